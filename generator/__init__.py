@@ -1,0 +1,1 @@
+"""Turns the format description in spec/ into tables, declarations and thin wrappers."""
