@@ -1,0 +1,159 @@
+#include "columns.h"
+
+#define SMALLEST_CHUNK (2 * TRX_KIB)
+#define LARGEST_CHUNK TRX_MIB
+
+/* A column that began small is moved to larger chunks, while that is still cheap. */
+#define CHUNK_GROWTH 8
+#define LARGEST_CHEAP_MOVE (8 * TRX_MIB)
+
+static void note_type(trx_column* column) {
+  const hid_t type = column->object.type;
+  const bool is_integer = H5Tget_class(type) == H5T_INTEGER;
+  const size_t bits = is_integer ? H5Tget_precision(type) - (H5Tget_sign(type) == H5T_SGN_2) : 0;
+  column->narrow_bytes = H5Tequal(type, H5T_NATIVE_UINT8) > 0    ? 1
+                         : H5Tequal(type, H5T_NATIVE_UINT16) > 0 ? 2
+                                                                 : 0;
+  column->limit = bits >= 31 ? INT64_MAX : INT64_C(1) << bits;
+}
+
+/* A compressed chunk can only be read whole, so it is kept for the next call. */
+static trx_rc reopen_with_cache(hid_t group, trx_column* column) {
+  trx_h5_object* object = &column->object;
+  const size_t room = 2 * (size_t)object->chunk * H5Tget_size(object->type);
+  const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+  trx_h5_drop(object->id);
+  const bool has_cache = access >= 0 && H5Pset_chunk_cache(access, 11, room, 1) >= 0;
+  object->id = has_cache ? H5Dopen2(group, column->name, access) : H5I_INVALID_HID;
+  const trx_rc rc = object->id < 0 ? trx_h5_cannot_read(column->name) : TREXIO_SUCCESS;
+  trx_h5_drop(access);
+  return rc;
+}
+
+trx_rc trx_column_open(const trx_h5_file* file, hid_t group, trx_column* column) {
+  const trx_rc rc = trx_h5_open_object(file, group, column->name, &column->object);
+  if (rc != TREXIO_SUCCESS) return rc == TREXIO_HAS_NOT ? TREXIO_SUCCESS : rc;
+  const H5T_class_t class = H5Tget_class(column->object.type);
+  if (column->object.is_attribute || column->object.shape.rank != 1 ||
+      (class != H5T_INTEGER && class != H5T_FLOAT)) {
+    return trx_fail(TREXIO_FILE_ERROR, "%s is not a one-dimensional dataset of numbers",
+                    column->name);
+  }
+  note_type(column);
+  return column->object.is_filtered ? reopen_with_cache(group, column) : TREXIO_SUCCESS;
+}
+
+typedef struct {
+  hid_t memory, stored;
+} selection;
+
+static bool select_range(hid_t dataset, int64_t start, int64_t count, selection* range) {
+  const hsize_t first = (hsize_t)start, size = (hsize_t)count;
+  range->memory = H5Screate_simple(1, &size, NULL);
+  range->stored = H5Dget_space(dataset);
+  return range->memory >= 0 && range->stored >= 0 &&
+         H5Sselect_hyperslab(range->stored, H5S_SELECT_SET, &first, NULL, &size, NULL) >= 0;
+}
+
+static trx_rc release(const selection* range, trx_rc rc) {
+  trx_h5_drop(range->memory);
+  trx_h5_drop(range->stored);
+  return rc;
+}
+
+trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, hid_t type,
+                       hid_t transfer, void* data) {
+  selection range;
+  const bool is_read =
+      select_range(column->object.id, start, count, &range) &&
+      H5Dread(column->object.id, type, range.memory, range.stored, transfer, data) >= 0;
+  return release(&range, is_read ? TREXIO_SUCCESS : trx_h5_cannot_read(column->name));
+}
+
+trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
+                        hid_t type, const void* data) {
+  selection range;
+  const bool is_written =
+      select_range(column->object.id, start, count, &range) &&
+      H5Dwrite(column->object.id, type, range.memory, range.stored, H5P_DEFAULT, data) >= 0;
+  return release(&range,
+                 is_written ? trx_h5_check_health(file) : trx_h5_cannot_write(file, column->name));
+}
+
+bool trx_h5_set_filters(hid_t creation, int level) {
+  return H5Pset_shuffle(creation) >= 0 && H5Pset_deflate(creation, (unsigned)level) >= 0 &&
+         H5Pset_fletcher32(creation) >= 0;
+}
+
+/* In elements. A small stream gets small chunks, since a chunk takes its full size in the file. */
+static int64_t chunk_for(int64_t length, hid_t type) {
+  const int64_t size = (int64_t)H5Tget_size(type);
+  int64_t bytes = SMALLEST_CHUNK;
+  while (bytes < LARGEST_CHUNK && bytes < length * size) bytes *= 2;
+  return bytes / TRX_MAX(size, 1);
+}
+
+/* It has no name yet, so the column that it replaces can be read meanwhile. */
+static trx_rc create_unnamed(trx_h5_file* file, hid_t group, trx_column* column, int64_t length,
+                             int64_t chunk, hid_t type, int compression) {
+  const hsize_t extent = (hsize_t)length, limit = H5S_UNLIMITED, chunk_extent = (hsize_t)chunk;
+  const hid_t space = H5Screate_simple(1, &extent, &limit),
+              creation = H5Pcreate(H5P_DATASET_CREATE);
+  const bool is_ready = space >= 0 && creation >= 0 &&
+                        H5Pset_chunk(creation, 1, &chunk_extent) >= 0 &&
+                        (compression > 0 ? trx_h5_set_filters(creation, compression)
+                                         : H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER) >= 0);
+  column->object.id =
+      is_ready ? H5Dcreate_anon(group, type, space, creation, H5P_DEFAULT) : H5I_INVALID_HID;
+  const trx_rc rc =
+      column->object.id < 0 ? trx_h5_cannot_write(file, column->name) : TREXIO_SUCCESS;
+  trx_h5_drop(space);
+  trx_h5_drop(creation);
+  return rc;
+}
+
+static trx_rc copy_elements(trx_h5_file* file, const trx_column* from, const trx_column* to,
+                            hid_t type) {
+  const int64_t length = trx_column_length(from), block = LARGEST_CHUNK / TRX_WORD;
+  const hid_t transfer = H5Tget_class(type) == H5T_INTEGER ? file->to_integer : H5P_DEFAULT;
+  if (length > 0) TRY(trx_reserve(&file->scratch, LARGEST_CHUNK));
+  for (int64_t done = 0; done < length; done += block) {
+    TRY(trx_column_read(from, done, TRX_MIN(block, length - done), type, transfer,
+                        file->scratch.data));
+    TRY(trx_column_write(file, to, done, TRX_MIN(block, length - done), type, file->scratch.data));
+  }
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc move_column(trx_h5_file* file, hid_t group, trx_column* column, int64_t chunk,
+                          hid_t type) {
+  const int compression = column->object.id < 0 || file->compression > 0
+                              ? file->compression
+                              : column->object.is_filtered;
+  trx_column fresh = {.name = column->name, .object = TRX_NO_OBJECT};
+  trx_rc rc;
+  TRY_OR_CLEAN(
+      create_unnamed(file, group, &fresh, trx_column_length(column), chunk, type, compression));
+  TRY_OR_CLEAN(copy_elements(file, column, &fresh, type));
+  trx_h5_close_object(&column->object);
+  TRY_OR_CLEAN(trx_h5_unlink(file, group, column->name));
+  if (H5Olink(fresh.object.id, group, column->name, H5P_DEFAULT, H5P_DEFAULT) < 0)
+    rc = trx_h5_cannot_write(file, column->name);
+cleanup:
+  trx_h5_close_object(&fresh.object);
+  return rc == TREXIO_SUCCESS ? trx_column_open(file, group, column) : rc;
+}
+
+trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
+                       hid_t type, bool needs_type) {
+  const trx_h5_object* object = &column->object;
+  const int64_t length = trx_column_length(column), chunk = chunk_for(length + extra, type);
+  const bool has_outgrown = chunk >= CHUNK_GROWTH * object->chunk &&
+                            length * (int64_t)H5Tget_size(type) <= LARGEST_CHEAP_MOVE;
+  if (object->id < 0 || !object->can_grow || needs_type || has_outgrown)
+    TRY(move_column(file, group, column, chunk, type));
+  const hsize_t extent = (hsize_t)(length + extra);
+  if (H5Dset_extent(object->id, &extent) < 0) return trx_h5_cannot_write(file, column->name);
+  column->object.shape.extents[0] = length + extra;
+  return TREXIO_SUCCESS;
+}

@@ -1,0 +1,132 @@
+/* Opens, commits and closes an HDF5 file. */
+#include "container.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BULK_BYTES (256 * TRX_KIB)
+#define MOST_HELD_BYTES (4 * TRX_MIB)
+
+void trx_h5_drop(hid_t id) {
+  if (id >= 0) H5Idec_ref(id);
+}
+
+static herr_t take_innermost(unsigned depth, const H5E_error2_t* error, void* cause) {
+  if (depth == 0 && error->desc) *(char**)cause = trx_format("%s", error->desc);
+  return 0;
+}
+
+/* Must come before any other call of HDF5, each of which clears its errors. */
+static trx_rc fail_with_cause(trx_rc code, const char* action, const char* name) {
+  char* cause = NULL;
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
+  trx_set_error(0, "cannot %s %s: %s", action, name, cause ? cause : "HDF5 gave no reason");
+  free(cause);
+  return code;
+}
+
+trx_rc trx_h5_cannot_read(const char* name) {
+  return fail_with_cause(TREXIO_FILE_ERROR, "read", name);
+}
+
+void trx_h5_abandon(trx_h5_file* file) {
+  if (file->device.journal.failure) return;
+  file->is_broken = true;
+  file->device.journal.failure = EIO;
+}
+
+trx_rc trx_h5_cannot_write(trx_h5_file* file, const char* name) {
+  TRY(trx_h5_check_health(file));
+  trx_h5_abandon(file);
+  return fail_with_cause(TREXIO_FILE_ERROR, "write", name);
+}
+
+trx_rc trx_h5_check_health(const trx_h5_file* file) {
+  const int failure = file->device.journal.failure;
+  if (!failure) return TREXIO_SUCCESS;
+  return trx_fail_errno(TREXIO_FILE_ERROR, file->is_broken ? 0 : failure,
+                        "a write failed, so the file stays as it was last saved");
+}
+
+static herr_t refuse_link(const char* from_file, const char* from_group, const char* to_file,
+                          const char* to_object, unsigned* flags, hid_t access, void* context) {
+  (void)from_file, (void)from_group, (void)to_file, (void)to_object, (void)flags, (void)access,
+      (void)context;
+  return -1;
+}
+
+static H5T_conv_ret_t refuse_loss(H5T_conv_except_t loss, hid_t from, hid_t to, void* source,
+                                  void* target, void* context) {
+  (void)loss, (void)from, (void)to, (void)source, (void)target, (void)context;
+  return H5T_CONV_ABORT;
+}
+
+static trx_rc create_groups(trx_h5_file* file) {
+  for (int i = 0; i < TRX_GROUP_COUNT; i++) {
+    hid_t group;
+    TRY(trx_h5_open_group(file, trx_groups[i], true, &group));
+    trx_h5_drop(group);
+  }
+  return TREXIO_SUCCESS;
+}
+
+static bool configure(trx_h5_file* file, hid_t access) {
+  return (file->driver = trx_driver_attach(access, &file->device)) >= 0 &&
+         H5Pset_cache(access, 0, 1, 0, 1) >= 0 && /* chunks go straight to and from the caller */
+         H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST) >= 0 &&
+         (file->links = H5Pcreate(H5P_LINK_ACCESS)) >= 0 &&
+         H5Pset_elink_cb(file->links, refuse_link, NULL) >= 0 &&
+         (file->to_integer = H5Pcreate(H5P_DATASET_XFER)) >= 0 &&
+         H5Pset_type_conv_cb(file->to_integer, refuse_loss, NULL) >= 0;
+}
+
+trx_rc trx_h5_open(trx_h5_file* file, const char* path, bool writable, bool* is_new) {
+  trx_journal* journal = &file->device.journal;
+  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
+  TRY(trx_journal_open(journal, path, writable));
+  *is_new = writable && journal->length == 0;
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  if (access >= 0 && configure(file, access)) {
+    file->file = *is_new ? H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access)
+                         : H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
+  }
+  const trx_rc rc =
+      file->file < 0 ? fail_with_cause(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
+  trx_h5_drop(access);
+  TRY(rc);
+  file->device.is_open = true;
+  if (*is_new) return create_groups(file);
+  trx_journal_trim(journal, file->device.end);
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_h5_commit(trx_h5_file* file, bool sync) {
+  if (H5Fflush(file->file, H5F_SCOPE_LOCAL) < 0) return trx_h5_cannot_write(file, "the file");
+  trx_journal_commit(&file->device.journal, file->device.end, sync);
+  file->is_changed = false;
+  return trx_h5_check_health(file);
+}
+
+/* A bulk write is the likely one to fill a disk, and should not take earlier fields with it. */
+trx_rc trx_h5_before_write(trx_h5_file* file, size_t size) {
+  const bool is_due = (file->is_changed && size >= BULK_BYTES) ||
+                      trx_journal_held_bytes(&file->device.journal) > MOST_HELD_BYTES;
+  return is_due ? trx_h5_commit(file, false) : TREXIO_SUCCESS;
+}
+
+/* If the host shut HDF5 down, the identifiers are gone, and their numbers may be in use again. */
+trx_rc trx_h5_close(trx_h5_file* file) {
+  trx_rc rc = TREXIO_SUCCESS;
+  if (file->file < 0 || file->device.is_open) {
+    const bool was_sound = !file->device.journal.failure;
+    if (file->file >= 0 && H5Fclose(file->file) < 0)
+      rc = fail_with_cause(TREXIO_FILE_ERROR, "close", "the file");
+    if (was_sound) rc = trx_latest(rc, trx_h5_check_health(file));
+    trx_h5_drop(file->links);
+    trx_h5_drop(file->to_integer);
+    if (file->driver >= 0) H5FDunregister(file->driver);
+  }
+  trx_release(&file->scratch);
+  return trx_latest(rc, trx_journal_close(&file->device.journal));
+}

@@ -1,0 +1,114 @@
+#include "driver.h"
+
+#include <stdlib.h>
+
+#if H5_VERSION_GE(1, 13, 0)
+#include <H5FDdevelop.h>
+#endif
+
+#define LAST_ADDRESS ((haddr_t)INT64_MAX / 2)
+
+typedef struct {
+  H5FD_t base; /* HDF5 wants this first */
+  trx_device* device;
+} driver_file;
+
+static trx_device* device_of(const H5FD_t* file) { return ((const driver_file*)file)->device; }
+
+static H5FD_t* driver_open(const char* name, unsigned flags, hid_t access, haddr_t last_address) {
+  trx_device* const* device = H5Pget_driver_info(access);
+  driver_file* file = device ? calloc(1, sizeof *file) : NULL;
+  (void)name, (void)flags, (void)last_address;
+  if (!file) return NULL;
+  file->device = *device;
+  file->device->end = 0;
+  return &file->base;
+}
+
+static herr_t driver_close(H5FD_t* file) {
+  trx_device* device = device_of(file);
+  if (device->is_open) trx_journal_commit(&device->journal, device->end, false);
+  device->is_open = false;
+  free(file);
+  return 0;
+}
+
+static int driver_compare(const H5FD_t* first, const H5FD_t* second) {
+  const uintptr_t a = (uintptr_t)device_of(first), b = (uintptr_t)device_of(second);
+  return (a > b) - (a < b);
+}
+
+static herr_t driver_features(const H5FD_t* file, unsigned long* flags) {
+  (void)file;
+  *flags =
+      H5FD_FEAT_AGGREGATE_METADATA | H5FD_FEAT_ACCUMULATE_METADATA | H5FD_FEAT_AGGREGATE_SMALLDATA;
+  return 0;
+}
+
+static haddr_t driver_get_end(const H5FD_t* file, H5FD_mem_t type) {
+  (void)type;
+  return (haddr_t)device_of(file)->end;
+}
+
+static herr_t driver_set_end(H5FD_t* file, H5FD_mem_t type, haddr_t end) {
+  (void)type;
+  if (end > LAST_ADDRESS) return -1;
+  device_of(file)->end = (int64_t)end;
+  return 0;
+}
+
+static haddr_t driver_get_length(const H5FD_t* file, H5FD_mem_t type) {
+  (void)type;
+  return (haddr_t)device_of(file)->journal.length;
+}
+
+static bool is_in_range(haddr_t address, size_t size) {
+  return address <= LAST_ADDRESS && size <= LAST_ADDRESS - address;
+}
+
+static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,
+                          size_t size, void* bytes) {
+  (void)type, (void)transfer;
+  return is_in_range(address, size) &&
+                 trx_journal_read(&device_of(file)->journal, (int64_t)address, size, bytes)
+             ? 0
+             : -1;
+}
+
+static herr_t driver_write(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,
+                           size_t size, const void* bytes) {
+  (void)transfer;
+  if (!is_in_range(address, size)) return -1;
+  trx_journal_write(&device_of(file)->journal, (int64_t)address, size, bytes,
+                    type == H5FD_MEM_DRAW);
+  return 0;
+}
+
+hid_t trx_driver_attach(hid_t access, trx_device* device) {
+  static const H5FD_class_t driver = {
+#if H5_VERSION_GE(1, 13, 2)
+      .version = H5FD_CLASS_VERSION,
+#endif
+#if H5_VERSION_GE(1, 13, 0)
+      .value = 437, /* 256 to 511 are for private use */
+#endif
+      .name = "trexio",
+      .maxaddr = LAST_ADDRESS,
+      .fc_degree = H5F_CLOSE_STRONG,
+      .fapl_size = sizeof(trx_device*),
+      .open = driver_open,
+      .close = driver_close,
+      .cmp = driver_compare,
+      .query = driver_features,
+      .get_eoa = driver_get_end,
+      .set_eoa = driver_set_end,
+      .get_eof = driver_get_length,
+      .read = driver_read,
+      .write = driver_write,
+      .fl_map = H5FD_FLMAP_DICHOTOMY,
+  };
+  const hid_t id = H5FDregister(&driver);
+  if (id < 0 || H5Pset_driver(access, id, &device) >= 0) return id;
+  H5FDunregister(id);
+  return H5I_INVALID_HID;
+}

@@ -1,0 +1,196 @@
+/* The HDF5 back end. Each operation borrows the library from the host and gives it back as it was.
+ */
+#include <fenv.h>
+#include <stdlib.h>
+
+#include "columns.h"
+
+/* The host's error printer and floating-point traps, which are off while we use HDF5. */
+typedef struct {
+  fenv_t environment;
+  unsigned has_new_printer;
+  H5E_auto2_t printer;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  H5E_auto1_t old_printer;
+#endif
+  void* printer_data;
+} host_state;
+
+static void borrow(host_state* host) {
+  feholdexcept(&host->environment);
+  host->has_new_printer = 1;
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  H5Eauto_is_v2(H5E_DEFAULT, &host->has_new_printer);
+  if (!host->has_new_printer) H5Eget_auto1(&host->old_printer, &host->printer_data);
+#endif
+  if (host->has_new_printer) H5Eget_auto2(H5E_DEFAULT, &host->printer, &host->printer_data);
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+static trx_rc give_back(const host_state* host, trx_rc rc) {
+#ifndef H5_NO_DEPRECATED_SYMBOLS
+  if (!host->has_new_printer) H5Eset_auto1(host->old_printer, host->printer_data);
+#endif
+  if (host->has_new_printer) H5Eset_auto2(H5E_DEFAULT, host->printer, host->printer_data);
+  fesetenv(&host->environment);
+  return rc;
+}
+
+/* What one operation has open. */
+typedef struct {
+  host_state host;
+  trx_h5_file* file;
+  hid_t group;
+  trx_h5_object object;
+} operation;
+
+static trx_rc begin(operation* op, void* state) {
+  *op = (operation){.file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT};
+  borrow(&op->host);
+  if (!op->file->device.is_open)
+    return trx_fail(TREXIO_FILE_ERROR, "HDF5 was shut down while the file was open");
+  return trx_h5_check_health(op->file);
+}
+
+static trx_rc begin_in_group(operation* op, void* state, const trx_field* field, bool create) {
+  TRY(begin(op, state));
+  return trx_h5_open_group(op->file, field->group, create, &op->group);
+}
+
+static trx_rc begin_reading(operation* op, void* state, const trx_field* field, int64_t count) {
+  trx_rc rc = begin_in_group(op, state, field, false);
+  if (rc == TREXIO_SUCCESS) rc = trx_h5_open_object(op->file, op->group, field->key, &op->object);
+  if (rc != TREXIO_HAS_NOT && (rc != TREXIO_SUCCESS || trx_elements(&op->object.shape) == count))
+    return rc;
+  return trx_fail(TREXIO_FILE_ERROR, "%s changed while the file was open", field->name);
+}
+
+static trx_rc end(operation* op, trx_rc rc) {
+  trx_h5_close_object(&op->object);
+  trx_h5_drop(op->group);
+  return give_back(&op->host, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
+}
+
+static trx_rc hdf5_close(void* state) {
+  host_state host;
+  borrow(&host);
+  trx_h5_close_streams(state);
+  const trx_rc rc = trx_h5_close(state);
+  free(state);
+  return give_back(&host, rc);
+}
+
+static trx_rc hdf5_open(const char* path, bool writable, void** state, bool* is_new) {
+  host_state host;
+  trx_h5_file* file = calloc(1, sizeof *file);
+  if (!file) return trx_no_memory();
+  borrow(&host);
+  const trx_rc rc = give_back(&host, trx_h5_open(file, path, writable, is_new));
+  if (rc != TREXIO_SUCCESS) return trx_latest(rc, hdf5_close(file));
+  *state = file;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc hdf5_commit(void* state, bool sync) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_commit(op.file, sync));
+}
+
+static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_discover(op.file, visit, context));
+}
+
+static trx_rc hdf5_stat(void* state, const trx_field* field, trx_shape* shape) {
+  operation op;
+  trx_rc rc = begin_in_group(&op, state, field, false);
+  if (rc == TREXIO_SUCCESS)
+    rc = trx_is_stream(field) ? trx_h5_has_stream(op.file, op.group, field)
+                              : trx_h5_open_object(op.file, op.group, field->key, &op.object);
+  *shape = op.object.shape;
+  return end(&op, rc);
+}
+
+static trx_rc hdf5_remove(void* state, const trx_field* field) {
+  operation op;
+  trx_rc rc = begin_in_group(&op, state, field, false);
+  if (rc == TREXIO_SUCCESS)
+    rc = trx_is_stream(field) ? trx_h5_remove_stream(op.file, op.group, field)
+                              : trx_h5_unlink(op.file, op.group, field->key);
+  return end(&op, rc == TREXIO_HAS_NOT ? TREXIO_SUCCESS : rc);
+}
+
+static trx_rc hdf5_read_numbers(void* state, const trx_field* field, int64_t count, void* values) {
+  operation op;
+  const trx_rc rc = begin_reading(&op, state, field, count);
+  return end(&op, rc ? rc : trx_h5_read_numbers(op.file, &op.object, field, values));
+}
+
+static trx_rc hdf5_read_strings(void* state, const trx_field* field, int64_t count,
+                                trx_buffer* packed) {
+  operation op;
+  const trx_rc rc = begin_reading(&op, state, field, count);
+  return end(&op, rc ? rc : trx_h5_read_strings(&op.object, field, packed));
+}
+
+static trx_rc hdf5_write(void* state, const trx_field* field, const trx_shape* shape,
+                         const void* data, size_t size) {
+  operation op;
+  trx_rc rc = begin_in_group(&op, state, field, true);
+  /* No commit may part a count from its stream. */
+  if (rc == TREXIO_SUCCESS && !field->is_read_only) rc = trx_h5_before_write(op.file, size);
+  return end(&op, rc ? rc : trx_h5_write(op.file, op.group, field, shape, data, size));
+}
+
+static trx_rc hdf5_count_records(void* state, const trx_layout* layout, int64_t* count) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_count_records(op.file, layout, count));
+}
+
+static trx_rc hdf5_read_records(void* state, const trx_layout* layout, int64_t offset,
+                                int64_t count, int32_t* indices, void* values) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_read_records(op.file, layout, offset, count, indices, values));
+}
+
+static trx_rc hdf5_append_records(void* state, const trx_layout* layout, int64_t count,
+                                  const int32_t* indices, const void* values) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_append_records(op.file, layout, count, indices, values));
+}
+
+static trx_rc hdf5_compress(void* state, int level) {
+  operation op;
+  trx_rc rc = begin(&op, state);
+  if (rc == TREXIO_SUCCESS && level > 0 && H5Zfilter_avail(H5Z_FILTER_DEFLATE) <= 0)
+    rc = trx_fail(TREXIO_BACK_END_MISSING, "this HDF5 library was built without deflate");
+  if (rc == TREXIO_SUCCESS) op.file->compression = level;
+  return end(&op, rc);
+}
+
+const trx_backend trx_hdf5_backend = {
+    .open = hdf5_open,
+    .commit = hdf5_commit,
+    .close = hdf5_close,
+    .discover = hdf5_discover,
+    .stat = hdf5_stat,
+    .remove = hdf5_remove,
+    .read_numbers = hdf5_read_numbers,
+    .read_strings = hdf5_read_strings,
+    .write = hdf5_write,
+    .count_records = hdf5_count_records,
+    .read_records = hdf5_read_records,
+    .append_records = hdf5_append_records,
+    .compress = hdf5_compress,
+};
+
+bool trx_hdf5_version(unsigned version[3]) {
+  host_state host;
+  borrow(&host);
+  return give_back(&host, H5get_libversion(&version[0], &version[1], &version[2]) < 0) == 0;
+}

@@ -1,0 +1,123 @@
+/* Opens groups, attributes and datasets, and refuses those that cannot be what they claim. */
+#include "container.h"
+
+/* The most that deflate can shrink data. */
+#define BEST_COMPRESSION 1032
+
+/* Real files have chunks that were never written. They take no space, and read as zeros. */
+#define MOST_HOLES 16
+#define FREE_CLAIM (16 * TRX_MIB)
+
+hid_t trx_h5_memory_type(int32_t type) {
+  return type == TREXIO_TYPE_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
+}
+
+hid_t trx_h5_transfer(const trx_h5_file* file, int32_t type) {
+  return type == TREXIO_TYPE_FLOAT64 ? H5P_DEFAULT : file->to_integer;
+}
+
+static trx_rc open_link(const trx_h5_file* file, hid_t parent, const char* name, H5I_type_t kind,
+                        hid_t* id) {
+  H5L_info_t link;
+  const htri_t exists = H5Lexists(parent, name, file->links);
+  if (exists == 0) return TREXIO_HAS_NOT;
+  if (exists < 0 || H5Lget_info(parent, name, &link, file->links) < 0)
+    return trx_h5_cannot_read(name);
+  if (link.type != H5L_TYPE_HARD && link.type != H5L_TYPE_SOFT)
+    return trx_fail(TREXIO_FILE_ERROR, "%s is an external link, which is not followed", name);
+  if ((*id = H5Oopen(parent, name, file->links)) < 0) return trx_h5_cannot_read(name);
+  if (H5Iget_type(*id) == kind) return TREXIO_SUCCESS;
+  trx_h5_drop(*id);
+  *id = H5I_INVALID_HID;
+  return trx_fail(TREXIO_FILE_ERROR, "%s is not a %s", name,
+                  kind == H5I_GROUP ? "group" : "dataset");
+}
+
+trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group) {
+  *group = H5I_INVALID_HID;
+  const trx_rc rc = open_link(file, file->file, name, H5I_GROUP, group);
+  if (rc != TREXIO_HAS_NOT || !create) return rc;
+  *group = H5Gcreate2(file->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+  return *group < 0 ? trx_h5_cannot_write(file, name) : TREXIO_SUCCESS;
+}
+
+static trx_rc read_shape(trx_h5_object* object, hid_t space, const char* name) {
+  hsize_t extents[H5S_MAX_RANK], limits[H5S_MAX_RANK];
+  const int rank = space < 0 ? -1 : H5Sget_simple_extent_dims(space, extents, limits);
+  if (rank < 0) return trx_h5_cannot_read(name);
+  if (rank > TREXIO_MAX_RANK)
+    return trx_fail(TREXIO_FILE_ERROR, "%s has more than %d axes", name, TREXIO_MAX_RANK);
+  object->shape = (trx_shape){.rank = H5Sget_simple_extent_type(space) == H5S_NULL ? 1 : rank};
+  for (int axis = 0; axis < rank; axis++)
+    object->shape.extents[axis] = (int64_t)TRX_MIN(extents[axis], INT64_MAX);
+  object->can_grow = rank == 1 && limits[0] == H5S_UNLIMITED;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc read_storage(trx_h5_object* object, hid_t creation, const char* name) {
+  hsize_t chunk = 0;
+  const H5D_layout_t layout = creation < 0 ? H5D_LAYOUT_ERROR : H5Pget_layout(creation);
+  if (layout < 0 || (layout == H5D_CHUNKED && H5Pget_chunk(creation, 1, &chunk) < 0))
+    return trx_h5_cannot_read(name);
+  if (layout == H5D_VIRTUAL || H5Pget_external_count(creation) != 0)
+    return trx_fail(TREXIO_FILE_ERROR, "%s has external storage, which is not followed", name);
+  object->chunk = (int64_t)chunk;
+  object->is_filtered = H5Pget_nfilters(creation) > 0;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc check_size(const trx_h5_file* file, const trx_h5_object* object, const char* name) {
+  const int64_t count = trx_elements(&object->shape),
+                size = (int64_t)TRX_MIN(H5Tget_size(object->type), INT32_MAX);
+  const int64_t ratio = object->is_filtered ? BEST_COMPRESSION : MOST_HOLES;
+  if (count >= 0 && size > 0 && size <= FREE_CLAIM &&
+      (count <= FREE_CLAIM / size || count / ratio <= file->device.end / size))
+    return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_FILE_ERROR, "damaged: %s claims more elements than the file can hold",
+                  name);
+}
+
+/* Storage comes before the shape: asking a virtual dataset for that opens other files. */
+static trx_rc examine(const trx_h5_file* file, trx_h5_object* object, const char* name) {
+  hid_t creation = H5I_INVALID_HID, space = H5I_INVALID_HID;
+  trx_rc rc;
+  if (!object->is_attribute)
+    TRY_OR_CLEAN(read_storage(object, creation = H5Dget_create_plist(object->id), name));
+  TRY_OR_CLEAN(read_shape(
+      object, space = (object->is_attribute ? H5Aget_space : H5Dget_space)(object->id), name));
+  object->type = (object->is_attribute ? H5Aget_type : H5Dget_type)(object->id);
+  rc = object->type < 0 ? trx_h5_cannot_read(name) : check_size(file, object, name);
+cleanup:
+  trx_h5_drop(creation);
+  trx_h5_drop(space);
+  return rc;
+}
+
+trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name,
+                          trx_h5_object* object) {
+  *object = TRX_NO_OBJECT;
+  const htri_t is_attribute = H5Aexists(group, name);
+  if (is_attribute < 0 || (is_attribute && (object->id = H5Aopen(group, name, H5P_DEFAULT)) < 0))
+    return trx_h5_cannot_read(name);
+  if (!is_attribute) TRY(open_link(file, group, name, H5I_DATASET, &object->id));
+  object->is_attribute = is_attribute;
+  const trx_rc rc = examine(file, object, name);
+  if (rc != TREXIO_SUCCESS) trx_h5_close_object(object);
+  return rc;
+}
+
+void trx_h5_close_object(trx_h5_object* object) {
+  trx_h5_drop(object->type);
+  trx_h5_drop(object->id);
+  *object = TRX_NO_OBJECT;
+}
+
+trx_rc trx_h5_unlink(trx_h5_file* file, hid_t group, const char* name) {
+  const htri_t is_attribute = H5Aexists(group, name), is_link = H5Lexists(group, name, file->links);
+  if (is_attribute < 0 || is_link < 0) return trx_h5_cannot_read(name);
+  if ((is_attribute && H5Adelete(group, name) < 0) ||
+      (is_link && H5Ldelete(group, name, file->links) < 0))
+    return trx_h5_cannot_write(file, name);
+  file->is_changed |= is_attribute || is_link;
+  return TREXIO_SUCCESS;
+}

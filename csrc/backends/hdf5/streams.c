@@ -1,0 +1,181 @@
+/* The records of a stream in its columns, which stay open between calls. */
+#include <stdlib.h>
+
+#include "columns.h"
+#include "kernels.h"
+
+/* Indices change width in blocks that stay in the processor's cache. */
+#define BLOCK_BYTES (256 * TRX_KIB)
+
+static char* values_name(const trx_field* field) {
+  return trx_format("%s%s", field->key, field->kind == TREXIO_KIND_SPARSE ? TRX_VALUES_SUFFIX : "");
+}
+
+static char* indices_name(const trx_field* field) {
+  return trx_format("%s%s", field->key, TRX_INDICES_SUFFIX);
+}
+
+static void close_stream(const trx_h5_file* file, trx_h5_stream** link) {
+  trx_h5_stream* stream = *link;
+  *link = stream->next;
+  if (file->device.is_open) {
+    trx_h5_close_object(&stream->indices.object);
+    trx_h5_close_object(&stream->values.object);
+    trx_h5_drop(stream->group);
+  }
+  free(stream->indices.name);
+  free(stream->values.name);
+  free(stream);
+}
+
+void trx_h5_close_streams(trx_h5_file* file) {
+  while (file->streams) close_stream(file, &file->streams);
+}
+
+static trx_h5_stream** link_to(trx_h5_file* file, const trx_field* field) {
+  trx_h5_stream** link = &file->streams;
+  while (*link && (*link)->field != field) link = &(*link)->next;
+  return link;
+}
+
+static trx_rc open_columns(trx_h5_file* file, trx_h5_stream* stream) {
+  if (!stream->indices.name || !stream->values.name) return trx_no_memory();
+  TRY(trx_h5_open_group(file, stream->field->group, true, &stream->group));
+  if (stream->field->kind == TREXIO_KIND_SPARSE)
+    TRY(trx_column_open(file, stream->group, &stream->indices));
+  return trx_column_open(file, stream->group, &stream->values);
+}
+
+static trx_rc open_stream(trx_h5_file* file, const trx_field* field, trx_h5_stream** stream) {
+  trx_h5_stream** link = link_to(file, field);
+  if ((*stream = *link)) return TREXIO_SUCCESS;
+  if (!(*stream = *link = malloc(sizeof **stream))) return trx_no_memory();
+  **stream = (trx_h5_stream){field,
+                             H5I_INVALID_HID,
+                             {indices_name(field), TRX_NO_OBJECT, 0, 0},
+                             {values_name(field), TRX_NO_OBJECT, 0, 0},
+                             NULL};
+  const trx_rc rc = open_columns(file, *stream);
+  if (rc != TREXIO_SUCCESS) close_stream(file, link);
+  return rc;
+}
+
+trx_rc trx_h5_has_stream(trx_h5_file* file, hid_t group, const trx_field* field) {
+  char* name = values_name(field);
+  if (!name) return trx_no_memory();
+  const htri_t exists = H5Lexists(group, name, file->links);
+  free(name);
+  return exists > 0    ? TREXIO_SUCCESS
+         : exists == 0 ? TREXIO_HAS_NOT
+                       : trx_h5_cannot_read(field->name);
+}
+
+trx_rc trx_h5_remove_stream(trx_h5_file* file, hid_t group, const trx_field* field) {
+  char *indices = indices_name(field), *values = values_name(field);
+  trx_h5_stream** link = link_to(file, field);
+  trx_rc rc;
+  TRY_OR_CLEAN(indices && values ? TREXIO_SUCCESS : trx_no_memory());
+  if (*link) close_stream(file, link);
+  if (field->kind == TREXIO_KIND_SPARSE) TRY_OR_CLEAN(trx_h5_unlink(file, group, indices));
+  rc = trx_h5_unlink(file, group, values);
+cleanup:
+  free(indices);
+  free(values);
+  return rc;
+}
+
+static trx_rc count_records(const trx_h5_stream* stream, const trx_layout* layout, int64_t* count) {
+  const int64_t indices = trx_column_length(&stream->indices),
+                values = trx_column_length(&stream->values);
+  *count = values / layout->values;
+  if (values % layout->values == 0 && indices == *count * layout->indices) return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_FILE_ERROR,
+                  "%s has %" PRId64 " indices and %" PRId64
+                  " values, which are not whole records of %d and %d",
+                  layout->field->name, indices, values, (int)layout->indices, (int)layout->values);
+}
+
+trx_rc trx_h5_count_records(trx_h5_file* file, const trx_layout* layout, int64_t* count) {
+  trx_h5_stream* stream;
+  TRY(open_stream(file, layout->field, &stream));
+  return count_records(stream, layout, count);
+}
+
+static hid_t index_type(int bytes) {
+  return bytes == 1 ? H5T_NATIVE_UINT8 : bytes == 2 ? H5T_NATIVE_UINT16 : H5T_NATIVE_INT32;
+}
+
+static trx_rc read_indices(trx_h5_file* file, const trx_column* column, int64_t start,
+                           int64_t count, int32_t* indices) {
+  const int bytes = column->narrow_bytes;
+  if (!bytes)
+    return trx_column_read(column, start, count, H5T_NATIVE_INT32, file->to_integer, indices);
+  TRY(trx_reserve(&file->scratch, BLOCK_BYTES));
+  for (int64_t done = 0, step; done < count; done += step) {
+    step = TRX_MIN(count - done, BLOCK_BYTES / bytes);
+    TRY(trx_column_read(column, start + done, step, index_type(bytes), H5P_DEFAULT,
+                        file->scratch.data));
+    trx_widen_indices(indices + done, file->scratch.data, step, bytes);
+  }
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
+                           int64_t count, int32_t* indices, void* values) {
+  const int32_t type = layout->field->type;
+  trx_h5_stream* stream;
+  TRY(open_stream(file, layout->field, &stream));
+  if (layout->indices > 0)
+    TRY(read_indices(file, &stream->indices, offset * layout->indices, count * layout->indices,
+                     indices));
+  return trx_column_read(&stream->values, offset * layout->values, count * layout->values,
+                         trx_h5_memory_type(type), trx_h5_transfer(file, type), values);
+}
+
+static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx_layout* layout,
+                             int64_t count, const int32_t* indices) {
+  trx_column* column = &stream->indices;
+  const int64_t start = trx_column_length(column);
+  const int stored_bytes = column->object.id < 0  ? 0
+                           : column->narrow_bytes ? column->narrow_bytes
+                                                  : 4;
+  const hid_t type = index_type(TRX_MAX(stored_bytes, trx_index_bytes(layout)));
+  TRY(trx_column_grow(file, stream->group, column, count, type,
+                      column->limit < layout->index_limit));
+  const int bytes = column->narrow_bytes;
+  if (!bytes) return trx_column_write(file, column, start, count, H5T_NATIVE_INT32, indices);
+  for (int64_t done = 0, step; done < count; done += step) {
+    step = TRX_MIN(count - done, BLOCK_BYTES / bytes);
+    trx_narrow_indices(file->scratch.data, indices + done, step, bytes);
+    TRY(trx_column_write(file, column, start + done, step, index_type(bytes), file->scratch.data));
+  }
+  return TREXIO_SUCCESS;
+}
+
+/* A column of narrower numbers, as another program may have made, would round what we add. */
+static trx_rc append_values(trx_h5_file* file, trx_h5_stream* stream, hid_t type, int64_t count,
+                            const void* values) {
+  trx_column* column = &stream->values;
+  const int64_t start = trx_column_length(column);
+  TRY(trx_column_grow(file, stream->group, column, count, type,
+                      column->object.id < 0 || H5Tequal(column->object.type, type) <= 0));
+  return trx_column_write(file, column, start, count, type, values);
+}
+
+trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
+                             const int32_t* indices, const void* values) {
+  trx_h5_stream* stream;
+  int64_t stored;
+  TRY(trx_h5_before_write(file, trx_values_size(layout, count)));
+  TRY(open_stream(file, layout->field, &stream));
+  TRY(count_records(stream, layout, &stored));
+  TRY(trx_reserve(&file->scratch, TRX_MIB));
+  trx_rc rc = layout->indices > 0
+                  ? append_indices(file, stream, layout, count * layout->indices, indices)
+                  : TREXIO_SUCCESS;
+  if (rc == TREXIO_SUCCESS)
+    rc = append_values(file, stream, trx_h5_memory_type(layout->field->type),
+                       count * layout->values, values);
+  if (rc != TREXIO_SUCCESS) trx_h5_abandon(file); /* the columns may now disagree */
+  return rc;
+}

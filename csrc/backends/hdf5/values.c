@@ -1,0 +1,151 @@
+/* Scalars, dense arrays and strings as attributes and datasets. Reading takes either, in any
+ * width and byte order; writing uses the one form that every reader knows. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "columns.h"
+
+/* An attribute must fit in 64 KiB with its name, unless its string has variable length. */
+#define LONGEST_FIXED_STRING 65000
+
+static herr_t read_as(const trx_h5_object* object, hid_t type, hid_t transfer, void* data) {
+  return object->is_attribute ? H5Aread(object->id, type, data)
+                              : H5Dread(object->id, type, H5S_ALL, H5S_ALL, transfer, data);
+}
+
+/* Reading an attribute takes no transfer list, so the conversion is a step of its own. */
+static trx_rc convert_attribute(const trx_h5_object* object, const trx_field* field, hid_t transfer,
+                                void* values) {
+  const int64_t count = trx_elements(&object->shape);
+  void* raw = trx_allocate(count, TRX_MAX(H5Tget_size(object->type), TRX_WORD));
+  trx_rc rc = TREXIO_SUCCESS;
+  if (!raw) return trx_no_memory();
+  if (H5Aread(object->id, object->type, raw) < 0 ||
+      H5Tconvert(object->type, trx_h5_memory_type(field->type), (size_t)count, raw, NULL,
+                 transfer) < 0)
+    rc = trx_h5_cannot_read(field->name);
+  else memcpy(values, raw, (size_t)count * TRX_WORD);
+  free(raw);
+  return rc;
+}
+
+trx_rc trx_h5_read_numbers(const trx_h5_file* file, const trx_h5_object* object,
+                           const trx_field* field, void* values) {
+  const H5T_class_t class = H5Tget_class(object->type);
+  const hid_t transfer = trx_h5_transfer(file, field->type);
+  if (class != H5T_INTEGER && class != H5T_FLOAT && class != H5T_ENUM)
+    return trx_fail(TREXIO_FILE_ERROR, "%s is not stored as numbers", field->name);
+  if (object->is_attribute) return convert_attribute(object, field, transfer, values);
+  return read_as(object, trx_h5_memory_type(field->type), transfer, values) < 0
+             ? trx_h5_cannot_read(field->name)
+             : TREXIO_SUCCESS;
+}
+
+static trx_rc pack_variable(char** texts, int64_t count, trx_buffer* packed) {
+  trx_rc rc = TREXIO_SUCCESS;
+  for (int64_t i = 0; i < count; i++) {
+    if (rc == TREXIO_SUCCESS) rc = trx_pack(packed, texts[i], texts[i] ? strlen(texts[i]) : 0);
+    H5free_memory(texts[i]);
+  }
+  return rc;
+}
+
+static trx_rc pack_fixed(const char* texts, int64_t count, size_t size, bool is_blank_padded,
+                         trx_buffer* packed) {
+  for (int64_t i = 0; i < count; i++, texts += size) {
+    size_t length = strnlen(texts, size);
+    while (is_blank_padded && length > 0 && texts[length - 1] == ' ') length--;
+    TRY(trx_pack(packed, texts, length));
+  }
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_h5_read_strings(const trx_h5_object* object, const trx_field* field,
+                           trx_buffer* packed) {
+  if (H5Tget_class(object->type) != H5T_STRING)
+    return trx_fail(TREXIO_FILE_ERROR, "%s is not stored as text", field->name);
+  const bool is_variable = H5Tis_variable_str(object->type) > 0;
+  const size_t size = is_variable ? sizeof(char*) : H5Tget_size(object->type);
+  const int64_t count = trx_elements(&object->shape);
+  void* raw = calloc((size_t)count + 1, size);
+  trx_rc rc;
+  if (!raw) rc = trx_no_memory();
+  else if (read_as(object, object->type, H5P_DEFAULT, raw) < 0)
+    rc = trx_h5_cannot_read(field->name);
+  else if (is_variable) rc = pack_variable(raw, count, packed);
+  else rc = pack_fixed(raw, count, size, H5Tget_strpad(object->type) == H5T_STR_SPACEPAD, packed);
+  free(raw);
+  return rc;
+}
+
+static bool write_attribute(hid_t group, const char* key, hid_t type, hid_t space,
+                            const void* data) {
+  const hid_t attribute = H5Acreate2(group, key, type, space, H5P_DEFAULT, H5P_DEFAULT);
+  return attribute >= 0 && H5Awrite(attribute, type, data) >= 0 && H5Aclose(attribute) >= 0;
+}
+
+/* Chunks of about a mebibyte, cut from the leading axes. */
+static bool set_compression(hid_t creation, const trx_shape* shape, int level) {
+  hsize_t chunk[TREXIO_MAX_RANK];
+  int64_t room = TRX_MIB / TRX_WORD;
+  for (int axis = shape->rank - 1; axis >= 0; axis--) {
+    chunk[axis] = (hsize_t)TRX_MIN(shape->extents[axis], room);
+    room /= (int64_t)chunk[axis];
+  }
+  return H5Pset_chunk(creation, shape->rank, chunk) >= 0 && trx_h5_set_filters(creation, level);
+}
+
+/* An identifier that a failure leaves open is closed with the file. */
+static trx_rc replace(trx_h5_file* file, hid_t group, const trx_field* field,
+                      const trx_shape* shape, hid_t type, const void* data) {
+  const bool compresses = file->compression > 0 && field->type != TREXIO_TYPE_STRING &&
+                          trx_elements(shape) * TRX_WORD >= 4 * TRX_KIB;
+  hsize_t extents[TREXIO_MAX_RANK];
+  for (int axis = 0; axis < shape->rank; axis++) extents[axis] = (hsize_t)shape->extents[axis];
+  TRY(trx_h5_unlink(file, group, field->key));
+  const hid_t space = H5Screate_simple(shape->rank, extents, NULL),
+              creation = H5Pcreate(H5P_DATASET_CREATE);
+  hid_t dataset;
+  bool is_written = space >= 0 && creation >= 0;
+  if (is_written && shape->rank == 0) {
+    is_written = write_attribute(group, field->key, type, space, data);
+  } else if (is_written) {
+    is_written =
+        (!compresses || set_compression(creation, shape, file->compression)) &&
+        (dataset =
+             H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, creation, H5P_DEFAULT)) >= 0 &&
+        H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0 && H5Dclose(dataset) >= 0;
+  }
+  const trx_rc rc = is_written ? TREXIO_SUCCESS : trx_h5_cannot_write(file, field->name);
+  trx_h5_drop(space);
+  trx_h5_drop(creation);
+  return rc;
+}
+
+static trx_rc write_strings(trx_h5_file* file, hid_t group, const trx_field* field,
+                            const trx_shape* shape, const char* packed, size_t size) {
+  const bool is_fixed = shape->rank == 0 && size <= LONGEST_FIXED_STRING;
+  const int64_t count = trx_elements(shape);
+  const char** texts = trx_allocate(count, sizeof *texts);
+  if (!texts) return trx_no_memory();
+  for (int64_t i = 0; i < count; i++)
+    texts[i] = i == 0 ? packed : texts[i - 1] + strlen(texts[i - 1]) + 1;
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  const bool has_type = type >= 0 && H5Tset_size(type, is_fixed ? size : H5T_VARIABLE) >= 0;
+  const trx_rc rc =
+      has_type ? replace(file, group, field, shape, type, is_fixed ? (const void*)packed : texts)
+               : trx_h5_cannot_write(file, field->name);
+  trx_h5_drop(type);
+  free(texts);
+  return rc;
+}
+
+trx_rc trx_h5_write(trx_h5_file* file, hid_t group, const trx_field* field, const trx_shape* shape,
+                    const void* data, size_t size) {
+  const bool was_changed = file->is_changed;
+  TRY(field->type == TREXIO_TYPE_STRING
+          ? write_strings(file, group, field, shape, data, size)
+          : replace(file, group, field, shape, trx_h5_memory_type(field->type), data));
+  file->is_changed = was_changed || !field->is_read_only; /* a count only follows its stream */
+  return TREXIO_SUCCESS;
+}

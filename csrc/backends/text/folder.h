@@ -1,0 +1,33 @@
+/* An open folder of the text back end, and the files in it that are in use. */
+#ifndef TRX_FOLDER_H
+#define TRX_FOLDER_H
+
+#include <sys/types.h>
+
+#include "group.h"
+#include "stream_file.h"
+
+typedef struct {
+  int fd, lock;
+  pid_t owner;
+  bool is_writable;
+  trx_group* groups; /* in the order of the format */
+  trx_stream_file* streams;
+} trx_folder;
+
+trx_rc trx_folder_open(const char* path, bool writable, void** state, bool* is_new);
+trx_rc trx_folder_commit(void* state, bool sync);
+trx_rc trx_folder_close(void* state);
+
+/* The group with its header parsed; it is empty if it has no file. */
+trx_rc trx_folder_group(trx_folder* folder, const char* name, trx_group** group);
+trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_file** file);
+
+/* TREXIO_SUCCESS, TREXIO_HAS_NOT or a failure. */
+trx_rc trx_folder_has_stream(const trx_folder* folder, const trx_field* field);
+trx_rc trx_folder_remove_stream(trx_folder* folder, const trx_field* field);
+
+/* discover.c */
+trx_rc trx_folder_discover(void* state, trx_field_visitor* visit, void* context);
+
+#endif

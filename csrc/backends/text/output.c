@@ -1,0 +1,93 @@
+#include "output.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "system.h"
+
+trx_rc trx_cannot_write(const char* name) {
+  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot write %s", name);
+}
+
+trx_rc trx_output_flush(trx_output* output) {
+  if (!trx_write_at(output->fd, output->block.data, output->block.size, output->offset))
+    return trx_cannot_write(output->name);
+  output->offset += (int64_t)output->block.size;
+  output->block.size = 0;
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_output_claim(trx_output* output, size_t size, char** place) {
+  if (output->block.size + size > TRX_OUTPUT_BLOCK) TRY(trx_output_flush(output));
+  TRY(trx_reserve(&output->block, size));
+  *place = output->block.data + output->block.size;
+  output->block.size += size;
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_output_line(trx_output* output, const char* text, size_t length) {
+  char* place;
+  TRY(trx_output_claim(output, length + 1, &place));
+  memcpy(place, text, length);
+  place[length] = '\n';
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_output_print(trx_output* output, const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  char* text = trx_format_list(format, arguments);
+  va_end(arguments);
+  const trx_rc rc = text ? trx_output_line(output, text, strlen(text)) : trx_no_memory();
+  free(text);
+  return rc;
+}
+
+char* trx_draft_name(const char* name) { return trx_format(".%s.part", name); }
+
+int trx_create_draft(int folder, const char* draft) {
+  unlinkat(folder, draft, 0);
+  return trx_open_at(folder, draft, O_RDWR | O_CREAT | O_EXCL);
+}
+
+static trx_rc fill_draft(int folder, trx_output* output, bool sync, trx_writer* write,
+                         void* context) {
+  struct stat old;
+  if (fstatat(folder, output->name, &old, 0) == 0) fchmod(output->fd, old.st_mode & 0777);
+  TRY(write(context, output));
+  TRY(trx_output_flush(output));
+  return !sync || trx_sync(output->fd) ? TREXIO_SUCCESS : trx_cannot_write(output->name);
+}
+
+trx_rc trx_replace_file(int folder, const char* name, bool sync, trx_writer* write, void* context) {
+  char* draft = trx_draft_name(name);
+  if (!draft) return trx_no_memory();
+  trx_output output = {.fd = trx_create_draft(folder, draft), .name = name};
+  trx_rc rc =
+      output.fd < 0 ? trx_cannot_write(name) : fill_draft(folder, &output, sync, write, context);
+  if (output.fd >= 0 && close(output.fd) != 0) rc = trx_cannot_write(name);
+  if (rc == TREXIO_SUCCESS && renameat(folder, draft, folder, name) != 0)
+    rc = trx_cannot_write(name);
+  if (rc != TREXIO_SUCCESS) unlinkat(folder, draft, 0);
+  trx_release(&output.block);
+  free(draft);
+  return rc;
+}
+
+trx_rc trx_sync_file(int folder, const char* name) {
+  const int fd = trx_open_at(folder, name, O_RDONLY);
+  const trx_rc rc =
+      (fd < 0 ? errno == ENOENT : trx_sync(fd)) ? TREXIO_SUCCESS : trx_cannot_write(name);
+  if (fd >= 0) close(fd);
+  return rc;
+}
+
+trx_rc trx_unlink_file(int folder, const char* name) {
+  if (unlinkat(folder, name, 0) == 0 || errno == ENOENT) return TREXIO_SUCCESS;
+  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot remove %s", name);
+}

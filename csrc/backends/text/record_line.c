@@ -1,0 +1,72 @@
+#include "record_line.h"
+
+#include <stdlib.h>
+
+static const int columns_for_bytes[] = {[1] = 3, [2] = 5, [4] = 10};
+
+static bool has_words(const trx_layout* layout) { return layout->field->type == TREXIO_TYPE_INT64; }
+
+int trx_index_columns(const trx_layout* layout) {
+  return columns_for_bytes[trx_index_bytes(layout)];
+}
+
+int64_t trx_line_width(const trx_layout* layout, int columns) {
+  if (has_words(layout)) return (int64_t)layout->values * (TRX_INTEGER_WIDTH + 1) + 1;
+  return layout->indices * (columns + 1) + TRX_FLOAT_WIDTH + 1;
+}
+
+bool trx_format_record(char* out, const trx_layout* layout, int columns, const int32_t* indices,
+                       const void* values) {
+  bool fits = true;
+  for (int32_t i = 0; i < layout->indices; i++, out += columns + 1) {
+    fits &= trx_format_integer(out, columns, indices[i]);
+    out[columns] = ' ';
+  }
+  if (has_words(layout)) {
+    for (int32_t i = 0; i < layout->values; i++, out += TRX_INTEGER_WIDTH + 1) {
+      trx_format_integer(out, TRX_INTEGER_WIDTH, ((const int64_t*)values)[i]);
+      out[TRX_INTEGER_WIDTH] = ' ';
+    }
+  } else {
+    trx_format_float(out, *(const double*)values);
+    out += TRX_FLOAT_WIDTH;
+  }
+  *out = '\n';
+  return fits;
+}
+
+bool trx_parse_record(const trx_line* line, const trx_layout* layout, int32_t* indices,
+                      void* values) {
+  const char* text = line->start;
+  for (int32_t i = 0; i < layout->indices; i++) {
+    int64_t index;
+    if (!(text = trx_parse_integer(text, line->end, &index)) || index != (int32_t)index)
+      return false;
+    indices[i] = (int32_t)index;
+  }
+  for (int32_t i = 0; text && i < layout->values; i++) {
+    text = has_words(layout) ? trx_parse_integer(text, line->end, (int64_t*)values + i)
+                             : trx_parse_float(text, line->end, values);
+  }
+  return text && trx_skip_blanks(text, line->end) == line->end;
+}
+
+trx_rc trx_examine_record(const trx_line* line, const trx_layout* layout, int* columns) {
+  const size_t length = trx_line_length(line), values_size = trx_values_size(layout, 1);
+  int32_t indices[TREXIO_MAX_RANK];
+  int bytes = 1;
+  *columns = 0;
+  while (bytes <= 4 && trx_line_width(layout, columns_for_bytes[bytes]) != (int64_t)length + 1)
+    bytes *= 2;
+  if (bytes > 4) return TREXIO_SUCCESS;
+  char* values = malloc(values_size + length + 1);
+  if (!values) return trx_no_memory();
+  char* again = values + values_size;
+  if (trx_parse_record(line, layout, indices, values) &&
+      trx_format_record(again, layout, columns_for_bytes[bytes], indices, values) &&
+      memcmp(again, line->start, length) == 0) {
+    *columns = columns_for_bytes[bytes];
+  }
+  free(values);
+  return TREXIO_SUCCESS;
+}

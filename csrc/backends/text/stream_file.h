@@ -1,0 +1,34 @@
+/* The file of a stream. Its size is what the .size file or a counting field says: lines beyond
+ * that are the tail of a killed writer, and count as never written. */
+#ifndef TRX_STREAM_FILE_H
+#define TRX_STREAM_FILE_H
+
+#include "record_line.h"
+
+typedef struct trx_stream_file {
+  const trx_field* field;
+  char *name, *size_name, *draft_name;
+  int fd;
+  bool is_draft; /* a new stream keeps a hidden name until its first commit */
+  bool is_changed;
+  int64_t count;
+  int columns; /* of an index if all lines have one width, which makes seeking direct; else 0 */
+  bool is_scanned;
+  trx_buffer marks; /* the offset of every TRX_MARK_STEP-th record, from the scan */
+  struct trx_stream_file* next;
+} trx_stream_file;
+
+#define TRX_MARK_STEP 256
+
+/* stream_read.c */
+trx_rc trx_stream_file_measure(int folder, trx_stream_file* file, const trx_layout* layout,
+                               bool writable);
+trx_rc trx_stream_file_read(trx_stream_file* file, const trx_layout* layout, int64_t offset,
+                            int64_t count, int32_t* indices, void* values);
+
+/* stream_write.c */
+trx_rc trx_stream_file_append(int folder, trx_stream_file* file, const trx_layout* layout,
+                              int64_t count, const int32_t* indices, const void* values);
+trx_rc trx_stream_file_commit(int folder, trx_stream_file* file, bool sync);
+
+#endif

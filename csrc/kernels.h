@@ -1,0 +1,28 @@
+/* The loops that touch every record of a stream. */
+#ifndef TRX_KERNELS_H
+#define TRX_KERNELS_H
+
+#include "trexio.h"
+
+/* What every determinant must be like. */
+typedef struct {
+  int32_t words; /* of one spin */
+  int64_t orbitals, up, down;
+} trx_occupation;
+
+int64_t trx_count_bits(const bitfield_t* words, int32_t count);
+
+/* Each gives the position of the first offender, or -1. */
+int64_t trx_first_bad_determinant(const bitfield_t* list, int64_t count,
+                                  const trx_occupation* rule);
+int64_t trx_first_past_orbitals(const bitfield_t* list, int64_t count, const trx_occupation* rule);
+int64_t trx_first_bad_index(const int32_t* indices, int64_t count, int32_t base, int64_t limit);
+
+/* The two arrays may be the same. */
+void trx_shift_indices(int32_t* to, const int32_t* from, int64_t count, int32_t shift);
+
+/* Between int32_t and unsigned integers of one or two bytes. */
+void trx_narrow_indices(void* to, const int32_t* from, int64_t count, int bytes);
+void trx_widen_indices(int32_t* to, const void* from, int64_t count, int bytes);
+
+#endif

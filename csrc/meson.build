@@ -1,0 +1,65 @@
+generated_header = custom_target(
+  output: 'trexio.h',
+  depfile: 'header.d',
+  command: generate,
+  install: not get_option('python'),
+  install_dir: get_option('includedir'),
+)
+generated_tables = custom_target(output: ['tables.h', 'tables.c'], depfile: 'tables.d', command: generate)
+generated_named = custom_target(output: 'named.c', depfile: 'named.d', command: generate)
+generated_cdef = custom_target(output: 'cdef.h', depfile: 'cdef.d', command: generate)
+
+core_includes = include_directories('.')
+core_args = ['-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64']
+core_dependencies = [dependency('threads'), cc.find_library('m', required: false)]
+core_sources = [generated_header, generated_tables] + files(
+  'backend.c',
+  'backends/memory/memory.c',
+  'backends/text/decimal.c',
+  'backends/text/discover.c',
+  'backends/text/folder.c',
+  'backends/text/group_header.c',
+  'backends/text/group_values.c',
+  'backends/text/group_write.c',
+  'backends/text/lines.c',
+  'backends/text/output.c',
+  'backends/text/record_line.c',
+  'backends/text/stream_read.c',
+  'backends/text/stream_write.c',
+  'backends/text/text.c',
+  'bitfield.c',
+  'buffer.c',
+  'call.c',
+  'catalog.c',
+  'contents.c',
+  'error.c',
+  'field.c',
+  'file.c',
+  'info.c',
+  'kernels.c',
+  'numbers.c',
+  'numerical_orbitals.c',
+  'paths.c',
+  'records.c',
+  'store.c',
+  'stream.c',
+  'string_fields.c',
+  'system.c',
+)
+
+hdf5 = dependency('hdf5', language: 'c', version: '>=1.10', include_type: 'system', required: get_option('hdf5'))
+if hdf5.found()
+  core_args += '-DTRX_HAVE_HDF5'
+  core_dependencies += hdf5
+  core_sources += files(
+    'backends/hdf5/columns.c',
+    'backends/hdf5/container.c',
+    'backends/hdf5/discover.c',
+    'backends/hdf5/driver.c',
+    'backends/hdf5/hdf5.c',
+    'backends/hdf5/journal.c',
+    'backends/hdf5/object.c',
+    'backends/hdf5/streams.c',
+    'backends/hdf5/values.c',
+  )
+endif
