@@ -1,0 +1,33 @@
+extension_source = custom_target(
+  input: ['make_extension.py', generated_cdef, 'batch.h'],
+  output: '_core.c',
+  command: [python, '@INPUT@', '@OUTPUT@'],
+)
+
+# The core is linked in with its symbols hidden, so another libtrexio in the process cannot clash.
+python.extension_module(
+  '_core',
+  [extension_source, 'batch.c', core_sources],
+  c_args: core_args,
+  include_directories: core_includes,
+  dependencies: core_dependencies,
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  subdir: 'trexio',
+)
+
+custom_target(
+  output: ['_named.py', '_constants.py'],
+  depfile: 'python.d',
+  command: generate,
+  install: true,
+  install_dir: python.get_install_dir() / 'trexio',
+  install_tag: 'python-runtime',
+)
+
+install_subdir(
+  'trexio',
+  install_dir: python.get_install_dir(),
+  exclude_directories: '__pycache__',
+  install_tag: 'python-runtime',
+)
