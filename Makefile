@@ -1,0 +1,57 @@
+# Shortcuts that set everything up in .venv/ and build/. The build itself is Meson's.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
+export PATH := $(BIN):$(PATH)
+
+BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev
+TEST_PACKAGES :=
+
+.PHONY: demo test lint format docs package test-tools clean
+.NOTPARALLEL:
+
+demo: package
+	@rm -rf build/demo
+	@"$(BIN)/python" examples/python/demo.py build/demo
+
+test: test-tools
+	"$(BIN)/python" -m pytest -q -n 2 $(TESTS)
+
+lint: package .venv/lint.done
+	tools/lint.sh
+
+format: .venv/lint.done
+	tools/lint.sh --fix
+
+docs: .venv/build.done
+	"$(BIN)/python" -m generator docs/format.md
+
+clean:
+	rm -rf build .venv
+
+# The build folder depends on whether HDF5 is there, so installing it later takes effect.
+package: .venv/build.done
+	@tools/system-packages.sh $(BUILD_PACKAGES)
+	@echo "Building the Python package"
+	@$(PIP) --no-build-isolation . \
+	  --config-settings=build-dir=build/python-$$(pkg-config --modversion hdf5 2>/dev/null || echo plain)
+
+test-tools: package .venv/test.done build/reference/done
+	@tools/system-packages.sh $(TEST_PACKAGES)
+
+.venv/created:
+	@tools/system-packages.sh $(BUILD_PACKAGES)
+	@command -v $(CC) >/dev/null || { echo "A C compiler is needed."; exit 1; }
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/%.done: tools/requirements-%.txt .venv/created
+	@echo "Installing the $* tools into .venv"
+	@$(PIP) -r $<
+	@touch $@
+
+# The reference library has our name, so it lives in an environment of its own.
+build/reference/done: .venv/created
+	"$(BIN)/python" -m venv build/reference
+	build/reference/bin/python -m pip install --quiet --disable-pip-version-check trexio==2.6.1
+	@touch $@

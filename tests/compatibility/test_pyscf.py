@@ -1,0 +1,69 @@
+"""PySCF's own TREXIO module runs unchanged on our package."""
+
+import numpy as np
+import pytest
+import trexio
+from pyscf import gto, mcscf, scf
+from pyscf.pbc import gto as periodic_gto
+from pyscf.pbc import scf as periodic_scf
+from pyscf.tools import trexio as pyscf_trexio
+from support import assert_same, contents, refused
+
+WATER = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"
+
+
+@pytest.fixture
+def export(on_disk, tmp_path):
+    def to_file(calculation, **options):
+        path = str(tmp_path / "export")
+        pyscf_trexio.to_trexio(
+            calculation, path, backend="text" if on_disk == trexio.TREXIO_TEXT else "h5", **options
+        )
+        return path
+
+    return to_file
+
+
+def test_rhf_there_and_back(export):
+    calculation = scf.RHF(gto.M(atom=WATER, basis="6-31g*", verbose=0)).run()
+    path = export(
+        calculation, write_ao_eri=True, write_mo_eri=True, write_mo_rdm=True, eri_sym="s4"
+    )
+    assert_same(contents(path)["mo.energy"], calculation.mo_energy)
+    restored = pyscf_trexio.from_trexio(path)
+    molecule = getattr(restored, "mol", restored)
+    assert scf.RHF(molecule).run(verbose=0).e_tot == pytest.approx(calculation.e_tot, abs=1e-8)
+
+
+def test_uhf(export):
+    calculation = scf.UHF(gto.M(atom=WATER, basis="sto-3g", charge=1, spin=1, verbose=0)).run()
+    stored = contents(export(calculation, write_mo_eri=True))
+    assert_same(stored["mo.spin"], np.repeat([0, 1], 7))
+    assert_same(stored["mo.energy"], np.ravel(calculation.mo_energy))
+
+
+def test_uhf_density_matrices_of_the_wrong_size_are_refused(export):
+    calculation = scf.UHF(gto.M(atom=WATER, basis="sto-3g", charge=1, spin=1, verbose=0)).run()
+    with refused("UNSAFE_ARRAY_DIM", "rdm.1e_up"):
+        export(calculation, write_mo_rdm=True)
+
+
+def test_casscf(export):
+    calculation = mcscf.CASSCF(
+        scf.RHF(gto.M(atom=WATER, basis="sto-3g", verbose=0)).run(), 4, 4
+    ).run()
+    stored = contents(export(calculation))
+    assert np.linalg.norm(stored["determinant.coefficient"]) == pytest.approx(1)
+    assert abs(stored["determinant.coefficient"]).max() == pytest.approx(abs(calculation.ci).max())
+    assert stored["determinant.num"] == len(stored["determinant.list"])
+
+
+def test_k_points(export):
+    cell = periodic_gto.M(
+        atom="H 0 0 0; H 0 0 0.75", a=3 * np.eye(3), basis="sto-3g", mesh=[9] * 3, verbose=0
+    )
+    calculation = periodic_scf.KRHF(cell, cell.make_kpts([2, 1, 1])).run()
+    stored = contents(export(calculation))
+    assert stored["pbc.k_point"].shape == (2, 3)
+    assert_same(stored["mo.k_point"], [0, 0, 1, 1])
+    assert_same(stored["mo.energy"], np.ravel(calculation.mo_energy))
