@@ -5,9 +5,10 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev
-TEST_PACKAGES :=
+SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev ocaml ocaml-dune
+PYTEST := "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test lint format docs package test-tools clean
+.PHONY: demo test test-slow test-without-hdf5 bench lint format docs package test-tools clean
 .NOTPARALLEL:
 
 demo: package
@@ -15,7 +16,20 @@ demo: package
 	@"$(BIN)/python" examples/python/demo.py build/demo
 
 test: test-tools
-	"$(BIN)/python" -m pytest -q -n 2 $(TESTS)
+	$(PYTEST) -m "not slow"
+
+test-slow: test-tools
+	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
+	$(PYTEST) -m slow
+
+test-without-hdf5: test-tools
+	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
+	@$(PIP) --no-build-isolation --no-deps --upgrade --target build/without-hdf5 . \
+	  --config-settings=setup-args=-Dhdf5=disabled
+	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5"
+
+bench: test-tools
+	"$(BIN)/python" -m benchmarks $(BENCH)
 
 lint: package .venv/lint.done
 	tools/lint.sh
@@ -37,7 +51,6 @@ package: .venv/build.done
 	  --config-settings=build-dir=build/python-$$(pkg-config --modversion hdf5 2>/dev/null || echo plain)
 
 test-tools: package .venv/test.done build/reference/done
-	@tools/system-packages.sh $(TEST_PACKAGES)
 
 .venv/created:
 	@tools/system-packages.sh $(BUILD_PACKAGES)

@@ -32,6 +32,7 @@ core_sources = [generated_header, generated_tables] + files(
   'call.c',
   'catalog.c',
   'contents.c',
+  'elements.c',
   'error.c',
   'field.c',
   'file.c',

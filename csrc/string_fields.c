@@ -1,4 +1,4 @@
-/* String fields. The interface has four layouts for them; inside, they are always packed. */
+/* String fields. The interface has five layouts for them; inside, they are always packed. */
 #include <string.h>
 
 #include "call.h"
@@ -44,6 +44,24 @@ static trx_rc unpack_joined(const trx_buffer* packed, void* destination, size_t 
   return TREXIO_SUCCESS;
 }
 
+/* Fortran's layout. The limit applies within the width. */
+typedef struct {
+  char* to;
+  const char* from;
+  size_t width;
+} padded_strings;
+
+static trx_rc unpack_padded(const trx_buffer* packed, void* destination, size_t longest) {
+  const padded_strings* strings = destination;
+  char* place = strings->to;
+  EACH_STRING (text, packed) {
+    memset(place, ' ', strings->width);
+    memcpy(place, text, strnlen(text, TRX_MIN(longest, strings->width)));
+    place += strings->width;
+  }
+  return TREXIO_SUCCESS;
+}
+
 static trx_rc pack_limited(const trx_call* call, const char* text, size_t length, size_t longest,
                            trx_buffer* packed) {
   if (length <= longest) return trx_pack(packed, text, length);
@@ -70,6 +88,17 @@ static trx_rc pack_joined(const trx_call* call, const void* source, size_t longe
     while (text[length] && text[length] != TREXIO_DELIM[0]) length++;
     TRY(pack_limited(call, text, length, longest, packed));
     text += length + (text[length] != '\0');
+  }
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc pack_padded(const trx_call* call, const void* source, size_t longest, int64_t count,
+                          trx_buffer* packed) {
+  const padded_strings* strings = source;
+  for (const char* text = strings->from; count-- > 0; text += strings->width) {
+    size_t length = strnlen(text, strings->width);
+    while (length > 0 && text[length - 1] == ' ') length--;
+    TRY(pack_limited(call, text, length, longest, packed));
   }
   return TREXIO_SUCCESS;
 }
@@ -184,4 +213,18 @@ trexio_exit_code trexio_field_read_strings(trexio_t* file, const char* name, cha
 cleanup:
   trx_release(&packed);
   return trx_end(&call, rc);
+}
+
+/* These stand in for the named functions of the Fortran module, and number arguments as those do.
+ */
+trexio_exit_code trexio_field_read_strings_f(trexio_t* file, const char* name, char* strings,
+                                             int32_t max_str_len, int64_t width) {
+  padded_strings layout = {.to = strings, .width = (size_t)TRX_MAX(width, 0)};
+  return read_with(unpack_padded, file, trx_by_name(name), strings ? &layout : NULL, max_str_len);
+}
+
+trexio_exit_code trexio_field_write_strings_f(trexio_t* file, const char* name, const char* strings,
+                                              int32_t max_str_len, int64_t width) {
+  const padded_strings layout = {.from = strings, .width = (size_t)TRX_MAX(width, 0)};
+  return write_with(pack_padded, file, trx_by_name(name), strings ? &layout : NULL, max_str_len);
 }

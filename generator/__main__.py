@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from . import emit_c, emit_docs, emit_json, emit_python, emit_tables
+from . import emit_c, emit_docs, emit_fortran, emit_json, emit_ocaml, emit_python, emit_tables
 from .load import SpecError, load_spec
 from .model import Release, Spec
 
@@ -22,6 +22,9 @@ def emitters(spec: Spec, release: Release) -> dict[str, Callable[[], str]]:
         "tables.c": lambda: emit_tables.tables(spec),
         "trex.json": lambda: emit_json.trex_json(spec),
         "format.md": lambda: emit_docs.format_reference(spec),
+        "trexio_f.f90": lambda: emit_fortran.module(spec, release),
+        "trexio.ml": lambda: emit_ocaml.implementation(spec),
+        "trexio.mli": lambda: emit_ocaml.interface(spec),
         "cdef.h": emit_c.declarations,
         "_constants.py": lambda: emit_python.constants(spec, release),
         "_named.py": lambda: emit_python.named_functions(spec),
@@ -34,6 +37,7 @@ def write_depfile(path: Path, target: Path, spec_folder: Path) -> None:
         *spec_folder.rglob("*.toml"),
         *ROOT.glob("generator/*.py"),
         *ROOT.glob("csrc/public/*"),
+        *ROOT.glob("bindings/*/*.in"),
     ]
     names = [str(name).replace(" ", "\\ ") for name in (target, *inputs)]
     path.write_text(f"{names[0]}: {' '.join(names[1:])}\n", encoding="utf-8")

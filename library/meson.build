@@ -10,9 +10,35 @@ libtrexio = both_libraries(
 )
 
 custom_target(
-  output: 'trex.json',
-  depfile: 'json.d',
+  output: ['trexio_f.f90', 'trex.json'],
+  depfile: 'installed.d',
   command: generate,
   install: true,
-  install_dir: get_option('datadir') / 'trexio',
+  install_dir: [get_option('includedir'), get_option('datadir') / 'trexio'],
+)
+
+# Meson's own trexio.pc would require HDF5's, which users of the library need not have.
+custom_target(
+  input: ['describe.py', 'trexio.pc.in', 'trexioConfig.cmake.in'],
+  output: ['trexio.pc', 'trexioConfig.cmake'],
+  command: [
+    python,
+    '@INPUT0@',
+    meson.global_build_root() / 'meson-info' / 'intro-dependencies.json',
+    '@OUTDIR@',
+    'version=' + meson.project_version(),
+    'prefix=' + get_option('prefix'),
+    'libdir=' + get_option('prefix') / get_option('libdir'),
+    'includedir=' + get_option('prefix') / get_option('includedir'),
+    'shared=' + import('fs').name(libtrexio.get_shared_lib().full_path()),
+  ],
+  install: true,
+  install_dir: [get_option('libdir') / 'pkgconfig', get_option('libdir') / 'cmake' / 'trexio'],
+)
+
+configure_file(
+  input: 'trexioConfigVersion.cmake.in',
+  output: '@BASENAME@',
+  configuration: {'version': meson.project_version()},
+  install_dir: get_option('libdir') / 'cmake' / 'trexio',
 )

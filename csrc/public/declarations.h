@@ -53,7 +53,7 @@ trexio_exit_code trexio_remove_directory_recursive(const char* path);
 
 /* A short text for an exit code. The _f form pads it with blanks to size bytes, for Fortran. */
 const char* trexio_string_of_error(trexio_exit_code error);
-void trexio_string_of_error_f(trexio_exit_code error, int32_t size, char* result);
+void trexio_string_of_error_f(trexio_exit_code error, int32_t size, char result[]);
 
 /* File, field and cause of the latest failure in this thread; valid until its next call. */
 const char* trexio_last_error(void);
@@ -92,12 +92,12 @@ trexio_exit_code trexio_field_describe(trexio_t* file, const char* name, int32_t
 /* Makes a private field known to an open file, so that it can be written. Its type is
  * TREXIO_TYPE_INT64, _FLOAT64 or _STRING. The extents of a stream bound its indices, unless 0. */
 trexio_exit_code trexio_field_define(trexio_t* file, const char* name, int32_t kind, int32_t type,
-                                     int32_t rank, const int64_t* shape);
+                                     int32_t rank, const int64_t shape[]);
 
 /* The names of all stored fields, each with its terminator, one after another. *size is the room
  * in buffer, and becomes the bytes needed. If buffer is NULL the call only measures; if it is too
  * small the call gives TREXIO_UNSAFE_ARRAY_DIM. */
-trexio_exit_code trexio_field_list(trexio_t* file, char* buffer, int64_t* size);
+trexio_exit_code trexio_field_list(trexio_t* file, char buffer[], int64_t* size);
 
 /* These two also take the name of a group. */
 trexio_exit_code trexio_field_has(trexio_t* file, const char* name);
@@ -105,8 +105,8 @@ trexio_exit_code trexio_field_delete(trexio_t* file, const char* name);
 
 /* One extent an axis. The first gives the shape that the dimensions ask for. The second gives that
  * of a stored array, also in an old file that lacks the dimensions. */
-trexio_exit_code trexio_field_shape(trexio_t* file, const char* name, int64_t* shape);
-trexio_exit_code trexio_field_stored_shape(trexio_t* file, const char* name, int64_t* shape);
+trexio_exit_code trexio_field_shape(trexio_t* file, const char* name, int64_t shape[]);
+trexio_exit_code trexio_field_stored_shape(trexio_t* file, const char* name, int64_t shape[]);
 
 /* Scalars and dense arrays: count elements of the given type. */
 trexio_exit_code trexio_field_read(trexio_t* file, const char* name, void* values, int64_t count,
@@ -115,19 +115,26 @@ trexio_exit_code trexio_field_write(trexio_t* file, const char* name, const void
                                     int64_t count, int32_t type);
 
 /* Strings of any length, laid out and measured as in trexio_field_list. */
-trexio_exit_code trexio_field_read_strings(trexio_t* file, const char* name, char* buffer,
+trexio_exit_code trexio_field_read_strings(trexio_t* file, const char* name, char buffer[],
                                            int64_t* size);
-trexio_exit_code trexio_field_write_strings(trexio_t* file, const char* name, const char* buffer,
+trexio_exit_code trexio_field_write_strings(trexio_t* file, const char* name, const char buffer[],
                                             int64_t size);
+
+/* The same for Fortran: each string fills `width` characters and is padded with blanks. */
+trexio_exit_code trexio_field_read_strings_f(trexio_t* file, const char* name, char strings[],
+                                             int32_t max_str_len, int64_t width);
+trexio_exit_code trexio_field_write_strings_f(trexio_t* file, const char* name,
+                                              const char strings[], int32_t max_str_len,
+                                              int64_t width);
 
 /* Streams. Each array comes with its number of elements. Only sparse fields use indices. Values
  * are int64_t for determinants and double otherwise. */
 trexio_exit_code trexio_field_size(trexio_t* file, const char* name, int64_t* size);
 trexio_exit_code trexio_field_read_records(trexio_t* file, const char* name, int64_t offset,
-                                           int64_t* count, int32_t* indices, int64_t indices_size,
+                                           int64_t* count, int32_t indices[], int64_t indices_size,
                                            void* values, int64_t values_size);
 trexio_exit_code trexio_field_write_records(trexio_t* file, const char* name, int64_t offset,
-                                            int64_t count, const int32_t* indices,
+                                            int64_t count, const int32_t indices[],
                                             int64_t indices_size, const void* values,
                                             int64_t values_size);
 
@@ -138,50 +145,60 @@ trexio_exit_code trexio_field_write_records(trexio_t* file, const char* name, in
 
 /* Gives TREXIO_PHASE_CHANGE, with bit_list filled, if sorting the orbitals is an odd permutation.
  * Refuses an orbital that is repeated or out of range. */
-trexio_exit_code trexio_to_bitfield_list(const int32_t* orb_list, int32_t occupied_num,
-                                         bitfield_t* bit_list, int32_t N_int);
+trexio_exit_code trexio_to_bitfield_list(const int32_t orb_list[], int32_t occupied_num,
+                                         bitfield_t bit_list[], int32_t N_int);
 
 /* The occupied orbitals in rising order, of one spin or of both. */
-trexio_exit_code trexio_to_orbital_list(int32_t N_int, const bitfield_t* d1, int32_t* list,
+trexio_exit_code trexio_to_orbital_list(int32_t N_int, const bitfield_t d1[], int32_t list[],
                                         int32_t* occupied_num);
-trexio_exit_code trexio_safe_to_orbital_list(int32_t N_int, const bitfield_t* d1, int64_t d1_size,
-                                             int32_t* list, int64_t list_size,
+trexio_exit_code trexio_safe_to_orbital_list(int32_t N_int, const bitfield_t d1[], int64_t d1_size,
+                                             int32_t list[], int64_t list_size,
                                              int32_t* occupied_num);
-trexio_exit_code trexio_to_orbital_list_up_dn(int32_t N_int, const bitfield_t* d1, int32_t* list_up,
-                                              int32_t* list_dn, int32_t* occ_num_up,
-                                              int32_t* occ_num_dn);
-trexio_exit_code trexio_safe_to_orbital_list_up_dn(int32_t N_int, const bitfield_t* d1,
-                                                   int64_t d1_size, int32_t* list_up,
-                                                   int64_t up_size, int32_t* list_dn,
+trexio_exit_code trexio_to_orbital_list_up_dn(int32_t N_int, const bitfield_t d1[],
+                                              int32_t list_up[], int32_t list_dn[],
+                                              int32_t* occ_num_up, int32_t* occ_num_dn);
+trexio_exit_code trexio_safe_to_orbital_list_up_dn(int32_t N_int, const bitfield_t d1[],
+                                                   int64_t d1_size, int32_t list_up[],
+                                                   int64_t up_size, int32_t list_dn[],
                                                    int64_t dn_size, int32_t* occ_num_up,
                                                    int32_t* occ_num_dn);
 
 /* Gives TREXIO_PHASE_CHANGE if going from "all up, then all down" to spin orbitals in the order
  * 0 up, 0 down, 1 up, 1 down, ... is an odd permutation. */
-trexio_exit_code trexio_phase_aabb_to_abab(int32_t N_int, const bitfield_t* d1);
-trexio_exit_code trexio_safe_phase_aabb_to_abab(int32_t N_int, const bitfield_t* d1,
+trexio_exit_code trexio_phase_aabb_to_abab(int32_t N_int, const bitfield_t d1[]);
+trexio_exit_code trexio_safe_phase_aabb_to_abab(int32_t N_int, const bitfield_t d1[],
                                                 int64_t d1_size);
-trexio_exit_code trexio_phase_aabb_to_abab_list(const int32_t* list_up, const int32_t* list_dn,
+trexio_exit_code trexio_phase_aabb_to_abab_list(const int32_t list_up[], const int32_t list_dn[],
                                                 int32_t occ_num_up, int32_t occ_num_dn);
-trexio_exit_code trexio_safe_phase_aabb_to_abab_list(const int32_t* list_up, int64_t up_size,
-                                                     const int32_t* list_dn, int64_t dn_size,
+trexio_exit_code trexio_safe_phase_aabb_to_abab_list(const int32_t list_up[], int64_t up_size,
+                                                     const int32_t list_dn[], int64_t dn_size,
                                                      int32_t occ_num_up, int32_t occ_num_dn);
 
 /* ==== Numerical orbitals ==== */
 
 /* The position of r on a logarithmic grid g: ln(r / g[0]) / ln(g[1] / g[0]). */
-trexio_exit_code trexio_convert_nao_radius_32(float r, const float* grid_r, float* log_r_out);
-trexio_exit_code trexio_convert_nao_radius_64(double r, const double* grid_r, double* log_r_out);
+trexio_exit_code trexio_convert_nao_radius_32(float r, const float grid_r[], float* log_r_out);
+trexio_exit_code trexio_convert_nao_radius_64(double r, const double grid_r[], double* log_r_out);
 
 /* The radial function of one shell at distance r, and of every shell at a point. The arrays are
  * the fields of the basis group; the interpolator has four coefficients a row. */
 trexio_exit_code trexio_evaluate_nao_radial(int32_t shell_index, double r,
-                                            const int32_t* grid_start, const int32_t* grid_size,
-                                            const double* grid_r, const double* interpolator,
-                                            const double* normalization, double* amplitude);
-trexio_exit_code trexio_evaluate_nao_radial_all(int32_t shell_num, const int32_t* nucleus_index,
-                                                const double* nucleus_coords,
-                                                const int32_t* grid_start, const int32_t* grid_size,
-                                                const double* grid_r, const double* interpolator,
-                                                const double* normalization, double rx, double ry,
-                                                double rz, double* amplitude);
+                                            const int32_t grid_start[], const int32_t grid_size[],
+                                            const double grid_r[], const double interpolator[],
+                                            const double normalization[], double* amplitude);
+trexio_exit_code trexio_evaluate_nao_radial_all(int32_t shell_num, const int32_t nucleus_index[],
+                                                const double nucleus_coords[],
+                                                const int32_t grid_start[],
+                                                const int32_t grid_size[], const double grid_r[],
+                                                const double interpolator[],
+                                                const double normalization[], double rx, double ry,
+                                                double rz, double amplitude[]);
+
+/* ==== Chemical elements ====
+ *
+ * Symbols are taken in any letter case, with blanks around them. The texts are never to be freed.
+ */
+
+trexio_exit_code trexio_element_number_of_symbol(const char* symbol, int32_t* number);
+trexio_exit_code trexio_element_symbol_of_number(int32_t number, const char** symbol);
+trexio_exit_code trexio_element_name_of_symbol(const char* symbol, const char** name);

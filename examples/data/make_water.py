@@ -49,6 +49,8 @@ fields = {
     "mo.coefficient": orbitals.T,
     "mo.energy": calculation.mo_energy,
     "mo.occupation": calculation.mo_occ,
+    "determinant.list": [[2**count - 1 for count in molecule.nelec]],
+    "determinant.coefficient": [1.0],
     "mo_1e_int.core_hamiltonian": orbitals.T @ calculation.get_hcore() @ orbitals,
     "mo_2e_int.eri": (indices[kept], values[kept]),
 }

@@ -15,6 +15,9 @@ from ._bitfields import to_orbital_list_up_dn as to_orbital_list_up_dn
 from ._bitfields import to_orbitals as to_orbitals
 from ._constants import *
 from ._constants import TREXIO_PACKAGE_VERSION
+from ._elements import element_name_of_symbol as element_name_of_symbol
+from ._elements import element_number_of_symbol as element_number_of_symbol
+from ._elements import element_symbol_of_number as element_symbol_of_number
 from ._errors import AccessError as AccessError
 from ._errors import AlreadyWrittenError as AlreadyWrittenError
 from ._errors import Error as Error

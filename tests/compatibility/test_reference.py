@@ -119,8 +119,8 @@ def test_python_names_parameters_and_constants_match(reference, tmp_path):
     import sys
 
     theirs, ours = (
-        json.loads(run(python, "-c", DESCRIBE_INTERFACE, cwd=tmp_path).stdout)
-        for python in (reference.python, sys.executable)
+        json.loads(run(*python, "-c", DESCRIBE_INTERFACE, cwd=tmp_path).stdout)
+        for python in ([reference.python, "-I"], [sys.executable])
     )
     assert len(theirs) > 600
     assert {name: ours.get(name) for name in theirs} == theirs

@@ -84,6 +84,7 @@ PYTHON_USER = (
 )
 
 
+@pytest.mark.slow
 def test_a_field_added_to_the_spec_is_all_it_takes(tmp_path):
     source = shutil.copytree(
         ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "dist")

@@ -63,3 +63,23 @@ def test_numerical_orbitals_follow_the_formula():
         trexio.evaluate_nao_radial(2, 1.0, *splines)
     with refused("UNSAFE_ARRAY_DIM"):
         trexio.evaluate_nao_radial(1, 1.0, [0, 5], [5, 5], *splines[2:])
+
+
+def test_elements_agree_with_pyscf():
+    from pyscf.data import elements
+
+    iupac = {"Darmastadtium": "Darmstadtium", "Aluminum": "Aluminium", "Cesium": "Caesium"}
+    for number in range(1, 119):
+        symbol, name = elements.ELEMENTS[number], elements.ATOMIC_NAMES[number]
+        assert trexio.element_symbol_of_number(number) == symbol
+        assert {
+            trexio.element_number_of_symbol(s)
+            for s in (symbol, symbol.swapcase(), f" {symbol.upper()} ")
+        } == {number}
+        assert trexio.element_name_of_symbol(symbol.lower()) == iupac.get(name, name)
+    for wrong in ("", "X", "Hel", "H e"):
+        with refused("INVALID_ARG_1", repr(wrong)):
+            trexio.element_number_of_symbol(wrong)
+    for wrong in (0, 119):
+        with refused("INVALID_ARG_1", str(wrong)):
+            trexio.element_symbol_of_number(wrong)

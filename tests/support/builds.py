@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import re
 import shutil
 import sys
 from contextlib import contextmanager
@@ -40,7 +41,11 @@ class Prefix:
     @property
     def environment(self):
         lib = self.path / "lib"
-        return os.environ | {"PKG_CONFIG_PATH": str(lib / "pkgconfig"), "LD_LIBRARY_PATH": str(lib)}
+        return os.environ | {
+            "CMAKE_PREFIX_PATH": str(self.path),
+            "PKG_CONFIG_PATH": str(lib / "pkgconfig"),
+            "LD_LIBRARY_PATH": str(lib),
+        }
 
     def compile(self, output, *arguments, compiler="cc"):
         include, lib = self.path / "include", self.path / "lib"
@@ -81,3 +86,8 @@ def shared_prefix(tmp_path_factory, has_hdf5):
         if not prefix.exists():
             install(ROOT, build, prefix, f"-Dhdf5={'enabled' if has_hdf5 else 'disabled'}")
     return Prefix(prefix, has_hdf5)
+
+
+def needed_libraries(binary):
+    """Those that the file itself names, without their versions."""
+    return set(re.findall(r"NEEDED.*\[([^.]+)", run("readelf", "-d", binary).stdout))

@@ -1,4 +1,4 @@
-/* Stores the geometry of a water molecule: water [FILE]. */
+/* Stores the geometry of a water molecule: writer [FILE]. */
 #include <stdio.h>
 #include <trexio.h>
 

@@ -1,0 +1,7 @@
+cmake_minimum_required(VERSION 3.16)
+project(example C)
+find_package(trexio 2.6 CONFIG REQUIRED)
+foreach(name writer reader)
+  add_executable(${name} ${name}.c)
+  target_link_libraries(${name} trexio::trexio)
+endforeach()
