@@ -10,6 +10,9 @@ typedef struct {
   int64_t orbitals, up, down;
 } trx_occupation;
 
+/* Vector instructions are used where the processor has them. Tests turn that off, to compare. */
+extern bool trx_allows_vectors;
+
 int64_t trx_count_bits(const bitfield_t* words, int32_t count);
 
 /* Each gives the position of the first offender, or -1. */

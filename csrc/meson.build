@@ -38,6 +38,7 @@ core_sources = [generated_header, generated_tables] + files(
   'file.c',
   'info.c',
   'kernels.c',
+  'kernels_avx2.c',
   'numbers.c',
   'numerical_orbitals.c',
   'paths.c',

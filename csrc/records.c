@@ -30,7 +30,7 @@ static trx_rc check_arguments(const trx_call* call, const request* r, int64_t fe
 
 static trx_rc check_room(const trx_call* call, const request* r) {
   const trx_layout* layout = &call->entry->stream->layout;
-  if (r->count > INT64_MAX / 64 / (layout->indices + layout->values))
+  if (r->count > INT32_MAX && r->count > INT64_MAX / 64 / (layout->indices + layout->values))
     return trx_refuse_argument(call, 3, "is too large");
   if (layout->indices > 0 && r->indices_size != TRX_UNCOUNTED &&
       r->indices_size < r->count * layout->indices) {

@@ -8,6 +8,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/vfs.h>
+#define EXT4_MAGIC 0xef53
+#define LARGE_WRITE (128 * TRX_KIB)
+#endif
+
 /* A classic fcntl lock is lost when the process closes any descriptor of the file. */
 #ifdef F_OFD_SETLK
 #define SET_LOCK F_OFD_SETLK
@@ -39,6 +45,18 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
     if (n > 0) done += (size_t)n;
   }
   return true;
+}
+
+/* ext4 writes faster into blocks that are set aside at once. Elsewhere this can cost a round trip
+ * to a server, or turn compression off. */
+void trx_expect_write(int fd, size_t size, int64_t offset) {
+#ifdef __linux__
+  struct statfs system;
+  if (size < LARGE_WRITE || fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
+  fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, (int64_t)size);
+#else
+  (void)fd, (void)size, (void)offset;
+#endif
 }
 
 bool trx_resize(int fd, int64_t size) {

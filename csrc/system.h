@@ -9,6 +9,9 @@
 /* Returns the bytes read, which are fewer only at the end of the file, or -1. */
 int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
 bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
+/* A hint that these bytes are about to be written. */
+void trx_expect_write(int fd, size_t size, int64_t offset);
+
 bool trx_resize(int fd, int64_t size);
 bool trx_sync(int fd);
 

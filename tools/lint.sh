@@ -20,7 +20,7 @@ rm -rf build/typecheck
 mkdir -p build/typecheck
 cp -R python/trexio build/typecheck/
 python -m generator build/typecheck/trexio/_named.py build/typecheck/trexio/_constants.py
-mypy build/typecheck/trexio generator python/make_extension.py library tools examples/python
+mypy build/typecheck/trexio generator python/make_extension.py library tools benchmarks examples/python
 
 for hdf5 in enabled disabled; do
   meson setup --reconfigure build/strict-$hdf5 -Dhdf5=$hdf5 -Dwarning_level=3 -Dwerror=true >/dev/null

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _constants as c
-from ._core import ffi
+from ._binding import ffi
 from ._errors import refusal, wrong_type
 
 if TYPE_CHECKING:

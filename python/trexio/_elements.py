@@ -1,7 +1,7 @@
 """The chemical elements."""
 
+from ._binding import ffi, lib
 from ._convert import integer
-from ._core import ffi, lib
 from ._errors import check
 from ._fields import encode
 

@@ -6,7 +6,7 @@ import errno
 from typing import Any
 
 from . import _constants as c
-from ._core import ffi, lib
+from ._binding import ffi, lib
 
 
 def string_of_error(return_code: int) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from . import _constants as c
-from ._core import ffi, lib
+from ._binding import ffi, lib
 from ._errors import check
 
 if TYPE_CHECKING:

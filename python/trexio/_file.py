@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _constants as c
 from . import _convert, _fields, _streams, _update, _values
-from ._core import ffi, lib
+from ._binding import ffi, lib
 from ._errors import Error, check, refusal
 from ._fields import Field
 

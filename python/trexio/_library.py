@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 
 from . import _convert
-from ._core import ffi, lib
+from ._binding import ffi, lib
 from ._errors import check
 
 

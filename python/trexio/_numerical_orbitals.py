@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _constants as c
+from ._binding import ffi, lib
 from ._convert import integer, numbers, pointer
-from ._core import ffi, lib
 from ._errors import check, refusal
 
 if TYPE_CHECKING:

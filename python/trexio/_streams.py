@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _constants as c
 from . import _convert, _fields
-from ._core import ffi, lib
+from ._binding import ffi, lib
 from ._errors import check, refusal, wrong_type
 from ._fields import Field
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _constants as c
 from . import _convert, _fields
-from ._core import lib
+from ._binding import lib
 from ._errors import check, refusal
 from ._fields import Field
 

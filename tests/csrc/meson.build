@@ -1,5 +1,5 @@
 # The static library lets the tests reach internal functions too.
-foreach name : ['decimal', 'fields', 'helpers']
+foreach name : ['decimal', 'fields', 'helpers', 'kernels']
   test(
     name,
     executable(

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define BULK_BYTES (256 * TRX_KIB)
+#define BULK_ALIGNMENT (64 * TRX_KIB) /* lets the system cache the file in large pages */
 #define MOST_HELD_BYTES (4 * TRX_MIB)
 
 void trx_h5_drop(hid_t id) {
@@ -74,6 +75,7 @@ static trx_rc create_groups(trx_h5_file* file) {
 static bool configure(trx_h5_file* file, hid_t access) {
   return (file->driver = trx_driver_attach(access, &file->device)) >= 0 &&
          H5Pset_cache(access, 0, 1, 0, 1) >= 0 && /* chunks go straight to and from the caller */
+         H5Pset_alignment(access, BULK_BYTES, BULK_ALIGNMENT) >= 0 &&
          H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST) >= 0 &&
          (file->links = H5Pcreate(H5P_LINK_ACCESS)) >= 0 &&
          H5Pset_elink_cb(file->links, refuse_link, NULL) >= 0 &&

@@ -134,6 +134,7 @@ void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const 
       is_live ? (size_t)TRX_MIN(TRX_MAX(next_page(journal->committed) - offset, 0), (int64_t)size)
               : size;
   journal->length = TRX_MAX(journal->length, offset + (int64_t)size);
+  trx_expect_write(journal->fd, size - held, offset + (int64_t)held);
   if (hold(journal, offset, held, bytes) &&
       trx_write_at(journal->fd, (const char*)bytes + held, size - held, offset + (int64_t)held))
     return;

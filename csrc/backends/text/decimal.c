@@ -26,6 +26,8 @@ static inline wide multiply(uint64_t a, uint64_t b) {
 }
 
 static inline int leading_zeros(uint64_t word) { return __builtin_clzll(word); }
+
+static inline int trailing_zeros(uint64_t word) { return __builtin_ctzll(word); }
 #else
 static inline wide multiply(uint64_t a, uint64_t b) {
   const uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
@@ -38,6 +40,8 @@ static inline int leading_zeros(uint64_t word) {
   for (; !(word & SIGN_BIT); word <<= 1) zeros++;
   return zeros;
 }
+
+static inline int trailing_zeros(uint64_t word) { return 63 - leading_zeros(word & (0 - word)); }
 #endif
 
 /* The leading 128 bits of digits * 10^power, too low by less than 2 in the last place. */
@@ -62,42 +66,53 @@ static inline uint64_t load_eight(const char* text) {
          (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
 }
 
-/* Splits into halves, pairs and digits, with the parts side by side in one word. */
-static inline void format_eight(char* out, uint64_t number) {
+static inline void store_eight(char* out, uint64_t word) {
+  word = load_eight((const char*)&word); /* swaps the bytes on a big-endian machine */
+  memcpy(out, &word, sizeof word);
+}
+
+/* A digit in each byte. Splits into halves, pairs and digits, with the parts side by side. */
+static inline uint64_t split_eight(uint64_t number) {
   uint64_t parts = number / 10000 | number % 10000 << 32;
   uint64_t upper = (parts * 10486 >> 20) & UINT64_C(0x0000007f0000007f);
   parts = upper | (parts - 100 * upper) << 16;
   upper = (parts * 103 >> 10) & UINT64_C(0x000f000f000f000f);
-  parts = (upper | (parts - 10 * upper) << 8) + EACH_BYTE('0');
-  parts = load_eight((const char*)&parts); /* swaps the bytes on a big-endian machine */
-  memcpy(out, &parts, sizeof parts);
+  return upper | (parts - 10 * upper) << 8;
+}
+
+static inline uint64_t join_eight(uint64_t digits) {
+  digits = (digits * 10 + (digits >> 8)) & UINT64_C(0x00ff00ff00ff00ff);
+  digits = (digits * 100 + (digits >> 16)) & UINT64_C(0x0000ffff0000ffff);
+  return (uint32_t)(digits * 10000 + (digits >> 32));
+}
+
+static inline void format_eight(char* out, uint64_t number) {
+  store_eight(out, split_eight(number) + EACH_BYTE('0'));
 }
 
 static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-static inline bool are_eight_digits(uint64_t word) {
-  return (((word + EACH_BYTE(0x46)) | (word - EACH_BYTE('0'))) & EACH_BYTE(0x80)) == 0;
-}
-
-static inline uint64_t parse_eight(uint64_t word) {
-  word -= EACH_BYTE('0');
-  word = (word * 10 + (word >> 8)) & UINT64_C(0x00ff00ff00ff00ff);
-  word = (word * 100 + (word >> 16)) & UINT64_C(0x0000ffff0000ffff);
-  return (uint32_t)(word * 10000 + (word >> 32));
-}
-
+/* Signs and lengths come in no order that a processor could predict, so from here on they are
+ * computed and not branched on. */
 bool trx_format_integer(char* out, int width, int64_t value) {
-  uint64_t rest = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
-  char* start = out + width;
-  for (; rest >= TEN_TO_8 && start - out > 8; rest /= TEN_TO_8)
-    format_eight(start -= 8, rest % TEN_TO_8);
-  do {
-    *--start = (char)('0' + rest % 10);
-    rest /= 10;
-  } while (rest > 0 && start > out);
-  if (rest > 0 || (value < 0 && start == out)) return false;
-  if (value < 0) *--start = '-';
-  while (start > out) *--start = ' ';
+  const bool is_negative = value < 0;
+  uint64_t rest = is_negative ? 0 - (uint64_t)value : (uint64_t)value;
+  for (; rest >= TEN_TO_8 && width > 8; rest /= TEN_TO_8)
+    format_eight(out + (width -= 8), rest % TEN_TO_8);
+  if (rest >= TEN_TO_8) return false;
+  const uint64_t digits = split_eight(rest);
+  const int zeros = trailing_zeros(digits | UINT64_C(1) << 56) / 8, blanks = width - 8 + zeros;
+  if (blanks < is_negative) return false;
+  uint64_t text = digits + EACH_BYTE(' ') + (EACH_BYTE('0' - ' ') << 8 * zeros);
+  if (width >= 8) {
+    memset(out, ' ', (size_t)width - 8);
+    store_eight(out + width - 8, text);
+  } else {
+    text >>= 8 * (8 - width);
+    for (int i = 0; i < width; i++, text >>= 8) out[i] = (char)(text & 0xff);
+  }
+  char unused;
+  *(is_negative ? out + blanks - 1 : &unused) = '-';
   return true;
 }
 
@@ -162,19 +177,36 @@ void trx_format_float(char* out, double value) {
 
 /* The number wraps around after 19 digits, which the caller sees from their count. */
 static inline const char* parse_digits(const char* text, const char* end, uint64_t* number) {
+  static const uint32_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
   uint64_t sum = *number;
-  for (; end - text >= 8 && are_eight_digits(load_eight(text)); text += 8)
-    sum = sum * TEN_TO_8 + parse_eight(load_eight(text));
+  while (end - text >= 8) {
+    const uint64_t word = load_eight(text), digits = word - EACH_BYTE('0');
+    const uint64_t others = ((word + EACH_BYTE(0x7f - '9')) | digits) & EACH_BYTE(0x80);
+    if (others) {
+      const int count = trailing_zeros(others) / 8;
+      *number = sum * powers[count] + join_eight(digits << (63 - 8 * count) << 1);
+      return text + count;
+    }
+    sum = sum * TEN_TO_8 + join_eight(digits);
+    text += 8;
+  }
   for (; text < end && is_digit(*text); text++) sum = 10 * sum + (uint64_t)(*text - '0');
   *number = sum;
   return text;
 }
 
-/* Signs come in no order that a processor could predict, so this does not branch on them. */
 static inline const char* parse_sign(const char* text, const char* end, bool* is_negative) {
   const char first = text < end ? *text : '\0';
   *is_negative = first == '-';
   return text + ((first == '-') | (first == '+'));
+}
+
+static inline const char* skip_blanks(const char* text, const char* end) {
+  for (; end - text >= 8; text += 8) {
+    const uint64_t others = load_eight(text) ^ EACH_BYTE(' ');
+    if (others) return trx_skip_blanks(text + trailing_zeros(others) / 8, end);
+  }
+  return trx_skip_blanks(text, end);
 }
 
 static inline const char* if_whole(const char* text, const char* end) {
@@ -184,7 +216,7 @@ static inline const char* if_whole(const char* text, const char* end) {
 const char* trx_parse_integer(const char* text, const char* end, int64_t* value) {
   bool is_negative;
   uint64_t size = 0;
-  const char* first = parse_sign(trx_skip_blanks(text, end), end, &is_negative);
+  const char* first = parse_sign(skip_blanks(text, end), end, &is_negative);
   text = parse_digits(first, end, &size);
   if (text == first) return NULL;
   while (text - first > 19 && *first == '0') first++;
@@ -279,7 +311,7 @@ static inline const char* parse_magnitude(const char* first, const char* end, ui
 const char* trx_parse_float(const char* text, const char* end, double* value) {
   bool is_negative;
   uint64_t bits;
-  text = parse_magnitude(parse_sign(trx_skip_blanks(text, end), end, &is_negative), end, &bits);
+  text = parse_magnitude(parse_sign(skip_blanks(text, end), end, &is_negative), end, &bits);
   if (!text) return NULL;
   bits |= (uint64_t)is_negative << 63;
   memcpy(value, &bits, sizeof bits);

@@ -15,6 +15,7 @@ trx_rc trx_cannot_write(const char* name) {
 }
 
 trx_rc trx_output_flush(trx_output* output) {
+  trx_expect_write(output->fd, output->block.size, output->offset);
   if (!trx_write_at(output->fd, output->block.data, output->block.size, output->offset))
     return trx_cannot_write(output->name);
   output->offset += (int64_t)output->block.size;

@@ -1,0 +1,26 @@
+"""Prints the tables of docs/performance.md. Scaling needs 12 GB of disk."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from .compression import compression
+from .harness import BUILD, libraries
+from .scaling import scaling
+from .throughput import importing, throughput
+
+PARTS = {part.__name__: part for part in (throughput, importing, compression, scaling)}
+
+parser = argparse.ArgumentParser(prog="benchmarks", description=__doc__)
+parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+parser.add_argument("--rounds", type=int, default=9)
+parser.add_argument("--only", default="", help="the cases whose name has this text")
+parser.add_argument("--folder", type=Path, default=BUILD, help="where the files are written")
+options = parser.parse_args()
+if options.rounds < 2 or not set(options.parts) <= set(PARTS):
+    parser.error(f"give at least 2 rounds, and parts among {', '.join(PARTS)}")
+
+libraries()
+with tempfile.TemporaryDirectory(dir=options.folder) as folder:
+    for name in options.parts or PARTS:
+        PARTS[name](Path(folder), options.rounds, options.only)

@@ -1,0 +1,122 @@
+"""Records a second, for each kind of field, size of call and back end."""
+
+from __future__ import annotations
+
+import subprocess
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+from .harness import (
+    DENSE,
+    DETERMINANTS,
+    HDF5,
+    INTEGRALS,
+    PYTHONS,
+    TEXT,
+    Worker,
+    print_heading,
+    print_row,
+    ratio,
+    remove,
+    summary,
+    worker,
+)
+
+MILLION = 10**6
+
+
+class Case(NamedTuple):
+    name: str
+    back_end: int
+    kind: int
+    step: int
+    total: int
+    reference_total: int = 0  # fewer records, where the reference would take minutes
+    interface: tuple[str, str] = ("library", "raw")
+
+
+STREAMS = {"determinants": DETERMINANTS, "integrals": INTEGRALS}
+CASES = [
+    *(
+        Case(f"HDF5 {name}, 10^6 a call", HDF5, kind, MILLION, 10 * MILLION)
+        for name, kind in STREAMS.items()
+    ),
+    *(
+        Case(f"HDF5 {name}, 1,000 a call", HDF5, kind, 1000, 5 * MILLION)
+        for name, kind in STREAMS.items()
+    ),
+    *(
+        Case(f"HDF5 {name}, 1 a call", HDF5, kind, 1, 200_000, 3000)
+        for name, kind in STREAMS.items()
+    ),
+    Case("HDF5 1000 x 1000 matrix", HDF5, DENSE, MILLION, MILLION),
+    *(
+        Case(f"Text {name}, 10^5 a call", TEXT, kind, 100_000, MILLION)
+        for name, kind in STREAMS.items()
+    ),
+    Case("Text 1000 x 1000 matrix", TEXT, DENSE, MILLION, MILLION),
+    Case(
+        "Python, HDF5 4000 x 4000 matrix",
+        HDF5,
+        DENSE,
+        0,
+        16 * MILLION,
+        interface=("python", "numpy"),
+    ),
+]
+
+
+def measure(
+    case: Case, workers: dict[str, Worker], path: Path, rounds: int
+) -> dict[tuple[str, str], list[float]]:
+    rates: dict[tuple[str, str], list[float]] = defaultdict(list)
+    contestants = ["ours", "reference", "raw"]
+    for turn in range(rounds):
+        for name in contestants[turn % 3 :] + contestants[: turn % 3]:
+            total = (
+                case.reference_total if name == "reference" and case.reference_total else case.total
+            )
+            arguments = (path, case.back_end, case.kind, total, case.step)
+            run, interface = workers.get(name, workers["ours"]), case.interface[name == "raw"]
+            for verb in ("write", "read"):
+                rates[verb, name].append(total / run(f"{interface}_{verb}", *arguments) / MILLION)
+            if interface == "library" and turn == 0:
+                run("library_check", *arguments)
+            remove(path)
+    return rates
+
+
+def throughput(folder: Path, rounds: int, only: str) -> None:
+    print_heading(
+        "Million records a second", "", "Ours", "Reference", "Raw", "Ours / reference", "Ours / raw"
+    )
+    with worker("ours") as ours, worker("reference") as reference:
+        for case in (case for case in CASES if only in case.name):
+            rates = measure(case, {"ours": ours, "reference": reference}, folder / "file", rounds)
+            for verb in ("write", "read"):
+                mine, theirs, raw = (rates[verb, name] for name in ("ours", "reference", "raw"))
+                print_row(
+                    [
+                        case.name,
+                        verb,
+                        *map(summary, (mine, theirs, raw)),
+                        ratio(mine, theirs),
+                        ratio(mine, raw),
+                    ]
+                )
+
+
+def importing(folder: Path, rounds: int, _: str) -> None:
+    print_heading("Milliseconds, beyond NumPy", "Ours", "Reference", "Ours / reference")
+    for title, more in (
+        ("`import trexio`", ""),
+        ("The same, and a first call", "trexio.string_of_error(0);"),
+    ):
+        code = f"import numpy, time; t = time.perf_counter(); import trexio; {more} print(time.perf_counter() - t)"
+        times: dict[str, list[float]] = defaultdict(list)
+        for name, python in list(PYTHONS.items()) * 3 * rounds:
+            times[name].append(
+                1000 * float(subprocess.check_output([python, "-I", "-c", code], cwd=folder))
+            )
+        print_row([title, *map(summary, times.values()), ratio(*times.values())])

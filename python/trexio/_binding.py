@@ -1,0 +1,22 @@
+"""The C library, loaded when it is first used.
+
+Loading HDF5 takes longer than all the rest of `import trexio`, and programs such as PySCF import
+the package whether or not they open a file.
+"""
+
+import importlib
+from typing import Any
+
+
+class _Deferred:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        value = getattr(getattr(importlib.import_module("trexio._core"), self._name), attribute)
+        setattr(self, attribute, value)
+        return value
+
+
+ffi: Any = _Deferred("ffi")
+lib: Any = _Deferred("lib")
