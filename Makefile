@@ -5,10 +5,10 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev
-SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev ocaml ocaml-dune
+SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev locales ocaml ocaml-dune
 PYTEST := "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-slow test-without-hdf5 bench lint format docs package test-tools clean
+.PHONY: demo test test-slow test-without-hdf5 fuzz bench lint format docs package test-tools clean
 .NOTPARALLEL:
 
 demo: package
@@ -28,10 +28,15 @@ test-without-hdf5: test-tools
 	  --config-settings=setup-args=-Dhdf5=disabled
 	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5"
 
+fuzz: .venv/build.done
+	@tools/system-packages.sh clang libclang-rt-dev
+	tools/fuzz.sh $(FUZZ_SECONDS)
+
 bench: test-tools
 	"$(BIN)/python" -m benchmarks $(BENCH)
 
 lint: package .venv/lint.done
+	@tools/system-packages.sh cppcheck
 	tools/lint.sh
 
 format: .venv/lint.done

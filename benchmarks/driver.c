@@ -9,10 +9,13 @@
 
 #define ORBITALS 128
 #define ELECTRONS 20
+#define SEEKS 5000
 #define POOL 1000000 /* records; a longer stream repeats them */
 #define MATRIX 1000  /* its square is the pool */
 
 enum { DETERMINANTS, INTEGRALS, DENSE };
+
+static const int64_t record_bytes[2][3] = {{40, 12, 8}, {110, 41, 25}}; /* HDF5, text */
 
 typedef struct {
   int64_t words[POOL][4];
@@ -105,13 +108,12 @@ double library_check(const char* path, int back_end, int kind, int64_t total, in
 }
 
 double library_seek(const char* path, int back_end, int kind, int64_t span, int64_t step) {
-  return read_all(path, back_end, kind, 5000 * step, step, span, 1);
+  return read_all(path, back_end, kind, SEEKS * step, step, span, 1);
 }
 
 /* The bytes that the file of that back end holds for these records, in calls of the same size. */
 static double raw(const char* path, int back_end, int kind, int64_t total, int64_t step,
                   int writes) {
-  static const int64_t record_bytes[2][3] = {{40, 12, 8}, {110, 41, 25}};
   const int64_t bytes = record_bytes[back_end][kind],
                 pool = (int64_t)sizeof source.words + (int64_t)sizeof source.values;
   const double start = now();
@@ -134,4 +136,15 @@ double raw_write(const char* path, int back_end, int kind, int64_t total, int64_
 
 double raw_read(const char* path, int back_end, int kind, int64_t total, int64_t step) {
   return raw(path, back_end, kind, total, step, 0);
+}
+
+double raw_seek(const char* path, int back_end, int kind, int64_t span, int64_t step) {
+  unsigned short seed[3] = {4, 5, 6};
+  const int64_t size = step * record_bytes[back_end][kind];
+  const double start = now();
+  const int fd = open(path, O_RDONLY);
+  int failed = fd < 0;
+  for (int i = 0; !failed && i < SEEKS; i++)
+    failed = pread(fd, &target, (size_t)size, nrand48(seed) % (span / step) * size) != size;
+  return close(fd) || failed ? -1 : now() - start;
 }

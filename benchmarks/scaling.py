@@ -30,17 +30,17 @@ def scaling(folder: Path, rounds: int, only: str) -> None:
         found: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
         with worker("ours") as run:
             before = run("peak_megabytes")
-            for size in SIZES * min(rounds, 3):
+            for size in SIZES * min(rounds, 5):
                 arguments = (path, back_end, DETERMINANTS, size)
                 for name, interface in (("Ours", "library"), ("Raw", "raw")):
                     for verb in ("write", "read"):
                         found[f"{name}: {verb}, ns a record"][size].append(
                             1e9 * run(f"{interface}_{verb}", *arguments, STEP) / size
                         )
-                    if interface == "library":
-                        found["Ours: 100 records at a random offset, µs"][size].append(
-                            1e6 * run("library_seek", *arguments, 100) / SEEKS
-                        )
+                    seconds = run(f"{interface}_seek", *arguments, 100)
+                    found[f"{name}: 100 records at a random offset, µs"][size].append(
+                        1e6 * seconds / SEEKS
+                    )
                     remove(path)
             growth = run("peak_megabytes") - before
         print_heading(f"{title} determinants", "10^7", "10^8", "10^8 / 10^7")

@@ -2,7 +2,6 @@
 
 import ctypes
 import json
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -55,7 +54,9 @@ def numpy_read(path: str, *_: int) -> float:
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    """Not getrusage, whose peak is inherited from the parent process."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
 
 
 def main() -> None:

@@ -45,6 +45,7 @@ static const char* objection_to_hdf5(int fd, int64_t size) {
   for (int64_t offset = 0; offset < size; offset = TRX_MAX(512, 2 * offset)) {
     if (has_bytes(fd, offset, "\211HDF\r\n\032\n")) return NULL;
   }
+  if (has_bytes(fd, 0, TRX_UNFINISHED_MARK)) return NULL;
   if (size == 0) return "it is empty";
   if (has_bytes(fd, 0, "version ") && has_bytes(fd, 16, "git-lfs.")) {
     return "it is a Git LFS pointer; fetch the data with `git lfs pull`";

@@ -66,6 +66,10 @@ typedef struct {
 
 extern const trx_backend trx_hdf5_backend, trx_text_backend, trx_memory_backend;
 
+/* The first 8 bytes of an HDF5 file until its first commit. A writer that finds them starts anew.
+ */
+#define TRX_UNFINISHED_MARK "TRXDRAFT"
+
 bool trx_hdf5_version(unsigned version[3]);
 
 trx_rc trx_backend_for(back_end_t id, const trx_backend** backend);

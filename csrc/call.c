@@ -4,15 +4,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+#include "system.h"
+
+static pthread_once_t lock_once = PTHREAD_ONCE_INIT;
+static pthread_mutex_t lock;
 static trx_handle* handles;
 
-void trx_enter(void) { pthread_mutex_lock(&lock); }
+/* This kind of mutex tells a thread that it holds the lock already, where others would hang. */
+static void create_lock(void) {
+  pthread_mutexattr_t kind;
+  pthread_mutexattr_init(&kind);
+  pthread_mutexattr_settype(&kind, PTHREAD_MUTEX_ERRORCHECK);
+  pthread_mutex_init(&lock, &kind);
+  pthread_mutexattr_destroy(&kind);
+}
+
+void trx_enter(void) {
+  pthread_once(&lock_once, create_lock);
+  pthread_mutex_lock(&lock);
+}
 
 void trx_leave(void) { pthread_mutex_unlock(&lock); }
 
+/* A signal handler may call exit in the middle of one of our calls, when nothing is fit to save. */
 static void save_at_exit(void) {
-  trx_enter();
+  if (pthread_mutex_lock(&lock) != 0) {
+    trx_disown_files();
+    return;
+  }
   trx_stores_save_all();
   trx_leave();
 }
@@ -20,6 +39,7 @@ static void save_at_exit(void) {
 static void leave_in_child(void) {
   trx_stores_mark_inherited();
   trx_leave();
+  create_lock(); /* the child is not the owner that the old one knows */
 }
 
 /* Exit handlers run last to first. Ours must precede the one that a back end's library sets when

@@ -5,6 +5,8 @@
 
 #include "stream.h"
 
+#define MOST_PRIVATE_FIELDS 10000
+
 /* An entry for a field that the format does not know, in one allocation. */
 typedef struct {
   trx_entry entry;
@@ -37,6 +39,7 @@ void trx_catalog_reset(trx_store* store) {
     store->entries[id].next = id + 1 < TRX_FIELD_COUNT ? &store->entries[id + 1] : NULL;
   }
   store->is_explored = false;
+  store->private_count = 0;
 }
 
 /* "basis_num" in the group basis is basis.num. A key without that prefix is kept whole. */
@@ -53,6 +56,8 @@ static trx_rc insert_private(trx_store* store, const trx_field* field, const cha
   while (*link && strcmp((*link)->field->name, name) < 0) link = &(*link)->next;
   if (trx_field_named(name) || (*link && strcmp((*link)->field->name, name) == 0))
     return TREXIO_SUCCESS;
+  if (store->private_count >= MOST_PRIVATE_FIELDS)
+    return trx_fail(TREXIO_FILE_ERROR, "more than %d private fields", MOST_PRIVATE_FIELDS);
   const size_t name_size = strlen(name) + 1, group_size = strlen(field->group) + 1;
   private_entry* added = calloc(1, sizeof *added + name_size + group_size + strlen(field->key) + 1);
   if (!added) return trx_no_memory();
@@ -62,6 +67,7 @@ static trx_rc insert_private(trx_store* store, const trx_field* field, const cha
   added->field.key = strcpy(added->names + name_size + group_size, field->key);
   added->entry = (trx_entry){.field = &added->field, .next = *link};
   *link = &added->entry;
+  store->private_count++;
   return TREXIO_SUCCESS;
 }
 

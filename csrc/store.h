@@ -31,6 +31,7 @@ typedef struct trx_store {
   bool has_unsynced_name;
   int readers, writers;
   bool is_explored; /* the fields that the format does not know follow the others in the list */
+  int private_count;
   trx_entry entries[TRX_FIELD_COUNT];
   struct trx_store* next;
 } trx_store;

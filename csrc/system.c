@@ -103,6 +103,12 @@ trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context) {
   return rc;
 }
 
+static bool has_disowned_files;
+
+bool trx_is_owner(pid_t opener) { return opener == getpid() && !has_disowned_files; }
+
+void trx_disown_files(void) { has_disowned_files = true; }
+
 static int set_lock(int fd, trx_lock_kind kind, int operation) {
   if (kind == TRX_LOCK_FLOCK) return flock(fd, operation | LOCK_NB);
   struct flock whole_file = {.l_whence = SEEK_SET};

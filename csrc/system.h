@@ -25,6 +25,10 @@ int trx_open_at(int folder, const char* name, int flags);
 typedef trx_rc trx_name_visitor(void* context, const char* name);
 trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context);
 
+/* A file is changed and unlocked only by the process that opened it, until that disowns it. */
+bool trx_is_owner(pid_t opener);
+void trx_disown_files(void);
+
 /* Each layout has the kind of lock that other programs take on it. */
 typedef enum { TRX_LOCK_FLOCK, TRX_LOCK_FCNTL } trx_lock_kind;
 

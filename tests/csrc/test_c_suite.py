@@ -11,7 +11,8 @@ def test_the_c_tests_pass(prefix):
 @pytest.mark.slow
 @pytest.mark.hdf5
 @pytest.mark.parametrize(
-    ("compiler", "sanitizers"), [("gcc", "address,undefined"), ("clang", "address,undefined")]
+    ("compiler", "sanitizers"),
+    [("gcc", "address,undefined"), ("clang", "address,undefined"), ("clang", "thread")],
 )
 def test_the_c_tests_pass_under_sanitizers(compiler, sanitizers):
     need(compiler)
@@ -24,4 +25,11 @@ def test_the_c_tests_pass_under_sanitizers(compiler, sanitizers):
     ]
     with exclusive(f"{compiler}-{sanitizers.split(',')[0]}") as build:
         run("env", f"CC={compiler}", *MESON, "setup", "--reconfigure", build, ROOT, *options)
-        run(*MESON, "test", "-C", build, "--print-errorlogs")
+        run(
+            *MESON,
+            "test",
+            "-C",
+            build,
+            "--print-errorlogs",
+            *["test_threads"] * (sanitizers == "thread"),
+        )

@@ -198,5 +198,5 @@ def test_chunks_suit_the_stream_and_not_the_first_write(path):
         f.flush()
         f.append("csf.coefficient", np.arange(10**6))
     with h5py.File(path) as f:
-        assert f["csf/csf_coefficient"].chunks == (2**17,)
+        assert f["csf/csf_coefficient"].chunks == (2**18,)
         assert_same(f["csf/csf_coefficient"][()], np.arange(-1, 10**6))

@@ -184,7 +184,8 @@ class Fortran(Language):
         if "_write_" in function.name:
             return f"block\n{declaration}\ns = {literal}\n{call}\nend block"
         stale = "" if function.name.endswith("_low") else "#" * LONGEST
-        return f"block\n{declaration}\ns = '{stale}'\n{call}\ncall check(all([s == {literal}]), '{function.name}')\nend block"
+        check = f"call check(all([s == {literal}]), '{function.name}')"
+        return f"block\n{declaration}\ns = '{stale}'\n{call}\n{check}\nend block"
 
     def frame(self, writes, reads, deletes):
         return f"""program every_field
@@ -252,7 +253,8 @@ def ocaml_program():
         [
             "open Trexio",
             "let verb = Sys.argv.(1)",
-            """let f = open_file Sys.argv.(2) (if verb = "read" then 'r' else 'u') (if Sys.argv.(3) = "0" then HDF5 else TEXT)""",
+            'let back_end = if Sys.argv.(3) = "0" then HDF5 else TEXT',
+            """let f = open_file Sys.argv.(2) (if verb = "read" then 'r' else 'u') back_end""",
             *(
                 f'let () = if verb = "{verb}" then ({line} ())'
                 for verb, lines in parts.items()

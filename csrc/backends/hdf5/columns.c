@@ -1,7 +1,8 @@
 #include "columns.h"
 
 #define SMALLEST_CHUNK (2 * TRX_KIB)
-#define LARGEST_CHUNK TRX_MIB
+#define USUAL_CHUNK TRX_MIB
+#define LARGEST_CHUNK (4 * TRX_MIB)
 
 /* A column that began small is moved to larger chunks, while that is still cheap. */
 #define CHUNK_GROWTH 8
@@ -86,10 +87,11 @@ bool trx_h5_set_filters(hid_t creation, int level) {
 }
 
 /* In elements. A small stream gets small chunks, since a chunk takes its full size in the file. */
-static int64_t chunk_for(int64_t length, hid_t type) {
+static int64_t chunk_for(int64_t length, hid_t type, bool is_compressed) {
   const int64_t size = (int64_t)H5Tget_size(type);
   int64_t bytes = SMALLEST_CHUNK;
-  while (bytes < LARGEST_CHUNK && bytes < length * size) bytes *= 2;
+  while (bytes < USUAL_CHUNK && bytes < length * size) bytes *= 2;
+  while (!is_compressed && bytes < LARGEST_CHUNK && 4 * bytes < length * size) bytes *= 2;
   return bytes / TRX_MAX(size, 1);
 }
 
@@ -114,9 +116,9 @@ static trx_rc create_unnamed(trx_h5_file* file, hid_t group, trx_column* column,
 
 static trx_rc copy_elements(trx_h5_file* file, const trx_column* from, const trx_column* to,
                             hid_t type) {
-  const int64_t length = trx_column_length(from), block = LARGEST_CHUNK / TRX_WORD;
+  const int64_t length = trx_column_length(from), block = USUAL_CHUNK / TRX_WORD;
   const hid_t transfer = H5Tget_class(type) == H5T_INTEGER ? file->to_integer : H5P_DEFAULT;
-  if (length > 0) TRY(trx_reserve(&file->scratch, LARGEST_CHUNK));
+  if (length > 0) TRY(trx_reserve(&file->scratch, USUAL_CHUNK));
   for (int64_t done = 0; done < length; done += block) {
     TRY(trx_column_read(from, done, TRX_MIN(block, length - done), type, transfer,
                         file->scratch.data));
@@ -147,7 +149,9 @@ cleanup:
 trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
                        hid_t type, bool needs_type) {
   const trx_h5_object* object = &column->object;
-  const int64_t length = trx_column_length(column), chunk = chunk_for(length + extra, type);
+  const int64_t length = trx_column_length(column),
+                chunk =
+                    chunk_for(length + extra, type, file->compression > 0 || object->is_filtered);
   const bool has_outgrown = chunk >= CHUNK_GROWTH * object->chunk &&
                             length * (int64_t)H5Tget_size(type) <= LARGEST_CHEAP_MOVE;
   if (object->id < 0 || !object->can_grow || needs_type || has_outgrown)

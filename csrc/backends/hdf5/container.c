@@ -54,12 +54,16 @@ static herr_t refuse_link(const char* from_file, const char* from_group, const c
                           const char* to_object, unsigned* flags, hid_t access, void* context) {
   (void)from_file, (void)from_group, (void)to_file, (void)to_object, (void)flags, (void)access,
       (void)context;
+  H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_LINK, H5E_TRAVERSE,
+           "external links are not followed");
   return -1;
 }
 
 static H5T_conv_ret_t refuse_loss(H5T_conv_except_t loss, hid_t from, hid_t to, void* source,
                                   void* target, void* context) {
   (void)loss, (void)from, (void)to, (void)source, (void)target, (void)context;
+  H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_DATATYPE, H5E_CANTCONVERT,
+           "a value is not an integer, or is too large");
   return H5T_CONV_ABORT;
 }
 

@@ -68,7 +68,10 @@ static trx_rc visit_member(const search* s, const char* name) {
                        : class == H5T_FLOAT ? TREXIO_TYPE_FLOAT64
                                             : TREXIO_TYPE_INT64;
   trx_field field = trx_field_like(s->group_name, name, type, &object.shape);
-  if (object.can_grow && class == H5T_FLOAT) field.kind = TREXIO_KIND_BUFFERED;
+  if (object.can_grow && class == H5T_FLOAT) {
+    field.kind = TREXIO_KIND_BUFFERED;
+    field.axes[0].extent = 0;
+  }
   trx_h5_close_object(&object);
   return type != TREXIO_TYPE_INT64 || class == H5T_INTEGER || class == H5T_ENUM
              ? s->visit(s->context, &field)

@@ -27,7 +27,9 @@ static H5FD_t* driver_open(const char* name, unsigned flags, hid_t access, haddr
 
 static herr_t driver_close(H5FD_t* file) {
   trx_device* device = device_of(file);
-  if (device->is_open) trx_journal_commit(&device->journal, device->end, false);
+  /* A new file that was never committed is left empty, and so is no obstacle to another try. */
+  if (device->is_open && device->journal.committed > 0)
+    trx_journal_commit(&device->journal, device->end, false);
   device->is_open = false;
   free(file);
   return 0;

@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "backend.h"
 #include "system.h"
 
 #define PAGE 4096
@@ -117,7 +118,7 @@ bool trx_journal_read(const trx_journal* journal, int64_t offset, size_t size, v
 }
 
 static bool may_touch_file(const trx_journal* journal) {
-  return journal->is_writable && journal->owner == getpid();
+  return journal->is_writable && trx_is_owner(journal->owner);
 }
 
 static void note_failure(trx_journal* journal) {
@@ -131,7 +132,8 @@ void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const 
   if (journal->failure && is_bulk) return;
   const bool is_live = !journal->failure && may_touch_file(journal);
   const size_t held =
-      is_live ? (size_t)TRX_MIN(TRX_MAX(next_page(journal->committed) - offset, 0), (int64_t)size)
+      is_live ? (size_t)TRX_MIN(TRX_MAX(next_page(TRX_MAX(journal->committed, 1)) - offset, 0),
+                                (int64_t)size)
               : size;
   journal->length = TRX_MAX(journal->length, offset + (int64_t)size);
   trx_expect_write(journal->fd, size - held, offset + (int64_t)held);
@@ -209,6 +211,23 @@ static bool wants_lock(void) {
   return !setting || (strcasecmp(setting, "FALSE") != 0 && strcmp(setting, "0") != 0);
 }
 
+/* The mark is on disk from the start, and the first commit replaces it. */
+static trx_rc start_if_new(trx_journal* journal) {
+  char start[8];
+  if (!trx_journal_read(journal, 0, sizeof start, start))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
+  if (journal->length > 0 && memcmp(start, TRX_UNFINISHED_MARK, sizeof start) != 0)
+    return TREXIO_SUCCESS;
+  if (!journal->is_writable)
+    return trx_fail(TREXIO_OPEN_ERROR, "its writer stopped before it saved anything");
+  if (journal->length > 0 && !trx_resize(journal->fd, 0))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create");
+  journal->committed = journal->length = 0;
+  return trx_write_at(journal->fd, TRX_UNFINISHED_MARK, sizeof start, 0)
+             ? TREXIO_SUCCESS
+             : trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create");
+}
+
 /* A reader leaves a log where it is, and reads through it. */
 trx_rc trx_journal_open(trx_journal* journal, const char* path, bool writable) {
   *journal = (trx_journal){
@@ -226,7 +245,7 @@ trx_rc trx_journal_open(trx_journal* journal, const char* path, bool writable) {
   }
   journal->committed = journal->length;
   journal->is_writable = writable;
-  return TREXIO_SUCCESS;
+  return start_if_new(journal);
 }
 
 void trx_journal_trim(trx_journal* journal, int64_t length) {
@@ -244,7 +263,7 @@ trx_rc trx_journal_close(trx_journal* journal) {
   if (may_touch_file(journal) && !journal->has_log &&
       trx_file_size(journal->fd) > journal->committed)
     trx_resize(journal->fd, journal->committed);
-  if (journal->is_locked && journal->owner == getpid()) trx_unlock(journal->fd, TRX_LOCK_FLOCK);
+  if (journal->is_locked && trx_is_owner(journal->owner)) trx_unlock(journal->fd, TRX_LOCK_FLOCK);
   if (close(journal->fd) == 0 || !journal->is_writable) return TREXIO_SUCCESS;
   return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot write");
 }

@@ -94,26 +94,33 @@ static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /* Signs and lengths come in no order that a processor could predict, so from here on they are
  * computed and not branched on. */
+static inline int zero_bytes(uint64_t digits) {
+  return trailing_zeros(digits | SIGN_BIT) / 8 + (digits == 0);
+}
+
+static inline int format_twenty(char* out, int64_t value) {
+  static const char bases[] = "                    00000000000000000000";
+  const uint64_t size = value < 0 ? 0 - (uint64_t)value : (uint64_t)value;
+  const uint64_t first = split_eight(size / TEN_TO_16),
+                 second = split_eight(size / TEN_TO_8 % TEN_TO_8),
+                 third = split_eight(size % TEN_TO_8);
+  const int zeros =
+      zero_bytes(first) - 4 +
+      (first == 0) * (zero_bytes(second) + (second == 0) * (zero_bytes(third) - (third == 0)));
+  const char* base = bases + TRX_INTEGER_WIDTH - zeros;
+  store_eight(out, (first >> 32) + load_eight(base));
+  store_eight(out + 4, second + load_eight(base + 4));
+  store_eight(out + 12, third + load_eight(base + 12));
+  out[zeros - 1] = (char)(' ' + (value < 0) * ('-' - ' '));
+  return TRX_INTEGER_WIDTH - zeros + (value < 0);
+}
+
 bool trx_format_integer(char* out, int width, int64_t value) {
-  const bool is_negative = value < 0;
-  uint64_t rest = is_negative ? 0 - (uint64_t)value : (uint64_t)value;
-  for (; rest >= TEN_TO_8 && width > 8; rest /= TEN_TO_8)
-    format_eight(out + (width -= 8), rest % TEN_TO_8);
-  if (rest >= TEN_TO_8) return false;
-  const uint64_t digits = split_eight(rest);
-  const int zeros = trailing_zeros(digits | UINT64_C(1) << 56) / 8, blanks = width - 8 + zeros;
-  if (blanks < is_negative) return false;
-  uint64_t text = digits + EACH_BYTE(' ') + (EACH_BYTE('0' - ' ') << 8 * zeros);
-  if (width >= 8) {
-    memset(out, ' ', (size_t)width - 8);
-    store_eight(out + width - 8, text);
-  } else {
-    text >>= 8 * (8 - width);
-    for (int i = 0; i < width; i++, text >>= 8) out[i] = (char)(text & 0xff);
-  }
-  char unused;
-  *(is_negative ? out + blanks - 1 : &unused) = '-';
-  return true;
+  char text[TRX_INTEGER_WIDTH];
+  if (width == TRX_INTEGER_WIDTH) return format_twenty(out, value) > 0;
+  const int length = format_twenty(text, value);
+  memcpy(out, text + TRX_INTEGER_WIDTH - width, (size_t)width);
+  return length <= width;
 }
 
 /* Takes only the digits from libc, since the point between them depends on the locale. */

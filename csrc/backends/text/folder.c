@@ -18,7 +18,7 @@ static void free_group(trx_group* group) {
 }
 
 static void free_stream(const trx_folder* folder, trx_stream_file* file) {
-  if (file->is_draft && folder->owner == getpid()) unlinkat(folder->fd, file->draft_name, 0);
+  if (file->is_draft && trx_is_owner(folder->owner)) unlinkat(folder->fd, file->draft_name, 0);
   if (file->fd >= 0) close(file->fd);
   trx_release(&file->marks);
   free(file->name);
@@ -37,7 +37,7 @@ trx_rc trx_folder_close(void* state) {
     next = file->next;
     free_stream(folder, file);
   }
-  if (folder->lock >= 0 && folder->owner == getpid()) trx_unlock(folder->lock, TRX_LOCK_FCNTL);
+  if (folder->lock >= 0 && trx_is_owner(folder->owner)) trx_unlock(folder->lock, TRX_LOCK_FCNTL);
   if (folder->lock >= 0) close(folder->lock);
   if (folder->fd >= 0) close(folder->fd);
   free(folder);

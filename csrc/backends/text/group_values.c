@@ -9,12 +9,16 @@ static bool starts_like_float(const trx_line* line) {
   return trx_line_length(line) > 3 && line->start[0] == ' ' && line->start[3] == '.';
 }
 
-/* An array ends well if the next keyword or the end of the file follows; else TREXIO_END. */
-static trx_rc expect_boundary(trx_group* group, trx_lines* lines) {
+/* An array ends well if a keyword or the end of the file follows; else TREXIO_END. One with an
+ * element that looks like a keyword may have run over the next array, so that one must follow. */
+static trx_rc expect_boundary(trx_group* group, trx_lines* lines, bool is_suspect) {
   trx_line line;
   const trx_rc rc = trx_next_filled_line(lines, &line);
   if (rc != TREXIO_SUCCESS && rc != TREXIO_END) return rc;
-  if (rc == TREXIO_SUCCESS && !trx_announced_array(group, &line)) return TREXIO_END;
+  const trx_item* announced = rc == TREXIO_END ? NULL : trx_announced_array(group, &line);
+  const trx_item* next = group->items;
+  while (next && (!next->body.is_declared || next->body.is_found)) next = next->next;
+  if ((rc == TREXIO_SUCCESS && !announced) || (is_suspect && announced != next)) return TREXIO_END;
   group->search_offset = rc == TREXIO_END ? group->size : line.offset;
   return TREXIO_SUCCESS;
 }
@@ -30,7 +34,7 @@ static trx_rc jump_over(trx_group* group, trx_lines* lines, const trx_body* body
   if (trx_line_length(&line) != 0) return TREXIO_END;
   TRY(trx_next_line(lines, &line));
   return trx_line_length(&line) == TRX_FLOAT_WIDTH && starts_like_float(&line)
-             ? expect_boundary(group, lines)
+             ? expect_boundary(group, lines, false)
              : TREXIO_END;
 }
 
@@ -39,17 +43,19 @@ static trx_rc next_element(trx_lines* lines, const trx_body* body, trx_line* lin
 }
 
 static trx_rc walk_over(trx_group* group, trx_lines* lines, const trx_body* body) {
-  bool has_floats = false;
+  bool has_floats = false, is_suspect = false;
   trx_lines_seek(lines, body->start);
   for (int64_t i = 0; i < body->count; i++) {
     trx_line line;
     TRY(next_element(lines, body, &line));
+    is_suspect |=
+        memchr(line.start, '_', trx_line_length(&line)) && trx_announced_array(group, &line);
     if (i == 0) has_floats = starts_like_float(&line);
     /* What is left of a float in a truncated file would still read as a number. */
     if (has_floats && !line.is_terminated && trx_line_length(&line) < TRX_FLOAT_WIDTH)
       return TREXIO_END;
   }
-  return expect_boundary(group, lines);
+  return expect_boundary(group, lines, is_suspect);
 }
 
 /* A blank line is first taken for an empty string, and for nothing only if that does not add up. */

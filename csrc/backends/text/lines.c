@@ -101,13 +101,19 @@ static int64_t line_number(int fd, int64_t offset) {
   return number;
 }
 
+static bool has_lone_returns(const trx_buffer* block) {
+  return block->size > 0 && memchr(block->data, '\r', block->size) &&
+         !memchr(block->data, '\n', block->size);
+}
+
 trx_rc trx_damaged(const trx_lines* lines, int64_t offset, const char* format, ...) {
   va_list arguments;
   va_start(arguments, format);
   char* cause = trx_format_list(format, arguments);
   va_end(arguments);
-  trx_set_error(0, "%s, line %" PRId64 ": %s", lines->name, line_number(lines->fd, offset),
-                cause ? cause : "damaged");
+  trx_set_error(0, "%s, line %" PRId64 ": %s%s", lines->name, line_number(lines->fd, offset),
+                cause ? cause : "damaged",
+                has_lone_returns(&lines->block) ? "; the lines end in a lone CR, and need LF" : "");
   free(cause);
   return TREXIO_FILE_ERROR;
 }
