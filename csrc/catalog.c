@@ -177,8 +177,9 @@ static trx_rc shape_from_dimensions(trx_store* store, const trx_field* field,
                   field->name);
 }
 
-trx_rc trx_declared_shape(trx_store* store, const trx_field* field, trx_shape* shape) {
-  return shape_from_dimensions(store, field, NULL, shape);
+trx_rc trx_declared_shape(trx_store* store, const trx_entry* entry, trx_shape* shape) {
+  const trx_shape* pinned = &entry->pinned;
+  return shape_from_dimensions(store, entry->field, pinned->rank > 0 ? pinned : NULL, shape);
 }
 
 static trx_rc shapes_disagree(const trx_entry* entry, const trx_shape* declared) {

@@ -26,7 +26,7 @@ trx_rc trx_needed_integer(trx_store* store, const trx_field* user, trx_entry* en
                           int64_t* value);
 
 /* The shape that the dimensions ask for. */
-trx_rc trx_declared_shape(trx_store* store, const trx_field* field, trx_shape* shape);
+trx_rc trx_declared_shape(trx_store* store, const trx_entry* entry, trx_shape* shape);
 
 /* The shape of what is stored, checked against the dimensions. An old file may lack those, which
  * only a caller that knows the size of its memory can accept. */

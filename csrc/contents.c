@@ -110,7 +110,7 @@ static trx_rc give_shape(const trx_call* call, bool as_stored, int64_t* extents)
   trx_shape shape;
   if (!extents) return trx_refuse_argument(call, 2, "is NULL");
   TRY(as_stored ? trx_stored_shape(call->store, call->entry, false, &shape)
-                : trx_declared_shape(call->store, call->field, &shape));
+                : trx_declared_shape(call->store, call->entry, &shape));
   memcpy(extents, shape.extents, (size_t)shape.rank * sizeof *extents);
   return TREXIO_SUCCESS;
 }
@@ -168,7 +168,20 @@ static bool key_is_taken(const trx_store* store, const char* key) {
   return false;
 }
 
+/* An old file can hold an array without its dimensions, and a copy of it must be able to. */
+static bool pin_shape(trx_entry* entry, const trx_field* like) {
+  const trx_field* field = entry->field;
+  if (like->rank == 0 || like->rank != field->rank || like->kind != field->kind ||
+      like->type != field->type || trx_is_stream(field) || !field->axes[0].dimension)
+    return false;
+  entry->pinned.rank = like->rank;
+  for (int axis = 0; axis < like->rank; axis++)
+    entry->pinned.extents[axis] = like->axes[axis].extent;
+  return true;
+}
+
 static trx_rc define(const trx_call* call, trx_field* field) {
+  if (call->entry && pin_shape(call->entry, field)) return TREXIO_SUCCESS;
   const char* name = call->target.name;
   const int dot = (int)strcspn(name, ".");
   char* group = trx_format("%.*s", dot, name);

@@ -117,7 +117,7 @@ static trx_rc write_numbers(const trx_call* call, const void* values, int64_t co
   trx_shape shape;
   TRY(check_memory(call, values, type));
   TRY(trx_require_settable(call));
-  TRY(trx_declared_shape(call->store, call->field, &shape));
+  TRY(trx_declared_shape(call->store, call->entry, &shape));
   TRY(check_count(call, &shape, count));
   if (is_stored_form(call, type)) return save(call, &shape, values);
   void* stored = trx_allocate(trx_elements(&shape), TRX_WORD);

@@ -47,7 +47,7 @@ static trx_rc check_room(const trx_call* call, const request* r) {
  * may have no bound. */
 static trx_rc index_limit(const trx_call* call, int64_t* limit) {
   trx_shape shape;
-  TRY(trx_declared_shape(call->store, call->field, &shape));
+  TRY(trx_declared_shape(call->store, call->entry, &shape));
   *limit = call->field->axes[0].dimension || shape.extents[0] > 0 ? 0 : INT32_MAX;
   for (int axis = 0; axis < shape.rank; axis++) *limit = TRX_MAX(*limit, shape.extents[axis]);
   return TREXIO_SUCCESS;

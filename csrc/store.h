@@ -15,6 +15,7 @@ typedef struct trx_entry {
   bool has_integer; /* integer scalars are cached */
   bool is_implied;  /* not in the file, but it follows from what is */
   int64_t integer;
+  trx_shape pinned; /* if it has a rank, it stands in for the dimensions that are absent */
   struct trx_stream* stream;
   struct trx_entry* next;
 } trx_entry;

@@ -163,7 +163,7 @@ static trx_rc write_with(packer* pack, trexio_t* file, trx_target target, const 
   TRY_OR_CLEAN(
       begin(&call, file, target, source, limit > 0 || (limit == 0 && pack == pack_packed)));
   TRY_OR_CLEAN(trx_require_settable(&call));
-  TRY_OR_CLEAN(trx_declared_shape(call.store, call.field, &shape));
+  TRY_OR_CLEAN(trx_declared_shape(call.store, call.entry, &shape));
   TRY_OR_CLEAN(pack(&call, source, (size_t)limit, trx_elements(&shape), &packed));
   rc = save(&call, &shape, &packed);
 cleanup:

@@ -28,6 +28,6 @@ custom_target(
 install_subdir(
   'trexio',
   install_dir: python.get_install_dir(),
-  exclude_directories: '__pycache__',
+  exclude_directories: ['__pycache__'],
   install_tag: 'python-runtime',
 )

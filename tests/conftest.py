@@ -1,3 +1,4 @@
+import itertools
 import os
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import trexio
 from support import ROOT
 from support.builds import Prefix, shared_prefix
 from support.reference import Reference
+from trexio.wavefunction import save
 
 BACK_ENDS = {"hdf5": trexio.TREXIO_HDF5, "text": trexio.TREXIO_TEXT, "memory": trexio.TREXIO_MEMORY}
 
@@ -70,3 +72,16 @@ def reference():
 def prefix(tmp_path_factory) -> Prefix:
     """The C library installed outside the checkout, with HDF5 if the Python package has it."""
     return shared_prefix(tmp_path_factory, trexio.has_back_end(trexio.TREXIO_HDF5))
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """Saves a wave function under a new name."""
+    names = itertools.count()
+
+    def store(wavefunction):
+        path = tmp_path / f"stored {next(names)}"
+        save(wavefunction, path, trexio.TREXIO_TEXT)
+        return path
+
+    return store

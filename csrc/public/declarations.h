@@ -90,7 +90,9 @@ trexio_exit_code trexio_field_describe(trexio_t* file, const char* name, int32_t
                                        int32_t* type, int32_t* rank);
 
 /* Makes a private field known to an open file, so that it can be written. Its type is
- * TREXIO_TYPE_INT64, _FLOAT64 or _STRING. The extents of a stream bound its indices, unless 0. */
+ * TREXIO_TYPE_INT64, _FLOAT64 or _STRING. The extents of a stream bound its indices, unless 0. For
+ * an array of the format, the shape stands in for absent dimensions in the next write, as old files
+ * need. */
 trexio_exit_code trexio_field_define(trexio_t* file, const char* name, int32_t kind, int32_t type,
                                      int32_t rank, const int64_t shape[]);
 

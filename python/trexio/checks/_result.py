@@ -1,0 +1,68 @@
+"""What a check is given, and what it finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..wavefunction import Wavefunction
+from ..wavefunction._basis import Basis
+from ..wavefunction._errors import DataError, NotApplicable
+from ..wavefunction._model import Array
+from ..wavefunction._overlap import analytic_overlap, quadrature_overlap
+from ..wavefunction._pyscf import to_mole
+
+
+class Result(NamedTuple):
+    """status is "passed", "failed" or "skipped". error is the largest deviation, if there is one."""
+
+    name: str
+    status: str
+    error: float | None
+    detail: str
+
+
+class Finding(NamedTuple):
+    """A check raises DataError for a plain fault, and NotApplicable to be skipped."""
+
+    error: float | None = None
+    detail: str = ""
+
+
+@dataclass
+class Subject:
+    """A file under test, with what several checks need computed once."""
+
+    path: Path
+    data: Wavefunction
+    damaged: dict[str, str]
+    tolerance: float
+    wants_quadrature: bool
+
+    @cached_property
+    def basis(self) -> Basis:
+        try:
+            return Basis(self.data)
+        except NotApplicable:
+            raise
+        except DataError:
+            raise NotApplicable("the basis is faulty") from None
+
+    @cached_property
+    def analytic_overlap(self) -> Array:
+        return analytic_overlap(self.basis)
+
+    @cached_property
+    def quadrature_overlap(self) -> Array:
+        return quadrature_overlap(self.basis)
+
+    @property
+    def overlap(self) -> Array:
+        return self.analytic_overlap if self.basis.is_plain_gaussian else self.quadrature_overlap
+
+    @cached_property
+    def pyscf(self) -> tuple[Any, Array]:
+        self.basis.require_plain_gaussian()
+        return to_mole(self.data)

@@ -1,0 +1,73 @@
+"""Runs the checks on a file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from .. import InvalidValueError
+from ..wavefunction._errors import NotApplicable
+from ..wavefunction._overlap import TOLERANCE
+from ..wavefunction._progress import track
+from ..wavefunction._storage import PathLike, load
+from . import _expansions, _integrals, _orbitals, _structure
+from ._result import Finding, Result, Subject
+
+CHECKS: dict[str, Callable[[Subject], Finding]] = {
+    "shapes": _structure.shapes,
+    "index ranges": _structure.index_ranges,
+    "AO count": _structure.ao_count,
+    "electron counts": _structure.electrons,
+    "nuclear repulsion": _structure.repulsion,
+    "AO overlap": _orbitals.stored_overlap,
+    "overlap by quadrature": _orbitals.quadrature,
+    "MO orthonormality": _orbitals.orthonormality,
+    "determinant counts": _expansions.determinant_counts,
+    "determinant repeats": _expansions.determinant_repeats,
+    "determinant norm": _expansions.determinant_norm,
+    "CSF projection": _expansions.csf_projection,
+    "RDM traces": _expansions.density_traces,
+    "linked states": _structure.linked_states,
+    "one-electron integrals": _integrals.one_electron,
+    "two-electron integrals": _integrals.two_electron,
+}
+
+
+def _subject(path: PathLike, tolerance: float, quadrature: bool) -> Subject:
+    damaged: dict[str, str] = {}
+    return Subject(Path(path), load(path, damaged=damaged), damaged, tolerance, quadrature)
+
+
+def _run(name: str, subject: Subject) -> Result:
+    try:
+        error, detail = CHECKS[name](subject)
+    except NotApplicable as reason:
+        return Result(name, "skipped", None, str(reason))
+    except InvalidValueError as fault:
+        return Result(name, "failed", None, str(fault))
+    return Result(
+        name, "passed" if error is None or error <= subject.tolerance else "failed", error, detail
+    )
+
+
+def check(
+    path: PathLike, tolerance: float = TOLERANCE, *, quadrature: bool = False
+) -> list[Result]:
+    """Checks the physics of a TREXIO file. Raises trexio.Error if the file cannot be read.
+
+    A check whose data or optional package are missing is skipped. With `quadrature`, the overlap of
+    a Gaussian basis is integrated on a grid too.
+    """
+    subject = _subject(path, tolerance, quadrature)
+    with np.errstate(all="ignore"):
+        return [_run(name, subject) for name in track(CHECKS, "checks", len(CHECKS))]
+
+
+def overlap_error_norm(path: PathLike, *, of_orbitals: bool) -> tuple[float, float]:
+    """The Frobenius norm and the largest element of the error of the MO or the stored AO overlap."""
+    errors = (_orbitals.mo_errors if of_orbitals else _orbitals.overlap_errors)(
+        _subject(path, TOLERANCE, False)
+    )
+    return float(np.linalg.norm(errors)), float(np.abs(errors).max())

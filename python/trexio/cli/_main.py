@@ -1,0 +1,84 @@
+"""Parses the command line, and turns every ending into one line and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NoReturn
+
+from .. import Error, __version__, hdf5_version
+from ..wavefunction._progress import display
+from . import _commands, _tools_commands
+from ._printing import complain
+
+CANNOT_PROCEED = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        complain(f"{message} (see {self.prog} --help)")
+        sys.exit(CANNOT_PROCEED)
+
+
+class _Version(argparse.Action):
+    def __call__(self, *_: Any, **__: Any) -> None:
+        hdf5 = hdf5_version()
+        print(
+            f"trexio {__version__} (independent implementation), {f'HDF5 {hdf5}' if hdf5 else 'built without HDF5'}"
+        )
+        sys.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="trexio",
+        description="Look inside TREXIO files, convert them, and check their physics.",
+    )
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, help="show the versions of TREXIO and HDF5"
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    _commands.add_commands(commands)
+    _tools_commands.add_commands(commands)
+    return parser
+
+
+def _interrupt(number: int, frame: object) -> NoReturn:
+    """Unwinds as Ctrl-C does, so that unfinished output is removed."""
+    raise KeyboardInterrupt(number)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command, and returns its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if sys.stderr.isatty():
+        from tqdm import tqdm
+
+        display.set(partial(tqdm, delay=0.5, leave=False))
+    previous = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        status: int = options.run(options) or 0
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt as interruption:
+        complain("interrupted")
+        return 128 + int(interruption.args[0] if interruption.args else signal.SIGINT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (Error, OSError, MemoryError) as error:
+        complain(str(error) or "out of memory")
+    except Exception as error:  # data so odd that no rule above foresaw them
+        if os.environ.get("TREXIO_TRACEBACK"):
+            raise
+        complain(f"cannot go on with this input: {error!r} (TREXIO_TRACEBACK=1 shows where)")
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return CANNOT_PROCEED

@@ -1,0 +1,17 @@
+"""The choices that reading and writing offer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..wavefunction._grids import Orbital
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """A format ignores the options that are not its own. docs/command-line.md describes each."""
+
+    compression: int = 0
+    spin_order: str = "interleave"
+    orbital: Orbital = None
+    spacing: float = 0.2

@@ -1,0 +1,87 @@
+"""Moves a Wavefunction out of a TREXIO file, and into one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .. import TREXIO_HDF5, File
+from .._fields import format_names
+from .._file import CHUNK_RECORDS
+from ._errors import DataError
+from ._model import Stream, Wavefunction
+from ._progress import track
+
+PathLike = str | os.PathLike[str]
+COUNTER = "determinant.num"
+
+
+def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
+    """The contents of a TREXIO file. Streams stay in the file until they are gone through.
+
+    If `damaged` is given, a field that cannot be read is entered there in place of an error.
+    """
+    result = Wavefunction()
+    with File(path) as f:
+        for name in f:
+            field = f.describe(name)
+            try:
+                shape = f.shape(name)
+                value = (
+                    Stream(partial(_chunks, Path(path).absolute(), name))
+                    if field.is_stream
+                    else f[name]
+                )
+            except ValueError as error:
+                if damaged is None:
+                    raise
+                damaged[name] = str(error).removeprefix(f"{f.filename}: ")
+                continue
+            result.fields[name] = value
+            if name not in format_names():
+                result.definitions[name] = field
+            elif not field.is_stream and any(
+                isinstance(axis, str) and axis not in f for axis in field.axes
+            ):
+                result.definitions[name] = field._replace(axes=shape)
+    return result
+
+
+def _chunks(path: Path, name: str) -> Iterator[Any]:
+    with File(path) as f:
+        yield from track(f.chunks(name), name, -(-f.shape(name)[0] // CHUNK_RECORDS))
+
+
+def save(
+    wavefunction: Wavefunction, path: PathLike, back_end: int = TREXIO_HDF5, compression: int = 0
+) -> None:
+    """Writes a new TREXIO file. Dimensions that are not given follow from the arrays."""
+    if os.path.lexists(path):
+        raise DataError(f"{path} exists already")
+    fields, order = wavefunction.fields, format_names()
+    streams = sorted(
+        (n for n in fields if isinstance(fields[n], Stream)), key=lambda n: order.get(n, len(order))
+    )
+    whole = {
+        name: value for name, value in fields.items() if name not in streams and name != COUNTER
+    }
+    # Mode "u" lets a copy keep the version that made the original.
+    with File(path, "u", back_end, compression=compression) as f:
+        del f["metadata.unsafe"]
+        for definition in wavefunction.definitions.values():
+            if definition.name in fields:
+                f.define(definition)
+        apart = {
+            name
+            for name in whole
+            if name in wavefunction.definitions or name == "metadata.package_version"
+        }
+        f.update({name: value for name, value in whole.items() if name not in apart})
+        for name in sorted(apart):
+            f[name] = whole[name]
+        for name in streams:
+            for chunk in fields[name]:
+                f.append(name, chunk)
