@@ -5,10 +5,11 @@ PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev
-SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev locales ocaml ocaml-dune
-PYTEST := "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
+SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev libopenmpi-dev locales \
+  ocaml ocaml-dune openmpi-bin
+PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-slow test-without-hdf5 fuzz bench lint format docs package test-tools clean
+.PHONY: demo test test-slow test-without-hdf5 wheel fuzz bench lint format docs package test-tools clean
 .NOTPARALLEL:
 
 demo: package
@@ -18,7 +19,7 @@ demo: package
 test: test-tools
 	$(PYTEST) -m "not slow"
 
-test-slow: test-tools
+test-slow: test-tools .venv/wheel.done
 	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
 	$(PYTEST) -m slow
 
@@ -27,6 +28,10 @@ test-without-hdf5: test-tools
 	@$(PIP) --no-build-isolation --no-deps --upgrade --target build/without-hdf5 . \
 	  --config-settings=setup-args=-Dhdf5=disabled
 	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5"
+
+wheel: .venv/build.done .venv/wheel.done
+	@tools/system-packages.sh $(BUILD_PACKAGES) git
+	tools/wheel.sh dist
 
 fuzz: .venv/build.done
 	@tools/system-packages.sh clang libclang-rt-dev
@@ -46,7 +51,7 @@ docs: .venv/build.done
 	"$(BIN)/python" -m generator docs/format.md
 
 clean:
-	rm -rf build .venv
+	rm -rf build dist .venv
 
 # The build folder depends on whether HDF5 is there, so installing it later takes effect.
 package: .venv/build.done

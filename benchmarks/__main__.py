@@ -5,11 +5,15 @@ import tempfile
 from pathlib import Path
 
 from .compression import compression
+from .fcidump import fcidump
 from .harness import BUILD, libraries
+from .merging import merging
 from .scaling import scaling
 from .throughput import importing, throughput
 
-PARTS = {part.__name__: part for part in (throughput, importing, compression, scaling)}
+PARTS = {
+    part.__name__: part for part in (throughput, importing, compression, fcidump, merging, scaling)
+}
 
 parser = argparse.ArgumentParser(prog="benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")

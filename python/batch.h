@@ -1,5 +1,6 @@
-/* The bit-field helpers over many rows, which would be slow to call one by one from Python. Each
- * stops at the first bad row, and leaves its number in *rows. */
+/* Loops that would be slow in Python. */
+
+/* These two stop at the first bad row, and leave its number in *rows. */
 
 trexio_exit_code batch_to_bitfields(int64_t* rows, const int32_t* orbitals, int32_t electrons,
                                     bitfield_t* words, int32_t n_int, int8_t* phases);
@@ -7,3 +8,8 @@ trexio_exit_code batch_to_bitfields(int64_t* rows, const int32_t* orbitals, int3
 /* Gives TREXIO_INVALID_ELECTRON_NUM for a row with another number of electrons. */
 trexio_exit_code batch_to_orbitals(int64_t* rows, const bitfield_t* words, int32_t n_int,
                                    int32_t* orbitals, int32_t electrons);
+
+/* Parses the lines of an FCIDUMP file, each a finite value and four orbitals up to `highest`. Blank
+ * lines and comments are passed over. False at a bad line, which is then the last of *lines. */
+bool batch_parse_integrals(const char* text, int64_t size, int32_t highest, int32_t* indices,
+                           double* values, int64_t* count, int64_t* lines);

@@ -38,8 +38,13 @@ def built(prefix, tmp_path_factory):
     run("dune", "build", "@install", *dune, env=environment)
     (folder / "user").mkdir()
     (folder / "user" / "dune-project").write_text("(lang dune 2.7)")
-    (folder / "user" / "dune").write_text("(executables (names fields errors) (libraries trexio))")
+    (folder / "user" / "dune").write_text(
+        "(executables (names fields errors manual) (libraries trexio))"
+    )
     (folder / "user" / "fields.ml").write_text(programs.ocaml_program())
+    (folder / "user" / "manual.ml").write_text(
+        (ROOT / "docs" / "ocaml.md").read_text().split("```ocaml")[1].split("```")[0]
+    )
     (folder / "user" / "errors.ml").write_text((HERE / "errors.ml").read_text())
     run("dune", "build", "--root", folder / "user", env=environment)
     return {
@@ -70,6 +75,13 @@ def test_all_read_what_each_writes(writer, built, prefix, on_disk, path, referen
 
 def test_ocaml_errors_are_exceptions(built, prefix, tmp_path):
     run(built["ocaml"].with_name("errors.exe"), cwd=tmp_path, env=prefix.environment)
+
+
+def test_the_ocaml_of_the_manual(built, prefix, tmp_path):
+    assert (
+        "mo.type"
+        in run(built["ocaml"].with_name("manual.exe"), cwd=tmp_path, env=prefix.environment).stdout
+    )
 
 
 @pytest.mark.parametrize("flags", [[], ["-fdefault-integer-8", "-O2"]], ids=str)

@@ -5,11 +5,9 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from pyscf import gto, lib, scf
+from pyscf import gto, scf
 from pyscf.tools import trexio as pyscf_trexio
 from trexio.wavefunction import Stream, load
-
-lib.num_threads(1)
 
 # No symmetry, so that no mistake can hide behind one.
 WATER = "O 0.1 0.05 0.12; H 0.3 0.76 -0.47; H -0.2 -0.72 -0.43"

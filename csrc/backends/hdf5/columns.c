@@ -152,8 +152,9 @@ trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64
   const int64_t length = trx_column_length(column),
                 chunk =
                     chunk_for(length + extra, type, file->compression > 0 || object->is_filtered);
-  const bool has_outgrown = chunk >= CHUNK_GROWTH * object->chunk &&
-                            length * (int64_t)H5Tget_size(type) <= LARGEST_CHEAP_MOVE;
+  const int64_t size = (int64_t)H5Tget_size(type);
+  const bool has_outgrown = TRX_MIN(chunk, USUAL_CHUNK / size) >= CHUNK_GROWTH * object->chunk &&
+                            length * size <= LARGEST_CHEAP_MOVE;
   if (object->id < 0 || !object->can_grow || needs_type || has_outgrown)
     TRY(move_column(file, group, column, chunk, type));
   const hsize_t extent = (hsize_t)(length + extra);

@@ -10,10 +10,7 @@ import numpy as np
 from .. import File
 from .._file import CHUNK_RECORDS
 from ..wavefunction._progress import track
-from ..wavefunction._storage import PathLike
-
-# These tell how a file was made, not what it holds.
-BOOKKEEPING = ("metadata.package_version", "metadata.unsafe")
+from ..wavefunction._storage import BOOKKEEPING, PathLike
 
 
 def _gap(first: Any, second: Any) -> float:

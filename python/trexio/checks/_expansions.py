@@ -23,7 +23,8 @@ def determinant_counts(subject: Subject) -> Finding:
         if np.any(is_bad):
             up, down = data.electrons
             raise DataError(
-                f"determinant {seen + np.argmax(is_bad)} does not have {up} up and {down} down electrons within mo.num orbitals"
+                f"determinant {seen + np.argmax(is_bad)} does not have {up} up and {down} down "
+                "electrons within mo.num orbitals"
             )
         seen += len(words)
     if (weights := sum(map(len, data.get("determinant.coefficient", [range(seen)])))) != seen:
@@ -60,7 +61,7 @@ def determinant_repeats(subject: Subject) -> Finding:
     weights = (
         subject.data["determinant.coefficient"].whole()
         if "determinant.coefficient" in subject.data
-        else []
+        else np.empty(0)
     )
     if len(weights) == len(hashes):
         weights = weights[np.concatenate(masks)]

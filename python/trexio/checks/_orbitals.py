@@ -7,16 +7,9 @@ import numpy as np
 from ..wavefunction._errors import NotApplicable
 from ..wavefunction._model import Array
 from ..wavefunction._overlap import largest, orthonormality_errors
+from ..wavefunction._pyscf import periodic_overlap
 from ._mistakes import explain
 from ._result import Finding, Subject
-
-
-def _periodic_overlap(subject: Subject, point: Array) -> Array:
-    """The coordinates of a k-point are fractions of the reciprocal vectors."""
-    cell, matrix = subject.pyscf
-    return np.asarray(
-        matrix @ cell.pbc_intor("int1e_ovlp", hermi=1, kpt=cell.get_abs_kpts(point)) @ matrix.T
-    )
 
 
 def _k_points(subject: Subject) -> Array:
@@ -28,7 +21,9 @@ def overlap_errors(subject: Subject) -> Array:
     if not subject.data.is_periodic:
         return np.asarray(stored - subject.overlap)
     # The format does not say which k-point the one matrix is for; programs take 0 or the first.
-    forms = [_periodic_overlap(subject, point) for point in (np.zeros(3), _k_points(subject)[0])]
+    forms = [
+        periodic_overlap(*subject.pyscf, point) for point in (np.zeros(3), _k_points(subject)[0])
+    ]
     if "ao_1e_int.overlap_im" not in subject.data:
         forms = [form.real for form in forms]
     return np.asarray(min((stored - form for form in forms), key=largest))
@@ -64,7 +59,9 @@ def mo_errors(subject: Subject) -> Array:
         raise NotApplicable("mo.k_point is faulty")
     blocks = [
         orthonormality_errors(
-            coefficients[points == k], _periodic_overlap(subject, point), data.spins[points == k]
+            coefficients[points == k],
+            periodic_overlap(*subject.pyscf, point),
+            data.spins[points == k],
         ).ravel()
         for k, point in enumerate(_k_points(subject))
     ]

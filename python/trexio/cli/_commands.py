@@ -80,7 +80,7 @@ def check(options: Namespace) -> int:
 
 def energy(options: Namespace) -> None:
     """compute the energy of the wave function"""
-    data = wavefunction.load(options.file)
+    data = wavefunction.load_state(options.file)
     results = wavefunction.energies(data)
     tell_notes(data.notes)
     if options.json:
@@ -108,20 +108,36 @@ def convert(options: Namespace) -> None:
     tell_notes(formats.convert(options.input, options.output, **choices))
 
 
+def merge(options: Namespace) -> None:
+    """join the streams of parts that several processes wrote"""
+    formats.merge(
+        options.parts,
+        options.output,
+        to=options.to,
+        force=options.force,
+        compression=options.compress,
+    )
+
+
 def plot(options: Namespace) -> None:
     """draw an orbital, the density or the CI weights as a PNG"""
     path = options.output or f"{Path(options.file).absolute().stem}.png"
     choices = {
         name: getattr(options, name) for name in ("orbital", "weights", "plane", "offset", "force")
     }
-    formats.plot(wavefunction.load(options.file), path, **choices)
+    formats.plot(wavefunction.load_state(options.file), path, **choices)
     say(path)
 
 
 def _add_convert(commands: Any) -> ArgumentParser:
     parser = add_command(commands, convert, "input", "output")
     add = parser.add_argument
-    add("--from", dest="source_format", metavar="FORMAT", help="default: by content")
+    add(
+        "--from",
+        dest="source_format",
+        metavar="FORMAT",
+        help="trexio, fchk, gaussian, gamess, molden, orca, fcidump, pyscf or xyz (default: by content)",
+    )
     add(
         "--to", metavar="FORMAT", help="hdf5, text, molden, fcidump, xyz or cube (default: by name)"
     )
@@ -141,6 +157,22 @@ def _add_convert(commands: Any) -> ArgumentParser:
         const=False,
         help="transform to spherical AOs",
     )
+    add = parser.add_argument_group("imports").add_argument
+    add("--unchecked", action="store_true", help="write orbitals that are not orthonormal")
+    add(
+        "--orbital-set",
+        metavar="NAME",
+        help="GAMESS, PySCF: scf, mcscf, natural, guess or localized",
+    )
+    add(
+        "--state-suffix",
+        metavar="TEXT",
+        help="in the file names of further states (default: state)",
+    )
+    add("--basis", metavar="NAME_OR_FILE", help="xyz: the basis set to add, with its ECPs")
+    add("--charge", type=int, help="xyz, Molden: of the molecule")
+    add("--multiplicity", type=int, help="xyz, Molden: 2S + 1 (default: the lowest)")
+    add("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
     add = parser.add_argument_group("exports").add_argument
     add(
         "--spin-order",
@@ -154,6 +186,15 @@ def _add_convert(commands: Any) -> ArgumentParser:
         metavar="BOHR",
         help=f"cube: between points (default: {formats.Options.spacing})",
     )
+    return parser
+
+
+def _add_merge(commands: Any) -> ArgumentParser:
+    parser = add_command(commands, merge)
+    parser.add_argument("parts", nargs="+", metavar="PART")
+    parser.add_argument("output", metavar="OUTPUT")
+    parser.add_argument("--to", choices=["hdf5", "text"], help="default: by name")
+    parser.add_argument("--compress", action="store_true", help="compress an HDF5 file")
     return parser
 
 
@@ -188,5 +229,5 @@ def add_commands(commands: Any) -> None:
     )
     for parser in (showing, comparing, checking, add_command(commands, energy, "file")):
         parser.add_argument("--json", action="store_true", help="print JSON")
-    for parser in (_add_convert(commands), _add_plot(commands)):
+    for parser in (_add_convert(commands), _add_merge(commands), _add_plot(commands)):
         parser.add_argument("--force", action="store_true", help="replace the output if it exists")

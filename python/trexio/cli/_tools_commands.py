@@ -44,7 +44,12 @@ def convert_to(options: Namespace) -> None:
 
 def convert_from(options: Namespace) -> None:
     """as in trexio-tools: import another program's output"""
-    choices = {"source_format": options.type, "force": options.overwrite}
+    choices = {
+        "source_format": options.type,
+        "force": options.overwrite,
+        "orbital_set": options.motype,
+        "state_suffix": options.state_suffix,
+    }
     tell_notes(formats.convert(options.input, options.file, to=options.back_end, **choices))
 
 

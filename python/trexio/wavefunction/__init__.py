@@ -3,7 +3,7 @@
 from ._energy import energies
 from ._errors import DataError
 from ._model import Stream, Wavefunction
-from ._storage import load, save
+from ._storage import load, load_state, save
 from ._transform import to_cartesian, to_spherical
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Wavefunction",
     "energies",
     "load",
+    "load_state",
     "save",
     "to_cartesian",
     "to_spherical",

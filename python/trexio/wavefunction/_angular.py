@@ -88,7 +88,7 @@ def monomial_overlap(momentum: int) -> Array:
 
 def primitive_norm(momentum: int, exponents: Array) -> Array:
     """The factor that normalizes x^l exp(-a r^2)."""
-    return np.sqrt((2 * exponents) ** (momentum + 1.5) / (pi * gamma(momentum + 0.5)))
+    return np.asarray(np.sqrt((2 * exponents) ** (momentum + 1.5) / (pi * gamma(momentum + 0.5))))
 
 
 def contraction_norm(momentum: int, exponents: Array, weights: Array) -> float:

@@ -69,7 +69,8 @@ class Basis:
         stored = source.get("ao.num", len(of_orbital))
         if stored != sum(sizes):
             raise DataError(
-                f"ao.num is {stored}, but the shells have {sum(sizes)} {'Cartesian' if self.is_cartesian else 'spherical'} orbitals"
+                f"ao.num is {stored}, but the shells have {sum(sizes)} "
+                f"{'Cartesian' if self.is_cartesian else 'spherical'} orbitals"
             )
         exponents = weights = np.zeros(len(owners))
         if self.kind != "numerical":

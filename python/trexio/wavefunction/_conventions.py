@@ -30,7 +30,10 @@ def _spelled(*shells: str) -> dict[int, list[Powers]]:
 
 _D, _F = "xx yy zz xy xz yz", "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz"
 _G = "xxxx yyyy zzzz xxxy xxxz xyyy yyyz xzzz yzzz xxyy xxzz yyzz xxyz xyyz xyzz"
-_GAMESS_H = "xxxxx yyyyy zzzzz xxxxy xxxxz xyyyy yyyyz xzzzz yzzzz xxxyy xxxzz xxyyy yyyzz xxzzz yyzzz xxxyz xyyyz xyzzz xxyyz xxyzz xyyzz"
+_GAMESS_H = (
+    "xxxxx yyyyy zzzzz xxxxy xxxxz xyyyy yyyyz xzzzz yzzzz xxxyy xxxzz xxyyy yyyzz xxzzz yyzzz "
+    "xxxyz xyyyz xyzzz xxyyz xxyzz xyyzz"
+)
 _GAMESS_I = (
     "xxxxxx yyyyyy zzzzzz xxxxxy xxxxxz xyyyyy yyyyyz xzzzzz yzzzzz xxxxyy xxxxzz xxyyyy yyyyzz xxzzzz "
     "yyzzzz xxxxyz xyyyyz xyzzzz xxxyyy xxxzzz yyyzzz xxxyyz xxxyzz xxyyyz xyyyzz xxyzzz xyyzzz xxyyzz"
@@ -97,8 +100,8 @@ PYSCF = Convention("PySCF", cartesian_norm="radial part normalized", has_rising_
 # What programs put in a Molden file, the standard first.
 MOLDEN_DIALECTS = [
     MOLDEN,
-    replace(MOLDEN, name="ORCA", has_bare_primitives=True, negated_m=ORCA.negated_m),
     replace(MOLDEN, name="Psi4 before 1.0", has_bare_primitives=True),
+    replace(MOLDEN, name="ORCA", has_bare_primitives=True, negated_m=ORCA.negated_m),
     replace(MOLDEN, name="Psi4 before 1.4", cartesian_norm="x^l normalized"),
     replace(MOLDEN, name="Turbomole", cartesian_norm="all scaled by (2l-1)!!"),
     replace(MOLDEN, name="CFOUR", cartesian_norm="xyz normalized"),

@@ -30,7 +30,7 @@ def energies(wavefunction: Wavefunction) -> list[Energy]:
     Stored integrals are used if there are any. Otherwise PySCF computes them from the basis and ECP.
     """
     table, origin = _occupations.single_determinant(wavefunction)
-    hamiltonian = hamiltonian_of(wavefunction, np.any(table, axis=0))
+    hamiltonian = hamiltonian_of(wavefunction, table)
     results = [(origin, hamiltonian.freeze(table)[0])]
     for title, method, position in (
         ("density matrices", _of_densities, 0),
@@ -121,17 +121,37 @@ def _of_expansion(wavefunction: Wavefunction, hamiltonian: Hamiltonian) -> float
         raise NotApplicable("its coefficients are zero, or not one for each determinant")
     frozen = np.all(table, axis=0)
     active = np.flatnonzero(np.any(table & ~frozen, axis=(0, 1)))
-    # A frozen orbital may lie between active ones, and passing it changes the sign.
-    passed = np.cumsum(frozen, axis=1)[:, active] % 2 == 1
-    table = (table & ~frozen)[:, :, active]
-    weights = np.where(np.sum(table & passed, axis=(1, 2)) % 2, -weights, weights)
-    electrons = np.nonzero(table.reshape(len(table), -1))[1].reshape(len(table), -1)
-    if len(table) * electrons.shape[1] ** 2 // 2 > MOST_ELECTRON_PAIRS:
-        raise NotApplicable("it has too many determinants")
-    constant, fock = hamiltonian.freeze(frozen)
-    return constant + _expectation(
-        electrons, weights, fock[:, active][:, :, active], _repulsion_among(hamiltonian, active)
-    )
+    return ActiveSpace(hamiltonian, table, frozen, active).energy(weights)
+
+
+class ActiveSpace:
+    """Determinants and the Hamiltonian, both without the orbitals that are always full or empty."""
+
+    def __init__(
+        self, hamiltonian: Hamiltonian, table: Array, frozen: Array, active: Array
+    ) -> None:
+        # A frozen orbital may lie between active ones, and passing it changes the sign.
+        passed = np.cumsum(frozen, axis=1)[:, active] % 2 == 1
+        table = (table & ~frozen)[:, :, active]
+        self._signs = 1 - 2 * (np.sum(table & passed, axis=(1, 2)) % 2)
+        self._electrons = np.nonzero(table.reshape(len(table), -1))[1].reshape(len(table), -1)
+        if len(table) * self._electrons.shape[1] ** 2 // 2 > MOST_ELECTRON_PAIRS:
+            raise NotApplicable("it has too many determinants")
+        self._repulsion = _repulsion_among(hamiltonian, active)
+        self._constant, fock = hamiltonian.freeze(frozen)
+        self._fock = fock[:, active][:, :, active]
+
+    def energy(self, weights: Array, rotation: Array | None = None) -> float:
+        """The rows of `rotation` give other active orbitals in terms of the present ones."""
+        fock, repulsion = self._fock, self._repulsion
+        if rotation is not None:
+            fock, repulsion = (
+                rotation @ fock @ rotation.T,
+                _repulsion.transformed(repulsion, rotation),
+            )
+        return self._constant + _expectation(
+            self._electrons, self._signs * weights, fock, repulsion
+        )
 
 
 def _expectation(electrons: Array, weights: Array, fock: Array, repulsion: Array) -> float:
@@ -145,7 +165,8 @@ def _expectation(electrons: Array, weights: Array, fock: Array, repulsion: Array
     hashes = np.bitwise_xor.reduce(marks, axis=1)
 
     def element(left: Array, right: Array) -> Array:
-        (spins, orbitals), (other_spins, others) = np.divmod(left.T, size), np.divmod(right.T, size)
+        """Both sides have the same spins, since they leave the same rest."""
+        (spins, orbitals), others = np.divmod(left.T, size), right.T % size
         if len(orbitals) < 2:
             return fock[spins[0], orbitals[0], others[0]] if len(orbitals) else np.ones(len(left))
         (p, q), (r, s) = orbitals, others

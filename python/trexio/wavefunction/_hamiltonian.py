@@ -8,8 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from . import _pyscf, _repulsion
-from ._errors import NotApplicable, extra
+from ._errors import DataError, NotApplicable, extra
 from ._model import Array, Wavefunction, nuclear_repulsion
+from ._overlap import largest, orthonormality_errors
+
+LARGEST_MENDED_ERROR = 1e-2
 
 
 class Hamiltonian(ABC):
@@ -122,16 +125,41 @@ def _stored_core(wavefunction: Wavefunction, level: str) -> Array:
     )
 
 
+def _orthonormalized(orbitals: Array, overlap: Array, spins: Array, filling: Array) -> Array:
+    """Rounded coefficients would cost the energy of a core orbital times their error. Gram-Schmidt
+    from the fullest orbital down undoes that, and leaves a single determinant as it is."""
+    error = largest(orthonormality_errors(orbitals, overlap, spins))
+    if error > LARGEST_MENDED_ERROR:
+        raise DataError(
+            f"the orbitals are {error:.1e} from orthonormal, so they have no energy; see trexio check"
+        )
+    result = orbitals.copy()
+    for spin in np.unique(spins):
+        order = np.argsort(-filling, kind="stable")
+        order = order[spins[order] == spin]
+        result[order] = np.linalg.solve(
+            np.linalg.cholesky(orbitals[order] @ overlap @ orbitals[order].T), orbitals[order]
+        )
+    return result
+
+
 class ComputedHamiltonian(Hamiltonian):
     origin = "integrals computed by PySCF"
 
-    def __init__(self, wavefunction: Wavefunction) -> None:
+    def __init__(self, wavefunction: Wavefunction, occupied: Array) -> None:
+        """`occupied` is the leading determinant, of shape (2, orbitals)."""
         coefficients = wavefunction["mo.coefficient"]
         self._mole, matrix = _pyscf.to_mole(wavefunction)
+        overlap, core = (
+            _pyscf.one_electron_integrals(wavefunction, self._mole, name)
+            for name in ("overlap", "core_hamiltonian")
+        )
         super().__init__(
             wavefunction,
-            coefficients @ matrix,
-            _pyscf.one_electron_integrals(wavefunction, self._mole, "core_hamiltonian"),
+            _orthonormalized(
+                coefficients @ matrix, overlap, wavefunction.spins, occupied.sum(axis=0)
+            ),
+            core,
         )
 
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
@@ -144,18 +172,18 @@ class ComputedHamiltonian(Hamiltonian):
         ).reshape((len(subset),) * 4)
 
 
-def hamiltonian_of(wavefunction: Wavefunction, needed: Array) -> Hamiltonian:
-    """From the first source that covers the needed orbitals."""
+def hamiltonian_of(wavefunction: Wavefunction, occupied: Array) -> Hamiltonian:
+    """From the first source that covers the orbitals of a determinant."""
     wavefunction.require_real_molecule()
     reasons = []
     for level in ("mo", "ao"):
         try:
             stored = StoredHamiltonian(wavefunction, level)
-            stored.require_orbitals(needed)
+            stored.require_orbitals(np.any(occupied, axis=0))
             return stored
         except NotApplicable as reason:
             reasons.append(reason)
     try:
-        return ComputedHamiltonian(wavefunction)
+        return ComputedHamiltonian(wavefunction, occupied)
     except NotApplicable as reason:
         raise NotApplicable(f"no integrals: {reasons[0]}; as to computing them, {reason}") from None

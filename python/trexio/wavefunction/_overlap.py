@@ -89,7 +89,7 @@ def analytic_overlap(basis: Basis) -> Array:
         block = _block(a, b, basis.is_cartesian)
         overlap[np.ix_(a.orbitals, b.orbitals)] = block
         overlap[np.ix_(b.orbitals, a.orbitals)] = block.T
-    return overlap * np.outer(basis.normalization, basis.normalization)
+    return np.asarray(overlap * np.outer(basis.normalization, basis.normalization))
 
 
 def _exponent_range(basis: Basis, shell: Shell) -> tuple[float, float]:

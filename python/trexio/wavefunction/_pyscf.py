@@ -35,11 +35,26 @@ def _ecp(wavefunction: Wavefunction, atom: int) -> list[Any] | None:
     )
 
 
+def atoms_with_hidden_ecp(wavefunction: Wavefunction) -> list[str]:
+    """The elements that have their full charge, but no function tight enough for a 1s orbital, in a
+    molecule that lacks electrons."""
+    charges = np.asarray(wavefunction["nucleus.charge"])
+    if "electron.up_num" not in wavefunction or charges.sum() - sum(wavefunction.electrons) < 2:
+        return []
+    tightest = np.zeros(len(charges))
+    for shell in Basis(wavefunction).shells:
+        tightest[shell.atom] = max(tightest[shell.atom], *shell.exponents)
+    is_suspect = (charges > 2) & (wavefunction.core_electrons == 0) & (tightest < charges**2 / 2)
+    return sorted({symbol for symbol, suspect in zip(wavefunction.symbols, is_suspect) if suspect})
+
+
 def require_complete_ecp(wavefunction: Wavefunction) -> None:
     has_terms = np.isin(
         range(len(wavefunction["nucleus.charge"])), wavefunction.get("ecp.nucleus_index", [])
     )
-    if np.any((wavefunction.core_electrons > 0) & ~has_terms):
+    if np.any((wavefunction.core_electrons > 0) & ~has_terms) or atoms_with_hidden_ecp(
+        wavefunction
+    ):
         raise NotApplicable("an atom has an ECP whose parameters are not stored")
 
 
@@ -106,4 +121,11 @@ def one_electron_integrals(wavefunction: Wavefunction, mole: Any, name: str) -> 
         mole.intor(
             {"overlap": "int1e_ovlp", "kinetic": "int1e_kin", "potential_n_e": "int1e_nuc"}[name]
         )
+    )
+
+
+def periodic_overlap(cell: Any, matrix: Array, point: Array) -> Array:
+    """Of our AOs. The coordinates of a k-point are fractions of the reciprocal vectors."""
+    return np.asarray(
+        matrix @ cell.pbc_intor("int1e_ovlp", hermi=1, kpt=cell.get_abs_kpts(point)) @ matrix.T
     )

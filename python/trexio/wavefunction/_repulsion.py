@@ -87,7 +87,7 @@ def integrals_of_vectors(vectors: Array) -> Iterator[Chunk]:
     step = max(1, 2**18 // len(p))
     for start in range(0, len(p), step):
         block = packed[:, start : start + step].T @ packed[:, : start + step]
-        left, right = np.nonzero(np.tri(*block.shape, start, bool))
+        left, right = np.nonzero(np.tri(len(block), block.shape[1], start, bool))
         yield (
             np.column_stack([p[left + start], q[left + start], p[right], q[right]]),
             block[left, right],
@@ -123,8 +123,12 @@ def dense_integrals(chunks: Iterator[Chunk], size: int, coefficients: Array) -> 
         columns = position[indices[kept]].T
         for order in PERMUTATIONS:
             dense[tuple(columns[list(order)])] = values[kept]
+    return transformed(dense, coefficients[:, used])
+
+
+def transformed(dense: Array, coefficients: Array) -> Array:
     for _ in range(4):
-        dense = np.tensordot(dense, coefficients[:, used], axes=(0, 1))
+        dense = np.tensordot(dense, coefficients, axes=(0, 1))
     return dense
 
 

@@ -11,12 +11,14 @@ from typing import Any
 from .. import TREXIO_HDF5, File
 from .._fields import format_names
 from .._file import CHUNK_RECORDS
+from .._update import COUNTER, VERSION
 from ._errors import DataError
 from ._model import Stream, Wavefunction
 from ._progress import track
 
 PathLike = str | os.PathLike[str]
-COUNTER = "determinant.num"
+# These tell how a file was made, not what it holds.
+BOOKKEEPING = (VERSION, "metadata.unsafe")
 
 
 def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
@@ -50,6 +52,24 @@ def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefuncti
     return result
 
 
+def load_state(path: PathLike) -> Wavefunction:
+    """As load, but the file of an excited state is completed from the main file that it names."""
+    state = load(path)
+    if not state.get("state.id") or "state.file_name" not in state or "determinant.list" in state:
+        return state
+    main = load(Path(path).parent / state["state.file_name"][0])
+    own_to_main = (
+        "rdm.",
+        "amplitude.",
+        "state.energy",
+        "determinant.coefficient",
+        "csf.coefficient",
+    )
+    return main.changed(
+        {name: None for name in main.fields if name.startswith(own_to_main)} | state.fields
+    )
+
+
 def _chunks(path: Path, name: str) -> Iterator[Any]:
     with File(path) as f:
         yield from track(f.chunks(name), name, -(-f.shape(name)[0] // CHUNK_RECORDS))
@@ -74,11 +94,7 @@ def save(
         for definition in wavefunction.definitions.values():
             if definition.name in fields:
                 f.define(definition)
-        apart = {
-            name
-            for name in whole
-            if name in wavefunction.definitions or name == "metadata.package_version"
-        }
+        apart = {name for name in whole if name in wavefunction.definitions or name == VERSION}
         f.update({name: value for name, value in whole.items() if name not in apart})
         for name in sorted(apart):
             f[name] = whole[name]

@@ -1,4 +1,4 @@
-"""FCIDUMP files."""
+"""Writes FCIDUMP files."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from typing import TextIO
 
 import numpy as np
 
-from ..wavefunction import DataError, Wavefunction
-from ..wavefunction._hamiltonian import StoredHamiltonian
-from ..wavefunction._model import Array
-from ..wavefunction._repulsion import pair_number
-from ._options import Options
+from ...wavefunction import DataError, Wavefunction
+from ...wavefunction._hamiltonian import StoredHamiltonian
+from ...wavefunction._model import Array
+from ...wavefunction._repulsion import pair_number
+from .._options import Options
 
 NEGLIGIBLE = 1e-15
 
@@ -44,14 +44,15 @@ def _header(wavefunction: Wavefunction, numbers: Array, frozen: Array) -> str:
         labels = ["1"] * len(labels)
     symmetries = ",".join(labels[i] for i in np.argsort(numbers) if numbers[i])
     unrestricted = " UHF=.TRUE.,\n" * wavefunction.is_unrestricted
-    return f" &FCI NORB={numbers.max()},NELEC={up + down},MS2={up - down},\n ORBSYM={symmetries},\n ISYM=1,\n{unrestricted} &END\n"
+    counts = f"NORB={numbers.max()},NELEC={up + down},MS2={up - down}"
+    return f" &FCI {counts},\n ORBSYM={symmetries},\n ISYM=1,\n{unrestricted} &END\n"
 
 
 def _write_lines(file: TextIO, values: Array, indices: Array) -> None:
     kept = np.abs(values) > NEGLIGIBLE
     file.write(
         "%24.16e %4d %4d %4d %4d\n"
-        * np.sum(kept)
+        * int(np.sum(kept))
         % tuple(np.column_stack([values[kept], indices[kept]]).ravel().tolist())
     )
 

@@ -1,4 +1,4 @@
-"""Molden files."""
+"""Writes Molden files."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..wavefunction import Wavefunction
-from ..wavefunction._angular import LETTERS
-from ..wavefunction._basis import Basis
-from ..wavefunction._conventions import MOLDEN
-from ..wavefunction._exchange import export_shells
-from ..wavefunction._model import Array, printable
-from ..wavefunction._occupations import one_body_density
-from ._options import Options
+from ...wavefunction import Wavefunction
+from ...wavefunction._angular import LETTERS
+from ...wavefunction._basis import Basis
+from ...wavefunction._conventions import MOLDEN
+from ...wavefunction._exchange import export_shells
+from ...wavefunction._model import Array, printable
+from ...wavefunction._occupations import one_body_density
+from .._options import Options
 
 
 def _lines(wavefunction: Wavefunction) -> Iterator[str]:
