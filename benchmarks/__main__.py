@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+from .checking import checking
 from .compression import compression
 from .fcidump import fcidump
 from .harness import BUILD, libraries
@@ -12,7 +13,8 @@ from .scaling import scaling
 from .throughput import importing, throughput
 
 PARTS = {
-    part.__name__: part for part in (throughput, importing, compression, fcidump, merging, scaling)
+    part.__name__: part
+    for part in (throughput, importing, compression, checking, fcidump, merging, scaling)
 }
 
 parser = argparse.ArgumentParser(prog="benchmarks", description=__doc__)

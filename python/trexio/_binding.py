@@ -11,9 +11,13 @@ from typing import Any
 class _Deferred:
     def __init__(self, name: str) -> None:
         self._name = name
+        self._target: Any = None
 
     def __getattr__(self, attribute: str) -> Any:
-        value = getattr(getattr(importlib.import_module("trexio._core"), self._name), attribute)
+        # The target is kept, since nothing can be imported when a file is closed at exit.
+        if self._target is None:
+            self._target = getattr(importlib.import_module("trexio._core"), self._name)
+        value = getattr(self._target, attribute)
         setattr(self, attribute, value)
         return value
 

@@ -305,3 +305,17 @@ def test_convert_from_of_trexio_tools(tmp_path):
         == 0
     )
     assert contents(tmp_path / "out")["metadata.code"] == ["GAMESS 1 JAN 2020"]
+
+
+def test_orca_numbers_as_other_json_writers_leave_them(imported):
+    assert (
+        type(imported(sample("orca").replace('"Charge": 0', '"Charge": 0.0'))["electron.up_num"])
+        is int
+    )
+    with pytest.raises(DataError, match="Infinity"):
+        imported(sample("orca").replace('"NuclearCharge": 8.0', '"NuclearCharge": Infinity'))
+
+
+def test_colour_codes_in_a_captured_log(imported):
+    text = sample("gamess").replace("EIGENVECTORS", "\x1b[1;32mEIGENVECTORS\x1b[0m")
+    assert_same(imported(text)["mo.coefficient"], imported(sample("gamess"))["mo.coefficient"])

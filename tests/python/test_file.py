@@ -236,3 +236,9 @@ def test_update_checks_csfs_against_the_stored_determinants(opener):
         with refused("INVALID_MO_INDEX", "csf.det_coefficient: record 0"):
             f.update({"csf.num": 1, "csf.det_coefficient": ([[0, 3]], [1.0])})
         f.update({"csf.num": 1, "csf.det_coefficient": ([[0, 2]], [1.0])})
+
+
+def test_a_script_that_never_closes_its_file(on_disk, tmp_path):
+    code = f"import trexio; f = trexio.File('file', 'w', {on_disk}); f['electron.up_num'] = 1"
+    assert run(sys.executable, "-c", code, cwd=tmp_path).stderr == ""
+    assert contents(tmp_path / "file")["electron.num"] == 1

@@ -64,8 +64,10 @@ def _input_format(path: Path) -> str:
         for name, module in TEXT_FORMATS.items():
             if pattern(module.SIGNATURE).search(start):
                 return name
-        problem = "is in none of the known formats" if start.strip() else "is empty"
-        raise DataError(f"{path} {problem}: TREXIO, {', '.join(TEXT_FORMATS)}, pyscf") from error
+        if not start.strip():
+            raise DataError(f"{path} is empty") from error
+        known = f"TREXIO, {', '.join(TEXT_FORMATS)}, pyscf"
+        raise DataError(f"{path} is in none of the known formats: {known}") from error
 
 
 def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:

@@ -22,8 +22,8 @@ EV_IN_HARTREE = 1 / 27.211386245988
 
 
 def _atom(entry: dict[str, Any], scale: float) -> Atom:
-    number, charge = entry["elementnumber"], round(entry["nuclearcharge"])
-    core = max(number - charge, entry.get("ecps", {}).get("n_core", 0))
+    number, charge = round(entry["elementnumber"]), round(entry["nuclearcharge"])
+    core = max(number - charge, round(entry.get("ecps", {}).get("n_core", 0)))
     return Atom(
         number, np.reshape(entry["coords"], 3) / scale, core if charge else 0, is_ghost=not charge
     )
@@ -68,8 +68,8 @@ def _from_document(document: dict[str, Any], options: Options) -> Wavefunction:
     )
     sets = [_orbitals(part, sum(shell.size for shell in shells), unit) for part in parts]
     electrons = split_electrons(
-        sum(a.number - a.core for a in atoms if not a.is_ghost) - data["charge"],
-        data["multiplicity"],
+        sum(a.number - a.core for a in atoms if not a.is_ghost) - round(data["charge"]),
+        round(data["multiplicity"]),
     )
     version = re.search(r"\d[\d.]*", document.get("orca header", {}).get("version", ""))
     result = molecule(f"ORCA {version[0]}" if version else "ORCA", atoms, electrons)
@@ -82,11 +82,17 @@ def _from_document(document: dict[str, Any], options: Options) -> Wavefunction:
     )
 
 
+def _refuse_constant(name: str) -> float:
+    raise DataError(f"it holds a {name} where a number must be")
+
+
 def read(path: Path, options: Options) -> Wavefunction:
     try:
         return _from_document(
             json.loads(
-                read_text(path), object_hook=lambda table: {k.lower(): v for k, v in table.items()}
+                read_text(path),
+                parse_constant=_refuse_constant,
+                object_hook=lambda table: {k.lower(): v for k, v in table.items()},
             ),
             options,
         )

@@ -23,6 +23,7 @@ NUMBER = re.compile(
     r"(?:[dDeE]([-+]?(?:\d+(?![\d.])|\d\d(?=\d?\.)))|([-+]\d{3})(?![\d.]))?"
     r"(?=[\s+-]|$|(?<=[-+]\d\d))"
 )
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in output that was captured from a terminal
 LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 
 
@@ -47,7 +48,7 @@ def open_text(path: Path) -> Iterator[IO[str]]:
 def read_text(path: Path, size: int = -1) -> str:
     """Bytes that are not UTF-8 are taken as Latin-1."""
     with open_text(path) as file:
-        text = file.read(size)
+        text = COLOUR_CODE.sub("", file.read(size))
     return text if text.isascii() else text.translate(LATIN_1)
 
 

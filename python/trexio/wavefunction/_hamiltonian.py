@@ -78,15 +78,15 @@ class StoredHamiltonian(Hamiltonian):
         return _repulsion.distinct_integrals(self._source, self._name, self._size)
 
     def require_orbitals(self, needed: Array) -> None:
-        """Some programs store the integrals of an active space alone. (pp|pp) is never zero."""
+        """Some programs store the integrals of an active space alone."""
         covered = np.zeros(self._size, bool)
         if self._vectors is not None:
-            covered = np.any(np.diagonal(self._vectors, axis1=1, axis2=2), axis=0)
+            covered = np.any(self._vectors, axis=(0, 1))
         else:
             for indices, values in _repulsion.in_range(
                 self._source[self._name], self._name, self._size
             ):
-                covered[indices[(np.ptp(indices, axis=1) == 0) & (values != 0), 0]] = True
+                covered[indices[values != 0]] = True
         if len(lacking := np.flatnonzero(np.any(self.orbitals[needed], axis=0) & ~covered)):
             raise NotApplicable(f"the {self.origin} leave out orbital {lacking[0]}")
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import TREXIO_HDF5, File
+from .. import TREXIO_HDF5, Field, File
 from .._fields import format_names
 from .._file import CHUNK_RECORDS
 from .._update import COUNTER, VERSION
@@ -89,15 +89,24 @@ def save(
         name: value for name, value in fields.items() if name not in streams and name != COUNTER
     }
     # Mode "u" lets a copy keep the version that made the original.
-    with File(path, "u", back_end, compression=compression) as f:
+    f = File(path, "u", back_end, compression=compression)
+    try:
         del f["metadata.unsafe"]
-        for definition in wavefunction.definitions.values():
-            if definition.name in fields:
-                f.define(definition)
-        apart = {name for name in whole if name in wavefunction.definitions or name == VERSION}
-        f.update({name: value for name, value in whole.items() if name not in apart})
-        for name in sorted(apart):
-            f[name] = whole[name]
+        _write_whole_fields(f, whole, wavefunction.definitions)
         for name in streams:
             for chunk in fields[name]:
                 f.append(name, chunk)
+        f.close()
+    finally:
+        f._discard()  # after an error, what closing says of an unfinished file adds nothing
+
+
+def _write_whole_fields(f: File, values: dict[str, Any], definitions: dict[str, Field]) -> None:
+    """An array with a definition must not bring dimensions that the original did not have."""
+    for definition in definitions.values():
+        if definition.name in values or definition.is_stream:
+            f.define(definition)
+    apart = {name for name in values if name in definitions or name == VERSION}
+    f.update({name: value for name, value in values.items() if name not in apart})
+    for name in sorted(apart):
+        f[name] = values[name]
