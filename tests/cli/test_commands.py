@@ -156,15 +156,21 @@ def test_a_terminal_shows_progress_and_an_interrupt_leaves_nothing(file, tmp_pat
     termios.tcsetwinsize(screen, (24, 80))
     (tmp_path / "a.cube").write_text("old")
     before = sorted(tmp_path.iterdir())
-    with subprocess.Popen(
-        [*COMMAND, "convert", file, tmp_path / "a.cube", "--spacing", "0.03", "--force"],
+    arguments = ["convert", file, tmp_path / "a.cube", "--spacing", "0.03", "--force"]
+    # A background job inherits an ignored SIGINT, which a terminal's Ctrl-C would not meet.
+    process = subprocess.Popen(
+        [*COMMAND, *arguments],
         stderr=screen,
-    ) as process:
-        os.close(screen)
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(screen)
+    try:
         assert b"cube:" in os.read(terminal, 4096)
         time.sleep(0.05)
         process.send_signal(number)
-    assert process.returncode == 128 + number
+        assert process.wait(60) == 128 + number
+    finally:
+        process.kill()
     assert b"Traceback" not in os.read(terminal, 65536)
     assert (sorted(tmp_path.iterdir()), (tmp_path / "a.cube").read_text()) == (before, "old")
 

@@ -22,7 +22,11 @@ static herr_t take_innermost(unsigned depth, const H5E_error2_t* error, void* ca
 static trx_rc fail_with_cause(trx_rc code, const char* action, const char* name) {
   char* cause = NULL;
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
-  trx_set_error(0, "cannot %s %s: %s", action, name, cause ? cause : "HDF5 gave no reason");
+  /* Newer releases do not pass on why a filter failed. */
+  const char* hint = cause && strstr(cause, "filter returned")
+                         ? "; the compressed data or their checksum are damaged"
+                         : "";
+  trx_set_error(0, "cannot %s %s: %s%s", action, name, cause ? cause : "HDF5 gave no reason", hint);
   free(cause);
   return code;
 }
