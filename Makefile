@@ -9,7 +9,8 @@ SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev libopenmpi-dev lo
   ocaml ocaml-dune openmpi-bin
 PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
-.PHONY: demo test test-slow test-without-hdf5 wheel fuzz bench lint format docs package test-tools clean
+.PHONY: demo test test-slow test-without-hdf5 wheel fuzz bench lint analyze format docs \
+  package test-tools slow-test-tools clean
 .NOTPARALLEL:
 
 demo: package
@@ -19,15 +20,15 @@ demo: package
 test: test-tools
 	$(PYTEST) -m "not slow"
 
-test-slow: test-tools .venv/wheel.done
-	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
+test-slow: test-tools slow-test-tools .venv/wheel.done
 	$(PYTEST) -m slow
 
-test-without-hdf5: test-tools
-	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
+# Left out are the long tests that do the same whether the library has HDF5 or not.
+test-without-hdf5: test-tools slow-test-tools
 	@$(PIP) --no-build-isolation --no-deps --upgrade --target build/without-hdf5 . \
 	  --config-settings=setup-args=-Dhdf5=disabled
-	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5"
+	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5" \
+	  --ignore tests/generator --ignore tests/formats/test_real_inputs.py
 
 wheel: .venv/build.done .venv/wheel.done
 	@tools/system-packages.sh $(BUILD_PACKAGES) git
@@ -41,8 +42,11 @@ bench: test-tools
 	"$(BIN)/python" -m benchmarks $(BENCH)
 
 lint: package .venv/lint.done
-	@tools/system-packages.sh cppcheck
 	tools/lint.sh
+
+analyze: .venv/build.done
+	@tools/system-packages.sh cppcheck
+	tools/analyze.sh
 
 format: .venv/lint.done
 	tools/lint.sh --fix
@@ -61,6 +65,9 @@ package: .venv/build.done
 	  --config-settings=build-dir=build/python-$$(pkg-config --modversion hdf5 2>/dev/null || echo plain)
 
 test-tools: package .venv/test.done build/reference/done
+
+slow-test-tools:
+	@tools/system-packages.sh $(SLOW_TEST_PACKAGES)
 
 .venv/created:
 	@tools/system-packages.sh $(BUILD_PACKAGES)
