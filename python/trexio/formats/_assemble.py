@@ -41,6 +41,10 @@ class Atom:
     local_momentum: int = 0
     terms: list[Term] = field(default_factory=list)
 
+    @property
+    def charge(self) -> int:
+        return 0 if self.is_ghost else self.number - self.core
+
 
 @dataclass
 class Orbitals:
@@ -103,7 +107,7 @@ def shells_of(atom: int, momenta: list[int], is_pure: bool, table: Array) -> lis
 def molecule(
     program: str, atoms: list[Atom], electrons: tuple[int, int] | None, energy: float | None = None
 ) -> Wavefunction:
-    charges = np.array([0.0 if atom.is_ghost else atom.number - atom.core for atom in atoms], float)
+    charges = np.array([atom.charge for atom in atoms], float)
     positions = np.array([atom.position for atom in atoms], float)
     fields = {
         "metadata.code": [program],

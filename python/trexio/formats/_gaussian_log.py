@@ -145,7 +145,7 @@ def read(path: Path, options: Options) -> Wavefunction:
         program,
         atoms,
         (up, down),
-        source.numbers(energy[0], 1, energy[1][1])[0] if energy else None,
+        source.captured_number(energy),
     )
     if not heading:
         source.need("Normal termination", "orbitals or a normal termination")

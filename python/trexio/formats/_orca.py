@@ -68,7 +68,7 @@ def _from_document(document: dict[str, Any], options: Options) -> Wavefunction:
     )
     sets = [_orbitals(part, sum(shell.size for shell in shells), unit) for part in parts]
     electrons = split_electrons(
-        sum(a.number - a.core for a in atoms if not a.is_ghost) - round(data["charge"]),
+        sum(atom.charge for atom in atoms) - round(data["charge"]),
         round(data["multiplicity"]),
     )
     version = re.search(r"\d[\d.]*", document.get("orca header", {}).get("version", ""))

@@ -129,6 +129,10 @@ class Source:
             )
         return numbers
 
+    def captured_number(self, found: tuple[int, re.Match[str]] | None) -> float | None:
+        """The first group of what `last` found, if it found anything."""
+        return self.numbers(found[0], 1, found[1][1])[0] if found else None
+
     def table(self, row: int, rows: int, columns: int) -> Array:
         return np.array([self.numbers(row + i, columns) for i in range(rows)]).reshape(
             rows, columns

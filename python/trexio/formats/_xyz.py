@@ -77,9 +77,7 @@ def read(path: Path, options: Options) -> Wavefunction:
         source.fail(rows.start - 1, "the columns must start with the element and the position")
     atoms = [_atom(source, row) for row in rows]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
-    electrons = sum(atom.number - atom.core for atom in atoms if not atom.is_ghost) - (
-        options.charge or 0
-    )
+    electrons = sum(atom.charge for atom in atoms) - (options.charge or 0)
     result = molecule("an xyz file", atoms, split_electrons(electrons, options.multiplicity))
     if lattice := re.search(r'(?i)lattice\s*=\s*"(.*?)"', comment):
         make_periodic(

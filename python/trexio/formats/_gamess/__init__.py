@@ -101,7 +101,7 @@ def read(path: Path, options: Options) -> Wavefunction:
         source.last(r"GAMESS VERSION = ([^*]+)"),
         source.last(r"^FINAL .* ENERGY IS (\S+) AFTER"),
     )
-    energy = source.numbers(final[0], 1, final[1][1])[0] if final else None
+    energy = source.captured_number(final)
     result = molecule(
         f"GAMESS {version[1][1] if version else ''}".strip(), atoms, electrons, energy or None
     )

@@ -214,16 +214,14 @@ def read(path: Path, options: Options) -> Wavefunction:
         source.fail(entries[0].row, "there are no alpha orbitals")
     sets = [_orbitals(source, part, size) for part in by_spin if part]
     notes: list[str] = []
-    electrons = _electrons(
-        sets, sum(atom.number - atom.core for atom in atoms if not atom.is_ghost), options, notes
-    )
+    electrons = _electrons(sets, sum(atom.charge for atom in atoms), options, notes)
     program = next((name for mark, name in PROGRAMS.items() if source.last(mark)), None)
     energy = source.last(r"^_ENERGY(?:\(1(?::1)?\))?= ?(\S+)$")
     result = molecule(
         program or "an unnamed writer of Molden files",
         atoms,
         electrons,
-        source.numbers(energy[0], 1, energy[1][1])[0] if energy else None,
+        source.captured_number(energy),
     )
     # On one atom no sign spoils orthonormality, so a file that names its writer is believed first.
     add_orbitals(

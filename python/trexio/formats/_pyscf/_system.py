@@ -77,9 +77,7 @@ def system(
     """`mole` has the attributes of a Mole or a Cell."""
     numbers = np.asarray(mole["_env"], float)
     atoms = _atoms(mole, numbers)
-    count = mole.get("_nelectron") or sum(
-        a.number - a.core for a in atoms if not a.is_ghost
-    ) - mole.get("charge", 0)
+    count = mole.get("_nelectron") or sum(atom.charge for atom in atoms) - mole.get("charge", 0)
     spin = mole.get("spin") or 0
     up, down = split_electrons(count, abs(spin) + 1 if (count - spin) % 2 == 0 else None)
     result = molecule(program, atoms, (up, down) if spin >= 0 else (down, up), energy)
@@ -118,8 +116,8 @@ def _depth(nested: Any) -> int:
 
 def add_results(
     result: Wavefunction, shells: list[ForeignShell], results: Mapping[str, Any], options: Options
-) -> Array:
-    """`results` has mo_coeff, and may have mo_energy, mo_occ, and kpt or kpts. Returns T as add_orbitals."""
+) -> None:
+    """`results` has mo_coeff, and may have mo_energy, mo_occ, and kpt or kpts."""
     points = results.get("kpts")
     spins = [(0,), (1,)] if _depth(results["mo_coeff"]) == 3 + (points is not None) else [()]
     grid = [
@@ -132,7 +130,8 @@ def add_results(
         )
     result.fields["mo.type"] = scf_kind(spins, *result.electrons)
     if not result.is_periodic:
-        return add_orbitals(result, [shells], [CONVENTION], grid[0], options)
+        add_orbitals(result, [shells], [CONVENTION], grid[0], options)
+        return
     fields, matrix = import_shells(shells, CONVENTION)
     lattice = np.array([result[f"cell.{axis}"] for axis in "abc"])
     fractions = (
@@ -161,7 +160,6 @@ def add_results(
         for part, point in zip(parts, fractions)
     )
     judge(result, max(map(largest, errors)), CONVENTION, options)
-    return matrix
 
 
 def add_active_space(
