@@ -28,7 +28,7 @@ test-without-hdf5: test-tools slow-test-tools
 	@$(PIP) --no-build-isolation --no-deps --upgrade --target build/without-hdf5 . \
 	  --config-settings=setup-args=-Dhdf5=disabled
 	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5" \
-	  --ignore tests/generator --ignore tests/formats/test_real_inputs.py
+	  --ignore tests/generator --ignore tests/python/formats/test_real_inputs.py
 
 wheel: .venv/build.done .venv/wheel.done
 	@tools/system-packages.sh $(BUILD_PACKAGES) git

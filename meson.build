@@ -36,7 +36,7 @@ subdir('csrc')
 if get_option('python')
   subdir('python')
 else
-  subdir('library')
+  subdir('packaging')
   subdir('tests/csrc')
 endif
 

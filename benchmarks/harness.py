@@ -41,7 +41,7 @@ def libraries() -> dict[str, Path]:
     ):
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     (theirs,) = (ROOT / "build" / "reference").glob("lib/*/site-packages/pytrexio/_pytrexio*.so")
-    return {"ours": BUILD / "library" / "libtrexio.so", "reference": theirs}
+    return {"ours": BUILD / "packaging" / "libtrexio.so", "reference": theirs}
 
 
 class Worker:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from .model import Field, Kind, Release, Spec
 
 NOTICE = "# Generated from spec/. Do not edit.\n"
@@ -11,7 +13,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from . import _fields, _streams, _values
+from . import _binding
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -23,6 +25,17 @@ if TYPE_CHECKING:
     from ._file import File
 '''
 WINDOW = ["offset_file: int", "buffer_size: int"]
+
+
+class _Interface(NamedTuple):
+    """The functions of the binding that serve a field, and how the named ones present them."""
+
+    reader: str
+    result: str
+    read_parameters: list[str]
+    writer: str
+    write_parameters: list[str]
+    remark: str = ""
 
 
 def constants(spec: Spec, release: Release) -> str:
@@ -47,77 +60,78 @@ def named_functions(spec: Spec) -> str:
 def _function(name: str, parameters: list[str], result: str, generic: str, doc: str) -> str:
     """What follows `def <name>`: a function that hands its arguments to a generic one."""
     signature = ", ".join(["trexio_file: File", *parameters])
-    arguments = ", ".join(["trexio_file", repr(name), *(p.split(":")[0] for p in parameters)])
+    arguments = ", ".join(
+        ["trexio_file._handle", repr(name), *(p.split(":")[0] for p in parameters)]
+    )
     keyword = "" if result == "None" else "return "
-    return f"({signature}) -> {result}:\n    {doc!r}\n    {keyword}{generic}({arguments})\n"
+    return (
+        f"({signature}) -> {result}:\n    {doc!r}\n    {keyword}_binding.{generic}({arguments})\n"
+    )
 
 
 def _presence(key: str, name: str, subject: str) -> dict[str, str]:
     return {
-        f"has_{key}": _function(name, [], "bool", "_fields.has", f"Whether {subject} is stored."),
+        f"has_{key}": _function(name, [], "bool", "has_field", f"Whether {subject} is stored."),
         f"delete_{key}": _function(
-            name, [], "None", "_fields.delete", f"Delete {name}. Needs mode 'u'."
+            name, [], "None", "delete_field", f"Delete {name}. Needs mode 'u'."
         ),
     }
 
 
 def _accessors(field: Field) -> dict[str, str]:
-    module, reader, result, read_parameters, write_parameters, remark = _interface(field)
-    writer = "write_sparse" if field.kind is Kind.SPARSE else "write"
+    interface = _interface(field)
     about = f"{field.name}.\n\n{field.summary}"
     functions = {
         f"read_{field.key}": _function(
-            field.name, read_parameters, result, f"{module}.{reader}", f"Read {about}{remark}"
+            field.name,
+            interface.read_parameters,
+            interface.result,
+            interface.reader,
+            f"Read {about}{interface.remark}",
         )
     }
     if field.is_writable:
         verb = "Append buffer_size records to" if field.is_stream else "Write"
         functions[f"write_{field.key}"] = _function(
-            field.name, write_parameters, "None", f"{module}.{writer}", f"{verb} {about}"
+            field.name, interface.write_parameters, "None", interface.writer, f"{verb} {about}"
         )
     if field.is_stream:
         functions[f"read_{field.key}_size"] = _function(
-            field.name, [], "int", "_streams.size", f"The number of records in {field.name}."
+            field.name, [], "int", "stream_size", f"The number of records in {field.name}."
         )
     return functions
 
 
-def _interface(field: Field) -> tuple[str, str, str, list[str], list[str], str]:
-    """Module, generic reader, its result, read and write parameters, and a remark on reading."""
+def _interface(field: Field) -> _Interface:
+    if field.is_stream:
+        return _stream_interface(field)
     dim = "dim: int | None = None"
-    ending = "the number of records read, and whether the request ran past the end."
+    if field.kind is Kind.SCALAR and field.is_float:
+        return _Interface("read_float", "float", [], "write_value", ["num_w: float"])
     if field.kind is Kind.SCALAR:
-        number = "float" if field.is_float else "int"
-        parameter = "num_w: float" if field.is_float else "num_w: int | np.integer[Any]"
-        return "_values", f"read_{number}", number, [], [parameter], ""
+        return _Interface("read_int", "int", [], "write_value", ["num_w: int | np.integer[Any]"])
     if field.kind is Kind.STRING and not field.shape:
-        return "_values", "read_string", "str", [], ["str_w: str"], ""
+        return _Interface("read_string", "str", [], "write_value", ["str_w: str"])
     if field.kind is Kind.STRING:
-        return "_values", "read_strings", "list[str]", [dim], ["dset_w: Iterable[str]"], ""
-    if field.kind is Kind.DENSE:
-        options = [dim, "doReshape: bool | None = None", "dtype: DTypeLike | None = None"]
-        remark = (
-            "\n\ndim, if given, must be the number of elements. doReshape=False gives a flat array."
-        )
-        return "_values", "read_array", "NDArray[Any]", options, ["dset_w: ArrayLike"], remark
+        strings = ["dset_w: Iterable[str]"]
+        return _Interface("read_strings", "list[str]", [dim], "write_value", strings)
+    options = [dim, "doReshape: bool | None = None", "dtype: DTypeLike | None = None"]
+    remark = (
+        "\n\ndim, if given, must be the number of elements. doReshape=False gives a flat array."
+    )
+    array = ["dset_w: ArrayLike"]
+    return _Interface("read_array", "NDArray[Any]", options, "write_value", array, remark)
+
+
+def _stream_interface(field: Field) -> _Interface:
+    ending = "the number of records read, and whether the request ran past the end."
     if field.kind is Kind.SPARSE:
         result = "tuple[NDArray[np.int32], NDArray[np.float64], int, bool]"
         arrays = [*WINDOW, "indices: ArrayLike", "values: ArrayLike"]
-        return (
-            "_streams",
-            "read_sparse",
-            result,
-            WINDOW,
-            arrays,
-            f"\n\nReturns the indices, the values, {ending}",
-        )
+        remark = f"\n\nReturns the indices, the values, {ending}"
+        return _Interface("read_sparse", result, WINDOW, "write_sparse", arrays, remark)
     array, element = ("dset", "float64") if field.is_float else ("determinants", "int64")
     result = f"tuple[NDArray[np.{element}], int, bool]"
-    return (
-        "_streams",
-        "read",
-        result,
-        WINDOW,
-        [*WINDOW, f"{array}: ArrayLike"],
-        f"\n\nReturns the records, {ending}",
-    )
+    arrays = [*WINDOW, f"{array}: ArrayLike"]
+    remark = f"\n\nReturns the records, {ending}"
+    return _Interface("read_buffered", result, WINDOW, "write_buffered", arrays, remark)

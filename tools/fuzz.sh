@@ -10,7 +10,7 @@ CC=clang meson setup --reconfigure build/fuzz -Dhdf5=disabled -Db_lundef=false -
 meson compile -C build/fuzz --ninja-args=--quiet
 cd build/fuzz
 clang $checks -fsanitize=fuzzer -DWITH_LIBFUZZER -I"$root/csrc" -Icsrc \
-  "$root/tests/csrc/fuzz_text.c" library/libtrexio.a -o fuzz_text
+  "$root/tests/csrc/fuzz_text.c" packaging/libtrexio.a -o fuzz_text
 
 # Every input becomes a folder, which is much faster in memory.
 mkdir -p corpus

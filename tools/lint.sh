@@ -20,4 +20,4 @@ rm -rf build/typecheck
 mkdir -p build/typecheck
 cp -R python/trexio build/typecheck/
 python -m generator build/typecheck/trexio/_named.py build/typecheck/trexio/_constants.py
-mypy build/typecheck/trexio generator python/make_extension.py library tools benchmarks examples/python
+mypy build/typecheck/trexio generator python/make_extension.py packaging tools benchmarks examples/python

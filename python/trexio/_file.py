@@ -7,17 +7,12 @@ import warnings
 from collections.abc import Iterator, MutableMapping
 from typing import TYPE_CHECKING, Any
 
+from . import _binding
 from . import _constants as c
-from . import _convert, _fields, _streams, _update, _values
-from ._binding import ffi, lib
-from ._errors import Error, check, refusal
-from ._fields import Field
+from ._binding import BACK_END_NAMES, CHUNK_RECORDS, Error, Field, Handle, refusal
 
 if TYPE_CHECKING:
     from typing_extensions import Self
-
-BACK_END_NAMES = {c.TREXIO_HDF5: "HDF5", c.TREXIO_TEXT: "text", c.TREXIO_MEMORY: "memory"}
-CHUNK_RECORDS = 1 << 18
 
 
 class File(MutableMapping[str, Any]):
@@ -32,86 +27,65 @@ class File(MutableMapping[str, Any]):
 
     def __init__(
         self,
-        filename: _convert.Path,
+        filename: _binding.Path,
         mode: str = "r",
         back_end: int | None = None,
         *,
         info: object = None,
         compression: int = 0,
     ) -> None:
-        self._open_marks: list[None] = []
         self._state = 0
         self.filename = os.fsdecode(filename)
         self.mode = mode
         self.info = info
         if back_end is None or back_end == c.TREXIO_AUTO:
             back_end = c.TREXIO_AUTO if os.path.exists(self.filename) else c.TREXIO_HDF5
-        letter = mode.encode() if mode in ("r", "w", "u") else b"?"
-        answer = ffi.new("int32_t*")
-        self._handle = lib.trexio_open(
-            _convert.path_bytes(filename),
-            letter,
-            _convert.integer(back_end, "back_end", 32),
-            answer,
-        )
-        check(answer[0])
-        self._open_marks.append(None)
+        self._handle = Handle(filename, mode, back_end)
         self.exists = True
-        check(lib.trexio_get_back_end(self._handle, answer))
-        self.back_end: int = answer[0]
+        self.back_end = self._handle.back_end()
         try:
             if compression:
-                check(
-                    lib.trexio_set_compression(
-                        self._handle, _convert.integer(compression, "compression", 32)
-                    )
-                )
+                self._handle.set_compression(compression)
         except Error:
             self._discard()
             raise
 
     @property
     def isOpen(self) -> bool:
-        return bool(self._open_marks)
+        return self._handle.is_open
 
     @property
     def state(self) -> int:
         return self.get_state() if self.isOpen else self._state
 
-    def _discard(self) -> int:
-        """Closes the handle and returns the exit code."""
-        try:
-            self._open_marks.pop()  # atomic, so that one of two threads does the closing
-        except IndexError:
-            return c.TREXIO_SUCCESS
-        return int(lib.trexio_close(self._handle))
+    def _discard(self) -> None:
+        """Closes, and keeps quiet about the outcome."""
+        self._handle.discard()
 
     def close(self) -> None:
         """Save and close. The data are saved even if this reports counts that disagree."""
-        check(self._discard())
+        self._handle.close()
 
     def flush(self) -> None:
         """Save all that was written so far, and wait until the device has it."""
-        check(lib.trexio_flush(self._handle))
+        self._handle.flush()
 
     def inquire(self) -> bool:
         """Whether a TREXIO file is at this path. Also sets `exists`."""
         if self.back_end == c.TREXIO_MEMORY:
             self.exists = self.isOpen
         else:
-            self.exists = lib.trexio_inquire(_convert.path_bytes(self.filename)) == c.TREXIO_SUCCESS
+            self.exists = _binding.is_trexio_file(self.filename)
         return self.exists
 
     def get_state(self) -> int:
         """state.id, or 0 if it is absent."""
-        state = ffi.new("int32_t*")
-        check(lib.trexio_get_state(self._handle, state))
-        self._state = int(state[0])
+        self._state = self._handle.get_state()
         return self._state
 
     def set_state(self, state: int) -> None:
         """Store state.id if it is absent, or in mode "u"."""
-        check(lib.trexio_set_state(self._handle, _convert.integer(state, "state.id", 32)))
+        self._handle.set_state(state)
         self.get_state()
 
     def __enter__(self) -> Self:
@@ -124,7 +98,7 @@ class File(MutableMapping[str, Any]):
             self._close_or_warn()  # counts left uneven must not hide the error that caused that
 
     def __del__(self) -> None:
-        if getattr(self, "_open_marks", None):
+        if hasattr(self, "_handle") and self.isOpen:
             self._close_or_warn()
 
     def _close_or_warn(self) -> None:
@@ -144,33 +118,27 @@ class File(MutableMapping[str, Any]):
         return True
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and "." in name and _fields.has(self, name)
+        return isinstance(name, str) and "." in name and _binding.has_field(self._handle, name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(_fields.stored_names(self))
+        return iter(_binding.stored_names(self._handle))
 
     def __len__(self) -> int:
-        return len(_fields.stored_names(self))
-
-    def _stored(self, name: str) -> Field:
-        field = self.describe(name)
-        if name not in self:
-            code = c.TREXIO_DSET_MISSING if field.axes else c.TREXIO_ATTR_MISSING
-            raise refusal(code, f"{_fields.place(self, name)} is not in the file")
-        return field
+        return len(_binding.stored_names(self._handle))
 
     def __getitem__(self, name: str) -> Any:
-        field = self._stored(name)
-        return self.records(name) if field.is_stream else _values.read(self, field)
+        field = _binding.describe_stored(self._handle, name)
+        return self.records(name) if field.is_stream else _binding.read_value(self._handle, field)
 
     def __setitem__(self, name: str, value: Any) -> None:
         if self.describe(name).is_stream:
-            _update.update(self, {name: value}, infer=False)
+            _binding.update(self._handle, {name: value}, infer=False)
         else:
-            _values.write(self, name, value)
+            _binding.write_value(self._handle, name, value)
 
     def __delitem__(self, name: str) -> None:
-        _fields.delete(self, self._stored(name).name)
+        field = _binding.describe_stored(self._handle, name)
+        _binding.delete_field(self._handle, field.name)
 
     def update(self, values: Any = (), /, **more: Any) -> None:
         """Write several fields, given in any order. If one is refused, none is written.
@@ -181,11 +149,11 @@ class File(MutableMapping[str, Any]):
         if isinstance(values, File):
             for name in values:
                 self.define(values.describe(name))
-        _update.update(self, dict(values, **more))
+        _binding.update(self._handle, dict(values, **more))
 
     def describe(self, name: str) -> Field:
         """The kind, type and axes of a field of the format, or of a private one in this file."""
-        return _fields.describe(self, name)
+        return _binding.describe(self._handle, name)
 
     def define(self, field: Field) -> None:
         """Make a private field known to this file, so that it can be written."""
@@ -194,44 +162,39 @@ class File(MutableMapping[str, Any]):
         except KeyError:
             is_known = False
         if not is_known:
-            _fields.define(self, field)
+            _binding.define(self._handle, field)
 
     def shape(self, name: str) -> tuple[int, ...]:
         """The shape of a stored field, without reading it. For a stream it is (records,)."""
-        field = self._stored(name)
-        return (
-            (_streams.size(self, name),) if field.is_stream else _fields.stored_shape(self, field)
-        )
+        field = _binding.describe_stored(self._handle, name)
+        if field.is_stream:
+            return (_binding.stream_size(self._handle, name),)
+        return _binding.stored_shape(self._handle, field)
 
     def records(self, name: str, start: int = 0, stop: int | None = None) -> Any:
         """The records of a stream from start up to stop, which count as in a slice."""
-        window = range(_streams.size(self, name))[start:stop]
-        return _streams.read_records(self, self.describe(name), window.start, len(window))
+        window = range(_binding.stream_size(self._handle, name))[start:stop]
+        return _binding.read_records(self._handle, self.describe(name), window.start, len(window))
 
     def chunks(self, name: str, size: int = CHUNK_RECORDS) -> Iterator[Any]:
         """The records of a stream, at most `size` at a time."""
         if size < 1:
-            raise refusal(
-                c.TREXIO_INVALID_ARG_2,
-                f"{_fields.place(self, name)}: a chunk holds at least 1 record",
-            )
-        return (
-            self.records(name, start, start + size)
-            for start in range(0, _streams.size(self, name), size)
-        )
+            detail = f"{self._handle.place(name)}: a chunk holds at least 1 record"
+            raise refusal(c.TREXIO_INVALID_ARG_2, detail)
+        starts = range(0, _binding.stream_size(self._handle, name), size)
+        return (self.records(name, start, start + size) for start in starts)
 
     def append(self, name: str, records: Any, values: Any = None) -> None:
         """Add records to a stream. A sparse field takes indices and values, apart or as a pair."""
-        field, place = self.describe(name), _fields.place(self, name)
+        field = self.describe(name)
+        place = self._handle.place(name)
         if not field.is_stream or (values is not None and field.kind != "sparse"):
-            raise refusal(
-                c.TREXIO_INVALID_ARG_2, f"{place} is {field.kind}, and cannot take these records"
-            )
-        _streams.append(
-            self,
-            field,
-            *_streams.convert(field, records if values is None else (records, values), place),
-        )
+            detail = f"{place} is {field.kind}, and cannot take these records"
+            raise refusal(c.TREXIO_INVALID_ARG_2, detail)
+        if values is not None:
+            records = (records, values)
+        indices, words = _binding.convert_records(field, records, place)
+        _binding.append_records(self._handle, field, indices, words)
 
     def __repr__(self) -> str:
         if not self.isOpen:
@@ -245,9 +208,15 @@ class File(MutableMapping[str, Any]):
         except Error as error:
             return f"{head}: {error}>"
         groups = ", ".join(dict.fromkeys(name.split(".")[0] for name in names))
-        return f"{head}: {'; '.join([f'{len(names)} fields in {groups}', *counts])}>"
+        facts = [f"{len(names)} fields in {groups}", *counts]
+        return f"{head}: {'; '.join(facts)}>"
 
 
 def flush(trexio_file: File) -> None:
     """Save all that was written so far, and wait until the device has it."""
     trexio_file.flush()
+
+
+def get_int64_num(trexio_file: File) -> int:
+    """The number of 64-bit words that one spin of a determinant takes: ceil(mo.num / 64)."""
+    return _binding.words_per_spin(trexio_file._handle)

@@ -101,7 +101,7 @@ def test_the_fortran_tests_call_every_exported_function():
     called = set(
         re.findall(r"trexio_\w+", programs.Fortran().program() + (HERE / "general.F90").read_text())
     )
-    assert set((ROOT / "library" / "symbols.txt").read_text().split()) <= called
+    assert set((ROOT / "packaging" / "symbols.txt").read_text().split()) <= called
 
 
 def test_a_c_preprocessor_leaves_the_module_alone(prefix):

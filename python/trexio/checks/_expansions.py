@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..wavefunction import _occupations
-from ..wavefunction._errors import DataError, NotApplicable
-from ..wavefunction._model import Array
-from ..wavefunction._overlap import largest
+from .._physics import has_two_body, opposite_spin_weight, two_body_trace, unpack
+from .._support import Array, DataError, NotApplicable, largest
 from ._result import Finding, Subject
 
 CANCELLATION = 1e-2
@@ -16,7 +14,7 @@ CANCELLATION = 1e-2
 def determinant_counts(subject: Subject) -> Finding:
     data, seen = subject.data, 0
     for words in data["determinant.list"]:
-        table = _occupations.unpack(words, 32 * words.shape[1])
+        table = unpack(words, 32 * words.shape[1])
         is_bad = np.any(table.sum(axis=2) != data.electrons, axis=1) | np.any(
             table[:, :, data["mo.num"] :], axis=(1, 2)
         )
@@ -110,9 +108,9 @@ def density_traces(subject: Subject) -> Finding:
         "_dnup": up * down,
     }
     for spins, count in pairs.items():
-        if _occupations.has_two_body(data, name := f"rdm.2e{spins}"):
-            factor = 2 // _occupations.opposite_spin_weight(data) if spins == "_updn" else 1
-            traces[name] = (_occupations.two_body_trace(data, name), factor * count)
+        if has_two_body(data, name := f"rdm.2e{spins}"):
+            factor = 2 // opposite_spin_weight(data) if spins == "_updn" else 1
+            traces[name] = (two_body_trace(data, name), factor * count)
     if not traces:
         raise NotApplicable("there are only transition density matrices")
     name, (found, wanted) = max(traces.items(), key=lambda item: largest(np.subtract(*item[1])))

@@ -7,11 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .._fields import format_names
-from ..wavefunction import _pyscf, _repulsion
-from ..wavefunction._errors import NotApplicable, extra
-from ..wavefunction._model import Array
-from ..wavefunction._overlap import largest
+from .._binding import format_names
+from .._physics import (
+    OTHER_ORDER,
+    Chunk,
+    cholesky_vectors,
+    distinct_integrals,
+    integrals_of_vectors,
+    one_electron_integrals,
+    pair_number,
+)
+from .._support import Array, NotApplicable, extra, largest
 from ._result import Finding, Subject
 
 # The integrals of this many orbitals take about two gigabytes.
@@ -51,7 +57,7 @@ def one_electron(subject: Subject) -> Finding:
     for name in names:
         mole, functions = _functions(subject, name)
         operator = name.split(".")[1]
-        computed = functions @ _pyscf.one_electron_integrals(data, mole, operator) @ functions.T
+        computed = functions @ one_electron_integrals(data, mole, operator) @ functions.T
         is_compared = _same_spin(subject, name, *np.indices(computed.shape))
         # Relative for large integrals, which carry the rounding of the basis and orbitals.
         errors[name] = largest(
@@ -60,12 +66,10 @@ def one_electron(subject: Subject) -> Finding:
     return _worst(errors)
 
 
-def _stored_integrals(subject: Subject, name: str, size: int) -> Iterator[_repulsion.Chunk]:
+def _stored_integrals(subject: Subject, name: str, size: int) -> Iterator[Chunk]:
     if name.endswith("cholesky"):
-        return _repulsion.integrals_of_vectors(
-            _repulsion.cholesky_vectors(subject.data, name, size)
-        )
-    return _repulsion.distinct_integrals(subject.data, name, size)
+        return integrals_of_vectors(cholesky_vectors(subject.data, name, size))
+    return distinct_integrals(subject.data, name, size)
 
 
 def _repulsion_error(
@@ -73,9 +77,9 @@ def _repulsion_error(
 ) -> float:
     error = 0.0
     for indices, values in _stored_integrals(subject, name, size):
-        p, q, r, s = indices.T[_repulsion.OTHER_ORDER] if is_swapped else indices.T
+        p, q, r, s = indices.T[OTHER_ORDER] if is_swapped else indices.T
         is_compared = _same_spin(subject, name, p, q) & _same_spin(subject, name, r, s)
-        differences = values - computed[_repulsion.pair_number(p, q), _repulsion.pair_number(r, s)]
+        differences = values - computed[pair_number(p, q), pair_number(r, s)]
         error = max(error, largest(differences[is_compared]))
     return error
 

@@ -9,19 +9,26 @@ from typing import Any
 
 import numpy as np
 
-from ..wavefunction import _conventions
-from ..wavefunction._angular import (
+from .._model import BOHR_IN_ANGSTROM
+from .._support import Array, largest
+from ..basis import (
+    CARTESIAN_NORMS,
+    CARTESIAN_ORDERS,
     LETTERS,
+    ORCA,
+    PYSCF,
+    TREXIO,
+    Basis,
+    analytic_overlap,
+    change_of_functions,
     contraction_norm,
     magnetic_numbers,
     monomial_overlap,
     monomials,
+    orthonormality_errors,
     primitive_norm,
     shell_size,
 )
-from ..wavefunction._basis import Basis
-from ..wavefunction._model import BOHR_IN_ANGSTROM, Array
-from ..wavefunction._overlap import analytic_overlap, largest, orthonormality_errors
 from ._result import Subject
 
 SAMPLE = 40  # orbitals, which are enough to tell the candidates apart
@@ -46,20 +53,20 @@ def _letters(momenta: Any) -> str:
 
 def _foreign_conventions(basis: Basis, momenta: list[int]) -> Iterator[tuple[str, Repair]]:
     """The whole of a known convention, or just its part for one angular momentum."""
-    ours, is_pure = _conventions.TREXIO, not basis.is_cartesian
+    ours, is_pure = TREXIO, not basis.is_cartesian
     if is_pure:
         known = {
             "wrong order: the {} functions are in the order x, y, z": replace(
                 ours, has_p_as_xyz=True
             ),
-            "wrong order: the {} functions are in PySCF's order, with m from -l to l": _conventions.PYSCF,
+            "wrong order: the {} functions are in PySCF's order, with m from -l to l": PYSCF,
             "wrong order: the {} functions run from m = -l to l": replace(ours, has_rising_m=True),
-            "wrong signs: the {} functions have ORCA's, with |m| = 3 and 4 negated": _conventions.ORCA,
+            "wrong signs: the {} functions have ORCA's, with |m| = 3 and 4 negated": ORCA,
             "wrong signs: the {} functions have the Condon-Shortley phase": replace(
                 ours, negated_m=(1, 3, 5, 7)
             ),
             "wrong order and signs: the {} functions are as in a Molden file from ORCA": replace(
-                _conventions.ORCA, has_p_as_xyz=True
+                ORCA, has_p_as_xyz=True
             ),
         }
     else:
@@ -67,19 +74,15 @@ def _foreign_conventions(basis: Basis, momenta: list[int]) -> Iterator[tuple[str
             f"wrong order: the {{}} functions are in the order of {name}": replace(
                 ours, cartesian_order=name
             )
-            for name in _conventions.CARTESIAN_ORDERS
+            for name in CARTESIAN_ORDERS
         }
     for text, convention in known.items():
         defined = [
-            n
-            for n in momenta
-            if is_pure or n in _conventions.CARTESIAN_ORDERS[convention.cartesian_order]
+            n for n in momenta if is_pure or n in CARTESIAN_ORDERS[convention.cartesian_order]
         ]
         blocks = {
             n: np.rint(
-                _conventions.change_of_functions(
-                    convention.functions(n, is_pure), ours.functions(n, is_pure), n
-                )
+                change_of_functions(convention.functions(n, is_pure), ours.functions(n, is_pure), n)
             )
             for n in defined
         }
@@ -137,7 +140,7 @@ def _other_coefficients(
 def _other_scales(basis: Basis, overlap: Array) -> Iterator[tuple[str, Array]]:
     """Factors for the AOs."""
     if basis.is_cartesian:
-        for name, norm in _conventions.CARTESIAN_NORMS.items():
+        for name, norm in CARTESIAN_NORMS.items():
             wanted = np.empty(basis.size)
             for shell in basis.shells:
                 wanted[shell.orbitals] = [

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..wavefunction._errors import NotApplicable
-from ..wavefunction._model import Array
-from ..wavefunction._overlap import largest, orthonormality_errors
-from ..wavefunction._pyscf import periodic_overlap
+from .._physics import periodic_overlap
+from .._support import Array, NotApplicable, largest
+from ..basis import orthonormality_errors
 from ._mistakes import explain
 from ._result import Finding, Subject
 

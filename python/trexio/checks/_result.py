@@ -7,12 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..wavefunction import Wavefunction
-from ..wavefunction._basis import Basis
-from ..wavefunction._errors import DataError, NotApplicable
-from ..wavefunction._model import Array
-from ..wavefunction._overlap import analytic_overlap, quadrature_overlap
-from ..wavefunction._pyscf import to_mole
+from .._model import Wavefunction
+from .._physics import to_mole
+from .._support import Array, DataError, NotApplicable
+from ..basis import Basis, analytic_overlap, quadrature_overlap
 
 
 class Result(NamedTuple):

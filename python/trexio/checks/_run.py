@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import InvalidValueError
-from ..wavefunction._errors import NotApplicable
-from ..wavefunction._overlap import TOLERANCE
-from ..wavefunction._progress import track
-from ..wavefunction._storage import PathLike, load
+from .._binding import InvalidValueError
+from .._model import load
+from .._support import NotApplicable, PathLike, track
+from ..basis import TOLERANCE
 from . import _expansions, _integrals, _orbitals, _structure
 from ._result import Finding, Result, Subject
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import Error, File
-from .._fields import format_field, format_names
-from ..wavefunction._basis import Basis
-from ..wavefunction._errors import DataError, NotApplicable
-from ..wavefunction._model import Array, Stream, nuclear_repulsion
+from .._binding import Error, format_field, format_names
+from .._file import File
+from .._model import Stream, nuclear_repulsion
+from .._support import Array, DataError, NotApplicable
+from ..basis import Basis
 from ._result import Finding, Subject
 
 # What each index field points into.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import checks, formats, wavefunction
-from ..wavefunction._overlap import TOLERANCE
+from ..basis import TOLERANCE
 from ._printing import say, say_json, summary_lines, tell_notes, value_lines
 
 ORBITAL_HELP = "homo, lumo or a number from 0 (default: the density)"

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NoReturn
 
-from .. import Error, __version__, hdf5_version
-from ..wavefunction._progress import display
+from .._binding import Error, hdf5_version
+from .._constants import TREXIO_PACKAGE_VERSION
+from .._support import display
 from . import _commands, _tools_commands
 from ._printing import complain
 
@@ -28,9 +29,8 @@ class _Parser(argparse.ArgumentParser):
 class _Version(argparse.Action):
     def __call__(self, *_: Any, **__: Any) -> None:
         hdf5 = hdf5_version()
-        print(
-            f"trexio {__version__} (independent implementation), {f'HDF5 {hdf5}' if hdf5 else 'built without HDF5'}"
-        )
+        storage = f"HDF5 {hdf5}" if hdf5 else "built without HDF5"
+        print(f"trexio {TREXIO_PACKAGE_VERSION} (independent implementation), {storage}")
         sys.exit()
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..wavefunction._model import printable
+from .._support import printable
 
 LONGEST_VALUE = 60
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import checks, formats
-from ..wavefunction._overlap import TOLERANCE
+from ..basis import TOLERANCE
 from ._commands import add_command
 from ._printing import say, tell_notes
 

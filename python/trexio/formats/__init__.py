@@ -1,11 +1,10 @@
 """The files of other programs, to and from TREXIO."""
 
-from ._convert import convert, read, write
-from ._dask import to_dask
-from ._merge import merge
+from .._parallel import to_dask
+from .._reports import plot
+from ._conversion import convert, merge, read, write
 from ._options import Options
-from ._plot import plot
-from ._pyscf import from_pyscf, to_pyscf
+from ._pyscf.live_objects import from_pyscf, to_pyscf
 
 __all__ = [
     "Options",

@@ -9,15 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..wavefunction import DataError, Wavefunction
-from ..wavefunction._angular import LETTERS
-from ..wavefunction._basis import Basis
-from ..wavefunction._conventions import CARTESIAN_NORMS, ORCA, Convention
-from ..wavefunction._errors import NotApplicable
-from ..wavefunction._exchange import ForeignShell, import_shells
-from ..wavefunction._model import Array, nuclear_repulsion, symbol_of
-from ..wavefunction._overlap import TOLERANCE, analytic_overlap, largest, orthonormality_errors
-from ..wavefunction._pyscf import atoms_with_hidden_ecp
+from .._model import Wavefunction, nuclear_repulsion, symbol_of
+from .._physics import atoms_with_hidden_ecp
+from .._support import Array, DataError, NotApplicable, largest
+from ..basis import (
+    CARTESIAN_NORMS,
+    LETTERS,
+    ORCA,
+    TOLERANCE,
+    Basis,
+    Convention,
+    ForeignShell,
+    analytic_overlap,
+    import_shells,
+    orthonormality_errors,
+)
 from ._options import Options
 
 EXACT = 1e-9  # an error that no other convention can improve on

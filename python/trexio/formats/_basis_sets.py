@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..wavefunction import DataError
-from ..wavefunction._errors import extra
-from ..wavefunction._exchange import ForeignShell
-from ..wavefunction._model import symbol_of
+from .._model import symbol_of
+from .._support import DataError, extra
+from ..basis import ForeignShell
 from ._assemble import Atom, Term
 from ._source import read_text
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import element_number_of_symbol
-from ..wavefunction import DataError, Wavefunction
-from ..wavefunction._grids import scalar_field
-from ..wavefunction._progress import track
+from .._binding import element_number_of_symbol
+from .._model import Wavefunction
+from .._physics import scalar_field
+from .._support import DataError, track
 from ._options import Options
 
 MARGIN = 5.0  # bohr

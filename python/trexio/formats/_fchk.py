@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..wavefunction import Wavefunction
-from ..wavefunction._conventions import GAUSSIAN
-from ..wavefunction._exchange import ForeignShell
-from ..wavefunction._model import Array
+from .._model import Wavefunction
+from .._support import Array
+from ..basis import GAUSSIAN, ForeignShell
 from ._assemble import Atom, Orbitals, Term, add_orbitals, fill, molecule, scf_kind, shells_of
 from ._options import Options
 from ._source import Source

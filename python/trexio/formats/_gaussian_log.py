@@ -7,11 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..wavefunction import Wavefunction
-from ..wavefunction._angular import LETTERS
-from ..wavefunction._conventions import GAUSSIAN
-from ..wavefunction._exchange import ForeignShell, import_shells
-from ..wavefunction._model import BOHR_IN_ANGSTROM
+from .._model import BOHR_IN_ANGSTROM, Wavefunction
+from ..basis import GAUSSIAN, LETTERS, ForeignShell, import_shells
 from ._assemble import (
     Atom,
     Orbitals,

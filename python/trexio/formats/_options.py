@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..wavefunction._grids import Orbital
+from .._physics import Orbital
 
 
 @dataclass(frozen=True, kw_only=True)

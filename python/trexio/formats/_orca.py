@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..wavefunction import DataError, Wavefunction
-from ..wavefunction._conventions import ORCA
-from ..wavefunction._exchange import ForeignShell
-from ..wavefunction._model import BOHR_IN_ANGSTROM
+from .._model import BOHR_IN_ANGSTROM, Wavefunction
+from .._support import DataError
+from ..basis import ORCA, ForeignShell
 from ._assemble import Atom, Orbitals, add_orbitals, molecule, momenta_of, scf_kind, split_electrons
 from ._options import Options
 from ._source import read_text

@@ -14,8 +14,7 @@ from typing import IO, Any, NoReturn
 
 import numpy as np
 
-from ..wavefunction import DataError
-from ..wavefunction._model import Array
+from .._support import Array, DataError
 
 # Fortran may write D for E, leave the letter out before three digits, and leave no blank between.
 NUMBER = re.compile(

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..wavefunction import DataError, Wavefunction
-from ..wavefunction._conventions import TREXIO
-from ..wavefunction._exchange import import_shells
-from ..wavefunction._model import BOHR_IN_ANGSTROM, element_of_label, printable
+from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label
+from .._support import DataError, printable
+from ..basis import TREXIO, import_shells
 from ._assemble import Atom, make_periodic, molecule, split_electrons
 from ._basis_sets import apply_basis_set
 from ._options import Options

@@ -1,9 +1,8 @@
 """A wave function in memory, and what can be computed from it."""
 
-from ._energy import energies
-from ._errors import DataError
-from ._model import Stream, Wavefunction
-from ._storage import load, load_state, save
+from .._model import Stream, Wavefunction, load, load_state, save
+from .._physics import energies
+from .._support import DataError
 from ._transform import to_cartesian, to_spherical
 
 __all__ = [

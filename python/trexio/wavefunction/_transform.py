@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .._fields import format_field, format_names
-from . import _repulsion
-from ._angular import monomial_overlap
-from ._basis import Basis
-from ._conventions import TREXIO, change_of_functions
-from ._errors import DataError, NotApplicable
-from ._exchange import ao_fields
-from ._model import Array, Stream, Wavefunction
-from ._overlap import TOLERANCE, analytic_overlap
+from .._binding import format_field, format_names
+from .._model import Stream, Wavefunction
+from .._physics import cholesky_vectors, dense_integrals, distinct_integrals, packed_stream
+from .._support import Array, DataError, NotApplicable
+from ..basis import (
+    TOLERANCE,
+    TREXIO,
+    Basis,
+    analytic_overlap,
+    ao_fields,
+    change_of_functions,
+    monomial_overlap,
+)
 
 # The dense two-electron integrals of this many AOs take about two gigabytes.
 MOST_ORBITALS_FOR_REPULSION = 125
@@ -113,16 +117,14 @@ def _integrals(wavefunction: Wavefunction, name: str, new_in_old: Array) -> Any:
     if name.startswith("ao_1e_int"):
         return new_in_old @ wavefunction[name] @ new_in_old.T
     if name.endswith("cholesky"):
-        vectors = (
-            new_in_old @ _repulsion.cholesky_vectors(wavefunction, name, old) @ new_in_old.T
-        ).transpose(1, 2, 0)
+        vectors = (new_in_old @ cholesky_vectors(wavefunction, name, old) @ new_in_old.T).transpose(
+            1, 2, 0
+        )
         return Stream.of((np.argwhere(vectors), vectors[vectors != 0]))
     if old > MOST_ORBITALS_FOR_REPULSION:
         raise NotApplicable(
             f"two-electron integrals are transformed for up to {MOST_ORBITALS_FOR_REPULSION} AOs"
         )
-    dense = _repulsion.dense_integrals(
-        _repulsion.distinct_integrals(wavefunction, name, old), old, new_in_old
-    )
+    dense = dense_integrals(distinct_integrals(wavefunction, name, old), old, new_in_old)
     p, q = np.tril_indices(new)
-    return _repulsion.packed_stream(dense[p, q][:, p, q][np.tri(len(p), dtype=bool)], new)
+    return packed_stream(dense[p, q][:, p, q][np.tri(len(p), dtype=bool)], new)

@@ -1,6 +1,6 @@
 """FCIDUMP files."""
 
-from ._read import SIGNATURE, read
-from ._write import write
+from .fcidump_reader import SIGNATURE, read
+from .fcidump_writer import write
 
 __all__ = ["SIGNATURE", "read", "write"]

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...wavefunction import DataError, Wavefunction
-from ...wavefunction._conventions import GAMESS
+from ..._model import Wavefunction
+from ..._support import DataError
+from ...basis import GAMESS
 from .._assemble import Orbitals, add_orbitals, fill, molecule, scf_kind
 from .._options import Options
 from .._source import Source
 from .._tables import read_orbitals
-from ._expansions import add_expansion
-from ._system import read_atoms, read_electrons, read_shells
+from .printed_ci import add_expansion
+from .printed_system import read_atoms, read_electrons, read_shells
 
 SIGNATURE = r"GAMESS\s+VERSION|EXECUTION\s+OF\s+GAMESS"
 

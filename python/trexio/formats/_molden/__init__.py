@@ -1,6 +1,6 @@
 """Molden files."""
 
-from ._read import SIGNATURE, read
-from ._write import write
+from .molden_reader import SIGNATURE, read
+from .molden_writer import write
 
 __all__ = ["SIGNATURE", "read", "write"]

@@ -1,0 +1,38 @@
+"""Calls that take no open file."""
+
+from __future__ import annotations
+
+import sys
+
+from .. import _constants as c
+from .arguments import Path, path_bytes
+from .exceptions import check
+from .loader import ffi, lib
+
+
+def has_back_end(back_end: int) -> bool:
+    """Whether this build has a back end, such as TREXIO_HDF5."""
+    return bool(lib.trexio_has_back_end(back_end))
+
+
+def hdf5_version() -> str | None:
+    """The version of the HDF5 library in use, or None in a build without it."""
+    parts = ffi.new("int32_t[3]")
+    if lib.trexio_hdf5_version(parts, parts + 1, parts + 2) != c.TREXIO_SUCCESS:
+        return None
+    return ".".join(map(str, parts))
+
+
+def info() -> None:
+    """Print the versions of this library and of HDF5."""
+    sys.stdout.flush()
+    check(lib.trexio_info())
+
+
+def is_trexio_file(path: Path) -> bool:
+    return bool(lib.trexio_inquire(path_bytes(path)) == c.TREXIO_SUCCESS)
+
+
+def _cp(source: Path, destination: Path) -> None:
+    """Copy a TREXIO file to a path where nothing is."""
+    check(lib.trexio_cp(path_bytes(source), path_bytes(destination)))

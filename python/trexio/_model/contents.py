@@ -1,0 +1,123 @@
+"""The one in-memory form of a wave function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._binding import Field
+from .._support import Array, NotApplicable
+from .nuclei import element_of_label, symbol_of
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Records that need not fit in memory. Each call of `chunks` goes through them anew."""
+
+    chunks: Callable[[], Iterable[Any]]
+
+    @staticmethod
+    def of(records: Any) -> Stream:
+        """Records in memory: an array, or the pair (indices, values) of a sparse field."""
+        return Stream(lambda: [records])
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.chunks())
+
+    def whole(self) -> Any:
+        chunks = list(self)
+        if not chunks:
+            raise NotApplicable("a stream is empty")
+        if isinstance(chunks[0], tuple):
+            return tuple(map(np.concatenate, zip(*chunks)))
+        return np.concatenate(chunks)
+
+
+@dataclass
+class Wavefunction:
+    """Fields under their TREXIO names; those that are streams in a file are Stream objects.
+
+    `definitions` describes the fields that the format does not know. `notes` tells the user what an
+    import or a transformation did or left out. `other_states` become linked files.
+    """
+
+    fields: dict[str, Any] = field(default_factory=dict)
+    definitions: dict[str, Field] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    other_states: list[Wavefunction] = field(default_factory=list)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.fields
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.fields:
+            raise NotApplicable(f"there is no {name}")
+        return self.fields[name]
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self.fields.get(name, default)
+
+    def changed(self, fields: dict[str, Any]) -> Wavefunction:
+        """A copy with these fields replaced; None removes one."""
+        kept = {name: value for name, value in (self.fields | fields).items() if value is not None}
+        return replace(self, fields=kept, notes=list(self.notes))
+
+    def complex_array(self, name: str) -> Array:
+        """A field with its imaginary part, if it has one."""
+        real, imaginary = np.asarray(self[name]), self.get(f"{name}_im")
+        return real + 1j * imaginary if imaginary is not None and np.any(imaginary) else real
+
+    @property
+    def is_periodic(self) -> bool:
+        return bool(self.get("pbc.periodic"))
+
+    def require_real_molecule(self) -> None:
+        if self.is_periodic:
+            raise NotApplicable("the system is periodic")
+        if any(name.endswith("_im") and np.any(value) for name, value in self.fields.items()):
+            raise NotApplicable("the data are complex")
+
+    @property
+    def electrons(self) -> tuple[int, int]:
+        """Up and down."""
+        return int(self["electron.up_num"]), int(self["electron.dn_num"])
+
+    @property
+    def orbital_count(self) -> int:
+        return int(self["mo.num"]) if "mo.num" in self else len(self["mo.coefficient"])
+
+    @property
+    def spins(self) -> Array:
+        return np.asarray(self.get("mo.spin", np.zeros(self.orbital_count, int)))
+
+    @property
+    def is_unrestricted(self) -> bool:
+        return bool(np.any(self.spins))
+
+    @property
+    def core_electrons(self) -> Array:
+        """Those that an ECP stands for. Without ecp.z_core, what a charge lacks of its element."""
+        if "ecp.z_core" in self:
+            return np.asarray(self["ecp.z_core"])
+        charges = np.rint(self["nucleus.charge"]).astype(int)
+        named = np.array(
+            [element_of_label(label) for label in self.get("nucleus.label", [""] * len(charges))]
+        )
+        return np.where(charges > 0, np.maximum(named - charges, 0), 0)
+
+    @property
+    def symbols(self) -> list[str]:
+        """From the charge where there is one, else from the label. X is no element."""
+        labels = self.get("nucleus.label") or [""] * len(self["nucleus.charge"])
+        numbers = (
+            np.rint(self["nucleus.charge"]) + self.core_electrons
+            if "nucleus.charge" in self
+            else [0] * len(labels)
+        )
+        return [
+            symbol_of(int(z) if z > 0 else element_of_label(label))
+            for z, label in zip(numbers, labels)
+        ]

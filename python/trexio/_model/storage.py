@@ -1,0 +1,109 @@
+"""Moves a Wavefunction out of a TREXIO file, and into one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .._binding import CHUNK_RECORDS, COUNTER, VERSION, Field, format_names
+from .._constants import TREXIO_HDF5
+from .._file import File
+from .._support import DataError, PathLike, track
+from .contents import Stream, Wavefunction
+
+# These tell how a file was made, not what it holds.
+BOOKKEEPING = (VERSION, "metadata.unsafe")
+
+
+def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
+    """The contents of a TREXIO file. Streams stay in the file until they are gone through.
+
+    If `damaged` is given, a field that cannot be read is entered there in place of an error.
+    """
+    result = Wavefunction()
+    with File(path) as f:
+        for name in f:
+            field = f.describe(name)
+            try:
+                shape = f.shape(name)
+                value = (
+                    Stream(partial(_chunks, Path(path).absolute(), name))
+                    if field.is_stream
+                    else f[name]
+                )
+            except ValueError as error:
+                if damaged is None:
+                    raise
+                damaged[name] = str(error).removeprefix(f"{f.filename}: ")
+                continue
+            result.fields[name] = value
+            if name not in format_names():
+                result.definitions[name] = field
+            elif not field.is_stream and any(
+                isinstance(axis, str) and axis not in f for axis in field.axes
+            ):
+                result.definitions[name] = field._replace(axes=shape)
+    return result
+
+
+def load_state(path: PathLike) -> Wavefunction:
+    """As load, but the file of an excited state is completed from the main file that it names."""
+    state = load(path)
+    if not state.get("state.id") or "state.file_name" not in state or "determinant.list" in state:
+        return state
+    main = load(Path(path).parent / state["state.file_name"][0])
+    own_to_main = (
+        "rdm.",
+        "amplitude.",
+        "state.energy",
+        "determinant.coefficient",
+        "csf.coefficient",
+    )
+    return main.changed(
+        {name: None for name in main.fields if name.startswith(own_to_main)} | state.fields
+    )
+
+
+def _chunks(path: Path, name: str) -> Iterator[Any]:
+    with File(path) as f:
+        yield from track(f.chunks(name), name, -(-f.shape(name)[0] // CHUNK_RECORDS))
+
+
+def save(
+    wavefunction: Wavefunction, path: PathLike, back_end: int = TREXIO_HDF5, compression: int = 0
+) -> None:
+    """Writes a new TREXIO file. Dimensions that are not given follow from the arrays."""
+    if os.path.lexists(path):
+        raise DataError(f"{path} exists already")
+    fields, order = wavefunction.fields, format_names()
+    streams = sorted(
+        (n for n in fields if isinstance(fields[n], Stream)), key=lambda n: order.get(n, len(order))
+    )
+    whole = {
+        name: value for name, value in fields.items() if name not in streams and name != COUNTER
+    }
+    # Mode "u" lets a copy keep the version that made the original.
+    f = File(path, "u", back_end, compression=compression)
+    try:
+        del f["metadata.unsafe"]
+        _write_whole_fields(f, whole, wavefunction.definitions)
+        for name in streams:
+            for chunk in fields[name]:
+                f.append(name, chunk)
+        f.close()
+    finally:
+        f._discard()  # after an error, what closing says of an unfinished file adds nothing
+
+
+def _write_whole_fields(f: File, values: dict[str, Any], definitions: dict[str, Field]) -> None:
+    """An array with a definition must not bring dimensions that the original did not have."""
+    for definition in definitions.values():
+        if definition.name in values or definition.is_stream:
+            f.define(definition)
+    apart = {name for name in values if name in definitions or name == VERSION}
+    f.update({name: value for name, value in values.items() if name not in apart})
+    for name in sorted(apart):
+        f[name] = values[name]

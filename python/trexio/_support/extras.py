@@ -1,0 +1,17 @@
+"""Optional dependencies."""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+from .errors import NotApplicable
+
+
+def extra(module: str) -> Any:
+    """Imports a module of an optional dependency, whose extra has the name of its package."""
+    package = module.split(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise NotApplicable(f"this needs the {package} extra: pip install {package}") from error
