@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import io
 import os
 import signal
@@ -14,10 +15,22 @@ from typing import Any, NoReturn
 from .._binding import Error, hdf5_version
 from .._constants import TREXIO_PACKAGE_VERSION
 from .._support import display
-from . import _commands, _tools_commands
 from ._printing import complain
 
+# In the order of the help. Each of these modules has a function add_commands(commands).
+COMMAND_MODULES = [
+    "_show_command",
+    "_diff_command",
+    "_check_command",
+    "_energy_command",
+    "_convert_command",
+    "_merge_command",
+    "_plot_command",
+    "_tools_commands",
+]
+
 CANNOT_PROCEED = 2
+SIGNALLED = 128  # plus the number of the signal, as in the shell
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,8 +56,9 @@ def _parser() -> argparse.ArgumentParser:
         "--version", action=_Version, nargs=0, help="show the versions of TREXIO and HDF5"
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    _commands.add_commands(commands)
-    _tools_commands.add_commands(commands)
+    for name in COMMAND_MODULES:
+        module = importlib.import_module(f".{name}", __package__)
+        module.add_commands(commands)
     return parser
 
 
@@ -53,15 +67,20 @@ def _interrupt(number: int, frame: object) -> NoReturn:
     raise KeyboardInterrupt(number)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs the command, and returns its exit status."""
-    options = _parser().parse_args(arguments)
+def _prepare_terminal() -> None:
+    """Escapes the characters that the output cannot encode, and shows progress on a terminal."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if sys.stderr.isatty():
         from tqdm import tqdm
 
         display.set(partial(tqdm, delay=0.5, leave=False))
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command, and returns its exit status."""
+    options = _parser().parse_args(arguments)
+    _prepare_terminal()
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
         status: int = options.run(options) or 0
@@ -69,10 +88,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
     except KeyboardInterrupt as interruption:
         complain("interrupted")
-        return 128 + int(interruption.args[0] if interruption.args else signal.SIGINT)
+        signal_number = interruption.args[0] if interruption.args else signal.SIGINT
+        return SIGNALLED + int(signal_number)
     except BrokenPipeError:
+        # Python flushes the output once more as it exits, which would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return SIGNALLED + signal.SIGPIPE
     except (Error, OSError, MemoryError) as error:
         complain(str(error) or "out of memory")
     except Exception as error:  # data so odd that no rule above foresaw them

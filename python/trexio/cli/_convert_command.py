@@ -1,0 +1,100 @@
+"""trexio convert: imports, exports, and copies to the other back end."""
+
+from __future__ import annotations
+
+import dataclasses
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from .. import formats
+from ._printing import tell_notes
+from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, convert, "input", "output")
+    _add_format_options(parser)
+    _add_ao_options(parser)
+    _add_import_options(parser)
+    _add_export_options(parser)
+    add_force_option(parser)
+
+
+def _add_format_options(parser: ArgumentParser) -> None:
+    readable = "trexio, fchk, gaussian, gamess, molden, orca, fcidump, pyscf or xyz"
+    writable = "hdf5, text, molden, fcidump, xyz or cube"
+    parser.add_argument(
+        "--from", dest="source_format", metavar="FORMAT", help=f"{readable} (default: by content)"
+    )
+    parser.add_argument("--to", metavar="FORMAT", help=f"{writable} (default: by name)")
+    parser.add_argument(
+        "--compress",
+        dest="compression",
+        action="store_const",
+        const=1,
+        help="compress an HDF5 file",
+    )
+
+
+def _add_ao_options(parser: ArgumentParser) -> None:
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument(
+        "--cartesian", action="store_const", const=True, help="transform to Cartesian AOs"
+    )
+    either.add_argument(
+        "--spherical",
+        dest="cartesian",
+        action="store_const",
+        const=False,
+        help="transform to spherical AOs",
+    )
+
+
+def _add_import_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("imports")
+    group.add_argument(
+        "--unchecked", action="store_true", help="write orbitals that are not orthonormal"
+    )
+    group.add_argument(
+        "--orbital-set",
+        metavar="NAME",
+        help="GAMESS, PySCF: scf, mcscf, natural, guess or localized",
+    )
+    group.add_argument(
+        "--state-suffix",
+        metavar="TEXT",
+        help="in the file names of further states (default: state)",
+    )
+    group.add_argument(
+        "--basis", metavar="NAME_OR_FILE", help="xyz: the basis set to add, with its ECPs"
+    )
+    group.add_argument("--charge", type=int, help="xyz, Molden: of the molecule")
+    group.add_argument("--multiplicity", type=int, help="xyz, Molden: 2S + 1 (default: the lowest)")
+    group.add_argument("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
+
+
+def _add_export_options(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("exports")
+    group.add_argument(
+        "--spin-order",
+        choices=["block", "interleave"],
+        help="FCIDUMP: of unrestricted orbitals (default: interleave)",
+    )
+    group.add_argument("--orbital", help=f"cube: {ORBITAL_HELP}")
+    group.add_argument(
+        "--spacing",
+        type=float,
+        metavar="BOHR",
+        help=f"cube: between points (default: {formats.Options.spacing})",
+    )
+
+
+def convert(options: Namespace) -> None:
+    """convert between TREXIO and the formats of other programs"""
+    keywords = {"source_format", "to", "force", "cartesian"}
+    keywords |= {field.name for field in dataclasses.fields(formats.Options)}
+    # An option that was not given is None, and keeps the default of formats.convert.
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    choices = {name: value for name, value in given.items() if name in keywords}
+    notes = formats.convert(options.input, options.output, **choices)
+    tell_notes(notes)

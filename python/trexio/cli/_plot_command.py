@@ -1,0 +1,40 @@
+"""trexio plot: a picture of an orbital, the density or the CI weights."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from .. import formats, wavefunction
+from ._printing import say
+from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, plot, "file")
+    parser.add_argument("-o", "--output", metavar="PNG", help="default: the file's name, here")
+    subject = parser.add_mutually_exclusive_group()
+    subject.add_argument("--orbital", help=ORBITAL_HELP)
+    subject.add_argument("--weights", action="store_true", help="the weights of the determinants")
+    parser.add_argument(
+        "--plane", choices=["xy", "xz", "yz"], help="default: the one that shows most"
+    )
+    parser.add_argument(
+        "--offset", type=float, metavar="BOHR", help="default: the middle of the molecule"
+    )
+    add_force_option(parser)
+
+
+def plot(options: Namespace) -> None:
+    """draw an orbital, the density or the CI weights as a PNG"""
+    path = options.output or f"{Path(options.file).absolute().stem}.png"
+    data = wavefunction.load_state(options.file)
+    choices = {
+        "orbital": options.orbital,
+        "weights": options.weights,
+        "plane": options.plane,
+        "offset": options.offset,
+    }
+    formats.plot(data, path, force=options.force, **choices)
+    say(path)

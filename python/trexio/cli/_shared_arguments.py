@@ -1,0 +1,37 @@
+"""How a command is declared, and the arguments that several commands have."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import Any
+
+ORBITAL_HELP = "homo, lumo or a number from 0 (default: the density)"
+
+
+def add_command(
+    commands: Any, run: Callable[[Namespace], int | None], *positionals: str
+) -> ArgumentParser:
+    """The function `run` gives the command its name, its help, and its exit status (None is 0)."""
+    name = run.__name__.replace("_", "-")
+    parser: ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
+    parser.set_defaults(run=run)
+    for positional in positionals:
+        parser.add_argument(positional, metavar=positional.upper())
+    return parser
+
+
+def add_json_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+
+
+def add_force_option(parser: ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace the output if it exists")
+
+
+def tolerance(text: str) -> float:
+    """The type of --tolerance. argparse puts this function's name in its message."""
+    value = float(text)
+    if not value >= 0:  # also a NaN
+        raise ArgumentTypeError("a tolerance cannot be negative")
+    return value

@@ -1,0 +1,122 @@
+"""trexio show: the summary of a file, or one of its fields."""
+
+from __future__ import annotations
+
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ._printing import say, say_json
+from ._shared_arguments import add_command, add_json_option
+
+LONGEST_VALUE = 60
+SIZE_UNITS = ["B", "kB", "MB", "GB", "TB"]
+
+# The lines that open a summary: a title, and the wording of each fact that follows it.
+HEADLINES = {
+    "File": {"file": "{}", "back_end": "{}", "format_version": "format {}"},
+    "Written by": {"programs": "{}"},
+    "Formula": {"formula": "{}", "atoms": "{} centres", "lattice": "{}"},
+    "Electrons": {"electrons_up": "{} up", "electrons_down": "{} down"},
+    "Basis": {"basis": "{}", "shells": "shells {}", "aos": "{} AOs", "form": "{}"},
+    "Orbitals": {"mos": "{} MOs", "mo_type": "{}"},
+    "Expansion": {"determinants": "{} determinants", "csfs": "{} CSFs", "states": "{} states"},
+    "Energy": {"energy": "{} hartree"},
+}
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, show, "file")
+    parser.add_argument(
+        "field", nargs="?", metavar="FIELD", help="such as nucleus.coord or 'mo.coefficient[0,:5]'"
+    )
+    add_json_option(parser)
+
+
+def show(options: Namespace) -> None:
+    """summarise a file, or print one field"""
+    if options.field is None:
+        _show_summary(options)
+    else:
+        _show_field(options)
+
+
+def _show_summary(options: Namespace) -> None:
+    facts = checks.summary(options.file)
+    if options.json:
+        say_json(facts)
+        return
+    say(*_headlines(facts), "")
+    for name, entry in facts["fields"].items():
+        say(f"{name:<32} {_entry_text(entry)}")
+
+
+def _headlines(facts: dict[str, Any]) -> Iterator[str]:
+    """An absent fact is left out, and so is a line that has none."""
+    known = dict(facts)
+    if "programs" in facts:
+        known["programs"] = ", ".join(facts["programs"])
+    if "cartesian" in facts:
+        known["form"] = "Cartesian" if facts["cartesian"] else "spherical"
+    if facts.get("periodic"):
+        known["lattice"] = "periodic"
+    for title, wordings in HEADLINES.items():
+        texts = [wording.format(known[key]) for key, wording in wordings.items() if key in known]
+        if texts:
+            yield f"{title:<11} {', '.join(texts)}"
+
+
+def _entry_text(entry: dict[str, Any]) -> str:
+    """What a summary says of one field: its fault, its value, or its shape and size."""
+    if "error" in entry:
+        return str(entry["error"])
+    if "value" in entry:
+        return _shortened(str(entry["value"]))
+    extents = " x ".join(map(str, entry["shape"]))
+    if entry["kind"] == "string":
+        return f"[{extents} strings]"
+    shape = f"[{extents}]" if entry["kind"] == "dense" else f"[{extents} records]"
+    return f"{shape:<24}{_size_text(entry['bytes'])}"
+
+
+def _shortened(text: str) -> str:
+    if len(text) <= LONGEST_VALUE:
+        return text
+    return f"{text[: LONGEST_VALUE - 3]}..."
+
+
+def _size_text(byte_count: int) -> str:
+    power_of_ten = int(math.log10(max(byte_count, 1)))
+    scale = min(power_of_ten // 3, len(SIZE_UNITS) - 1)
+    return f"{byte_count / 1000**scale:.3g} {SIZE_UNITS[scale]}"
+
+
+def _show_field(options: Namespace) -> None:
+    value = checks.field_value(options.file, options.field)
+    if not options.json:
+        for line in _value_lines(value):
+            say(line)
+    elif isinstance(value, tuple):
+        indices, values = value
+        say_json({"indices": indices, "values": values})
+    else:
+        say_json(value)
+
+
+def _value_lines(value: Any) -> Iterator[str]:
+    """A line for each element of a vector, row of a matrix or record of a stream."""
+    if isinstance(value, tuple):  # the indices and the values of a sparse field
+        for indices, number in zip(*value):
+            columns = " ".join(f"{index:4d}" for index in indices)
+            yield f"{columns}  {number}"
+    elif isinstance(value, str):
+        yield from value.split("\n")
+    else:
+        array = np.asarray(value, object if isinstance(value, list) else None)
+        row_length = array.shape[-1] if array.ndim > 1 and array.size else 1
+        for row in array.reshape(-1, row_length):
+            yield " ".join(map(str, row.tolist()))
