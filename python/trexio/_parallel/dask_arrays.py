@@ -19,21 +19,28 @@ def to_dask(path: PathLike, name: str, records: int = 1_000_000) -> Any:
 
     Each task opens the file for its own slice, so all workers must see it at the same path.
     """
-    dask, array = extra("dask"), extra("dask.array")
+    dask = extra("dask")
+    dask_array = extra("dask.array")
     path = str(Path(path).absolute())
     if records < 1:
         raise DataError("a partition holds at least 1 record")
     with File(path) as f:
-        model, (size,) = f.records(name, 0, 0), f.shape(name)
-    windows = [(start, min(start + records, size)) for start in range(0, max(size, 1), records)]
-    tasks = [dask.delayed(_read_slice)(path, name, *window) for window in windows]
+        empty = f.records(name, 0, 0)  # tells Dask the type and the shape of a record
+        (size,) = f.shape(name)
+    starts = range(0, max(size, 1), records)  # an empty stream has one empty partition
+    windows = [(start, min(start + records, size)) for start in starts]
+    tasks = [dask.delayed(_read_slice)(path, name, start, stop) for start, stop in windows]
 
     def joined(pieces: list[Any], like: Any) -> Any:
-        shapes = [(stop - start, *like.shape[1:]) for start, stop in windows]
-        return array.concatenate(
-            [array.from_delayed(piece, shape, meta=like) for piece, shape in zip(pieces, shapes)]
-        )
+        partitions = []
+        for piece, (start, stop) in zip(pieces, windows):
+            shape = (stop - start, *like.shape[1:])
+            partitions.append(dask_array.from_delayed(piece, shape, meta=like))
+        return dask_array.concatenate(partitions)
 
-    if isinstance(model, tuple):
-        return tuple(joined([task[i] for task in tasks], like) for i, like in enumerate(model))
-    return joined(tasks, model)
+    if isinstance(empty, tuple):
+        empty_indices, empty_values = empty
+        indices = joined([task[0] for task in tasks], empty_indices)
+        values = joined([task[1] for task in tasks], empty_values)
+        return indices, values
+    return joined(tasks, empty)

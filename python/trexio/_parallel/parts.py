@@ -17,26 +17,32 @@ from .._support import DataError, PathLike
 
 
 def _is_equal(first: Any, second: Any) -> bool:
-    return np.array_equal(
-        first,
-        second,
-        equal_nan=np.asarray(first).dtype.kind == np.asarray(second).dtype.kind == "f",
-    )
+    are_floats = np.asarray(first).dtype.kind == "f" and np.asarray(second).dtype.kind == "f"
+    return np.array_equal(first, second, equal_nan=are_floats)
+
+
+def _require_given_once(part: PathLike, parts: Sequence[PathLike]) -> None:
+    mentions = [other for other in parts if os.path.exists(other) and os.path.samefile(part, other)]
+    if len(mentions) > 1:
+        raise DataError(f"{part} is given twice")
 
 
 def _require_aligned_determinants(parts: Sequence[PathLike]) -> None:
     """The n-th coefficient must stay with the n-th determinant, and CSFs refer to those by number."""
-    sizes: dict[str, list[int]] = {
-        f"determinant.{name}": [] for name in ("list", "coefficient")
-    } | {"csf.det_coefficient": []}
+    listed: list[int] = []  # the number of records in each part that has any
+    weighted: list[int] = []
+    has_projection = False
     for part in parts:
         with File(part) as f:
-            for name, found in sizes.items():
-                found.extend(f.shape(name) if name in f else ())
-    listed, weighted, projections = sizes.values()
+            if "determinant.list" in f:
+                listed.extend(f.shape("determinant.list"))
+            if "determinant.coefficient" in f:
+                weighted.extend(f.shape("determinant.coefficient"))
+            if "csf.det_coefficient" in f:
+                has_projection = True
     if listed and weighted and listed != weighted:
         raise DataError(f"the parts hold {listed} determinants, but {weighted} coefficients")
-    if projections and len(listed) > 1:
+    if has_projection and len(listed) > 1:
         raise DataError(
             "csf.det_coefficient numbers the determinants of one part, so the list must be in one part"
         )
@@ -44,22 +50,23 @@ def _require_aligned_determinants(parts: Sequence[PathLike]) -> None:
 
 def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
     """The streams of all parts end to end, and the other fields, on which the parts must agree."""
-    whole, origins = Wavefunction(), {}
+    if not parts:
+        raise DataError("there are no parts")
+    whole = Wavefunction()
+    origins: dict[str, PathLike] = {}  # the first part that has each field
     streams: dict[str, list[Stream]] = {}
     for part in parts:
         data = load(part)
-        if sum(os.path.samefile(part, other) for other in parts if os.path.exists(other)) > 1:
-            raise DataError(f"{part} is given twice")
+        _require_given_once(part, parts)
         whole.definitions |= data.definitions
         for name, value in data.fields.items():
             if isinstance(value, Stream):
                 streams.setdefault(name, []).append(value)
             elif name not in origins:
-                whole.fields[name], origins[name] = value, part
+                whole.fields[name] = value
+                origins[name] = part
             elif name not in (*BOOKKEEPING, COUNTER) and not _is_equal(whole[name], value):
                 raise DataError(f"{name} differs between {origins[name]} and {part}")
-    if not parts:
-        raise DataError("there are no parts")
     _require_aligned_determinants(parts)
     joined = {name: Stream(partial(itertools.chain, *pieces)) for name, pieces in streams.items()}
     return whole.changed(joined)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
-from .._binding import BACK_END_NAMES, InvalidValueError
+from .._binding import BACK_END_NAMES, Field, InvalidValueError
 from .._file import File
 from .._model import Wavefunction
-from .._support import DataError, PathLike
+from .._support import PathLike
 from ..basis import LETTERS
 
 HEADLINES = {
@@ -36,24 +33,46 @@ HEADLINES = {
 }
 
 
+def _atom_counts(f: File) -> Counter[str]:
+    """By element, without ghost atoms."""
+    names = ("nucleus.label", "nucleus.charge", "ecp.z_core")
+    nuclei = Wavefunction({name: f[name] for name in names if name in f})
+    if "nucleus.charge" not in nuclei:
+        return Counter(nuclei.symbols)
+    atoms = zip(nuclei.symbols, nuclei["nucleus.charge"])
+    return Counter(symbol for symbol, charge in atoms if charge != 0)
+
+
 def _formula(f: File) -> str:
-    """In Hill's order, without ghost atoms."""
-    nuclei = Wavefunction(
-        {name: f[name] for name in ("nucleus.label", "nucleus.charge", "ecp.z_core") if name in f}
-    )
-    symbols = nuclei.symbols
-    counts = Counter(
-        s for s, charge in zip(symbols, nuclei.get("nucleus.charge", [1] * len(symbols))) if charge
-    )
-    leading = [symbol for symbol in "CH" if "C" in counts and symbol in counts]
-    return "".join(
-        s + str(counts[s]) * (counts[s] > 1) for s in leading + sorted(set(counts) - set(leading))
-    )
+    """In Hill's order: alphabetical, but if there is carbon, C and H come first."""
+    counts = _atom_counts(f)
+    leading = []
+    if "C" in counts:
+        leading = [symbol for symbol in ("C", "H") if symbol in counts]
+    others = sorted(symbol for symbol in counts if symbol not in leading)
+    formula = ""
+    for symbol in leading + others:
+        formula += symbol
+        if counts[symbol] > 1:
+            formula += str(counts[symbol])
+    return formula
 
 
 def _shells(f: File) -> str:
+    """Such as "4s 1p"."""
     counts = Counter(f["basis.shell_ang_mom"].tolist())
-    return " ".join(f"{counts[n]}{LETTERS[n]}" for n in sorted(counts) if 0 <= n < len(LETTERS))
+    momenta = [momentum for momentum in sorted(counts) if 0 <= momentum < len(LETTERS)]
+    return " ".join(f"{counts[momentum]}{LETTERS[momentum]}" for momentum in momenta)
+
+
+def _bytes_per_element(f: File, field: Field) -> int:
+    """In memory, of a number in an array or a record in a stream."""
+    if field.kind == "determinants":
+        words_per_spin: int = (f["mo.num"] + 63) // 64
+        return 2 * words_per_spin * 8
+    if field.kind == "sparse":
+        return 4 * len(field.axes) + 8  # the indices and the value
+    return 8
 
 
 def _entry(f: File, name: str) -> dict[str, Any]:
@@ -66,10 +85,7 @@ def _entry(f: File, name: str) -> dict[str, Any]:
     if not shape:
         entry["value"] = f[name]
     elif field.kind != "string":
-        words = 2 * -(-f["mo.num"] // 64) if field.kind == "determinants" else 1
-        entry["bytes"] = math.prod(shape) * (
-            8 * words + 4 * len(field.axes) * (field.kind == "sparse")
-        )
+        entry["bytes"] = math.prod(shape) * _bytes_per_element(f, field)
     return entry
 
 
@@ -78,50 +94,12 @@ def summary(path: PathLike) -> dict[str, Any]:
     each stored field. It reads no large array."""
     with File(path) as f:
         facts: dict[str, Any] = {"file": f.filename, "back_end": BACK_END_NAMES[f.back_end]}
-        for key, describe in (("formula", _formula), ("shells", _shells)):
-            with suppress(InvalidValueError, KeyError):
-                facts[key] = describe(f)
-        facts |= {key: f[name] for key, name in HEADLINES.items() if name in f}
-        return facts | {"fields": {name: _entry(f, name) for name in f}}
-
-
-def _selection(text: str) -> list[int | slice]:
-    parts: list[int | slice] = []
-    for part in text.split(","):
-        numbers = [int(number) if number.strip() else None for number in part.split(":")]
-        parts.append(slice(*numbers) if len(numbers) > 1 else int(part))
-    return parts
-
-
-def field_value(path: PathLike, request: str) -> Any:
-    """A field, or part of one as NumPy would cut it: "mo.coefficient[0, :5]".
-
-    Of a stream only the records that are asked for are read.
-    """
-    name, cut = re.fullmatch(r"(?s)(.*?)(?:\[(.*)\])?", request).groups()  # type: ignore[union-attr]
-    with File(path) as f:
-        if cut is None:
-            return f[name]
-        is_stream, shape = f.describe(name).is_stream, f.shape(name)
-        value = (
-            None
-            if is_stream
-            else np.array(f[name], object if f.describe(name).type is str else None)
-        )
-        try:
-            selection = _selection(cut)
-            if value is not None:
-                return value[tuple(selection)]
-            (part,) = selection
-            wanted = np.atleast_1d(range(shape[0])[part]).astype(int)
-        except (IndexError, TypeError, ValueError):
-            raise DataError(
-                f"[{cut}] is not a slice of {name}, which has the shape {shape}"
-            ) from None
-        start = int(wanted.min(initial=shape[0]))
-        records = f.records(name, start, int(wanted.max(initial=0)) + 1)
-        return (
-            tuple(array[wanted - start] for array in records)
-            if isinstance(records, tuple)
-            else records[wanted - start]
-        )
+        with suppress(InvalidValueError, KeyError):
+            facts["formula"] = _formula(f)
+        with suppress(InvalidValueError, KeyError):
+            facts["shells"] = _shells(f)
+        for key, name in HEADLINES.items():
+            if name in f:
+                facts[key] = f[name]
+        facts["fields"] = {name: _entry(f, name) for name in f}
+    return facts

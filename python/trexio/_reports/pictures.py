@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,97 +14,102 @@ from .._support import Array, DataError, PathLike, extra, staged
 
 MARGIN = 4.0  # bohr
 PIXELS = 240
+BATCHES = 8  # of points, so that the values of all AOs are never held for the whole picture
 MOST_WEIGHTS = 100_000
+PLANES = ["xy", "xz", "yz"]
+ATOM_LABEL = {"boxstyle": "circle", "fc": "white", "alpha": 0.7}
 
 
-def _sample(
-    field: Any, centres: Array, plane: str, offset: float | None
-) -> tuple[Array, Array, Array, float]:
-    across, up = ("xyz".index(letter) for letter in plane)
-    first, second = (
-        np.linspace(centres[:, k].min() - MARGIN, centres[:, k].max() + MARGIN, PIXELS)
-        for k in (across, up)
-    )
-    height = float(centres[:, 3 - across - up].mean()) if offset is None else offset
+class _Section(NamedTuple):
+    """An orbital or the density on a plane. Lengths are in bohr."""
+
+    plane: str
+    height: float  # along the normal of the plane
+    horizontal: Array
+    vertical: Array
+    values: Array  # (vertical, horizontal)
+
+    def content(self) -> float:
+        """About ∫ |f| dA over the picture."""
+        return float(np.abs(self.values).mean() * np.ptp(self.horizontal) * np.ptp(self.vertical))
+
+
+def _directions(plane: str) -> tuple[int, int, int]:
+    """The horizontal, the vertical and the normal direction, where x is 0, y is 1 and z is 2."""
+    (normal,) = set("xyz") - set(plane)
+    return "xyz".index(plane[0]), "xyz".index(plane[1]), "xyz".index(normal)
+
+
+def _pixel_positions(coordinates: Array) -> Array:
+    return np.linspace(coordinates.min() - MARGIN, coordinates.max() + MARGIN, PIXELS)
+
+
+def _section(
+    field: Callable[[Array], Array], centres: Array, plane: str, offset: float | None
+) -> _Section:
+    """`centres` has the axes (nucleus, xyz), and `field` takes points with the axes (point, xyz)."""
+    across, up, normal = _directions(plane)
+    horizontal = _pixel_positions(centres[:, across])
+    vertical = _pixel_positions(centres[:, up])
+    height = float(centres[:, normal].mean()) if offset is None else offset
     points = np.full((PIXELS, PIXELS, 3), height)
-    points[:, :, across], points[:, :, up] = np.meshgrid(first, second)
-    return (
-        first,
-        second,
-        np.concatenate([field(rows.reshape(-1, 3)) for rows in np.split(points, 8)]).reshape(
-            PIXELS, PIXELS
-        ),
-        height,
-    )
+    points[:, :, across], points[:, :, up] = np.meshgrid(horizontal, vertical)
+    batches = np.split(points.reshape(-1, 3), BATCHES)
+    values = np.concatenate([field(batch) for batch in batches])
+    return _Section(plane, height, horizontal, vertical, values.reshape(PIXELS, PIXELS))
+
+
+def _density_contours(axes: Any, section: _Section) -> Any:
+    values = np.maximum(section.values, 1e-30)  # a logarithmic scale has no place for 0
+    style = {"levels": np.logspace(-4, 1, 21), "norm": "log", "cmap": "viridis", "extend": "both"}
+    return axes.contourf(section.horizontal, section.vertical, values, **style)
+
+
+def _orbital_contours(axes: Any, section: _Section) -> Any:
+    # Not the largest value, or the peaks at the nuclei would take the whole scale.
+    reach = max(np.quantile(np.abs(section.values), 0.998), 1e-6)
+    style = {"levels": np.linspace(-1, 1, 22) * reach, "cmap": "RdBu_r", "extend": "both"}
+    return axes.contourf(section.horizontal, section.vertical, section.values, **style)
 
 
 def _draw_plane(
     axes: Any, wavefunction: Wavefunction, orbital: Orbital, plane: str | None, offset: float | None
 ) -> None:
-    if plane not in (None, "xy", "xz", "yz"):
+    if plane is not None and plane not in PLANES:
         raise DataError(f"the plane must be xy, xz or yz, not {plane}")
     field, title = scalar_field(wavefunction, orbital)
     centres = np.asarray(wavefunction["nucleus.coord"])
     # The plane of a flat molecule is a node of its pi orbitals, so take the one that shows most.
-    samples = {
-        name: _sample(field, centres, name, offset)
-        for name in ([plane] if plane else ["xy", "xz", "yz"])
-    }
-    plane = max(
-        samples,
-        key=lambda name: (
-            np.abs(samples[name][2]).mean() * np.ptp(samples[name][0]) * np.ptp(samples[name][1])
-        ),
-    )
-    first, second, values, height = samples[plane]
-    if orbital is None:
-        style = {
-            "levels": np.logspace(-4, 1, 21),
-            "norm": "log",
-            "cmap": "viridis",
-            "extend": "both",
-        }
-        values = np.maximum(values, 1e-30)
-    else:
-        style = {
-            "levels": np.linspace(-1, 1, 22) * max(np.quantile(np.abs(values), 0.998), 1e-6),
-            "cmap": "RdBu_r",
-            "extend": "both",
-        }
-    axes.figure.colorbar(
-        axes.contourf(first, second, values, **style), format="%.2g", label="atomic units"
-    )
-    for symbol, place in zip(
-        wavefunction.symbols, centres[:, ["xyz".index(letter) for letter in plane]]
-    ):
-        axes.annotate(
-            symbol,
-            place,
-            ha="center",
-            va="center",
-            bbox={"boxstyle": "circle", "fc": "white", "alpha": 0.7},
-        )
-    (normal,) = set("xyz") - set(plane)
+    planes = PLANES if plane is None else [plane]
+    sections = [_section(field, centres, name, offset) for name in planes]
+    section = max(sections, key=_Section.content)
+
+    draw_contours = _density_contours if orbital is None else _orbital_contours
+    contours = draw_contours(axes, section)
+    axes.figure.colorbar(contours, format="%.2g", label="atomic units")
+
+    across, up, normal = _directions(section.plane)
+    for symbol, place in zip(wavefunction.symbols, centres[:, [across, up]]):
+        axes.annotate(symbol, place, ha="center", va="center", bbox=ATOM_LABEL)
     axes.set(
-        title=f"{title}, {normal} = {height:.2f}",
-        xlabel=f"{plane[0]} (bohr)",
-        ylabel=f"{plane[1]} (bohr)",
+        title=f"{title}, {'xyz'[normal]} = {section.height:.2f}",
+        xlabel=f"{'xyz'[across]} (bohr)",
+        ylabel=f"{'xyz'[up]} (bohr)",
         aspect="equal",
     )
 
 
 def _draw_weights(axes: Any, wavefunction: Wavefunction) -> None:
-    weights: Array = np.empty(0)
+    """The weight of a determinant is the square of its coefficient."""
+    weights: Array = np.empty(0)  # the largest so far, in rising order
     count = 0
-    for chunk in wavefunction["determinant.coefficient"]:
-        weights, count = (
-            np.sort(np.concatenate([weights, chunk**2]))[-MOST_WEIGHTS:],
-            count + len(chunk),
-        )
-    axes.loglog(np.arange(1, len(weights) + 1), weights[::-1], ".-")
-    axes.set(
-        title=f"The {len(weights)} largest of {count} determinants", xlabel="rank", ylabel="weight"
-    )
+    for coefficients in wavefunction["determinant.coefficient"]:
+        weights = np.sort(np.concatenate([weights, coefficients**2]))[-MOST_WEIGHTS:]
+        count += len(coefficients)
+    ranks = np.arange(1, len(weights) + 1)
+    axes.loglog(ranks, weights[::-1], ".-")
+    title = f"The {len(weights)} largest of {count} determinants"
+    axes.set(title=title, xlabel="rank", ylabel="weight")
 
 
 def plot(

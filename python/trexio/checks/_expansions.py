@@ -1,41 +1,57 @@
-"""Checks of determinants, CSFs and density matrices."""
+"""Checks of determinants and CSFs.
+
+`words` is a chunk of determinant.list, with the axes (determinant, word): the 64-bit words of the
+up electrons, and then those of the down ones.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._physics import has_two_body, opposite_spin_weight, two_body_trace, unpack
-from .._support import Array, DataError, NotApplicable, largest
+from .._physics import unpack
+from .._support import Array, DataError, largest
 from ._result import Finding, Subject
 
+# Cross terms cancel if their sum is below this share of the sum of their sizes.
 CANCELLATION = 1e-2
 
 
 def determinant_counts(subject: Subject) -> Finding:
-    data, seen = subject.data, 0
+    """Each determinant has N↑ and N↓ electrons within mo.num orbitals, and one coefficient."""
+    data = subject.data
+    seen = 0
     for words in data["determinant.list"]:
-        table = unpack(words, 32 * words.shape[1])
-        is_bad = np.any(table.sum(axis=2) != data.electrons, axis=1) | np.any(
-            table[:, :, data["mo.num"] :], axis=(1, 2)
-        )
+        bits_per_spin = 64 * words.shape[1] // 2
+        occupied = unpack(words, bits_per_spin)  # (determinant, spin, orbital)
+        up, down = data.electrons
+        has_wrong_count = np.any(occupied.sum(axis=2) != (up, down), axis=1)
+        has_stray_electron = np.any(occupied[:, :, data["mo.num"] :], axis=(1, 2))
+        is_bad = has_wrong_count | has_stray_electron
         if np.any(is_bad):
-            up, down = data.electrons
             raise DataError(
                 f"determinant {seen + np.argmax(is_bad)} does not have {up} up and {down} down "
                 "electrons within mo.num orbitals"
             )
         seen += len(words)
-    if (weights := sum(map(len, data.get("determinant.coefficient", [range(seen)])))) != seen:
-        raise DataError(f"there are {seen} determinants, but {weights} coefficients")
+    if "determinant.coefficient" in data:
+        coefficient_count = sum(map(len, data["determinant.coefficient"]))
+        if coefficient_count != seen:
+            raise DataError(f"there are {seen} determinants, but {coefficient_count} coefficients")
     return Finding(detail=f"{seen} determinants")
 
 
 def _hashes(words: Array) -> Array:
+    """One 64-bit number for each determinant, which depends on all of its words."""
     result = np.zeros(len(words), np.uint64)
     for column in words.view(np.uint64).T:
         result = (result ^ column) * np.uint64(0x9E3779B97F4A7C15)
         result ^= result >> np.uint64(29)
     return result
+
+
+def _cross_terms(coefficients: Array, groups: Array) -> Array:
+    """For each group of equal determinants, what adding them up adds to ⟨Ψ|Ψ⟩: (Σ c)² − Σ c²."""
+    return np.asarray(np.bincount(groups, coefficients) ** 2 - np.bincount(groups, coefficients**2))
 
 
 def determinant_repeats(subject: Subject) -> Finding:
@@ -44,76 +60,56 @@ def determinant_repeats(subject: Subject) -> Finding:
     Some programs list the determinants of each CSF in turn. Such repeats are sound, and are known by
     cross terms that cancel, since CSFs are orthogonal.
     """
-    stream = subject.data["determinant.list"]
+    data = subject.data
+    stream = data["determinant.list"]
     hashes = np.concatenate([_hashes(words) for words in stream])
     hashes.sort()
-    shared = hashes[1:][hashes[1:] == hashes[:-1]]
-    if not len(shared):
+    shared_hashes = hashes[1:][hashes[1:] == hashes[:-1]]
+    if len(shared_hashes) == 0:
         return Finding()
-    masks = [np.isin(_hashes(words), shared) for words in stream]
+
+    masks = [np.isin(_hashes(words), shared_hashes) for words in stream]
     suspects = np.concatenate([words[mask] for words, mask in zip(stream, masks)])
-    owners = np.unique(suspects, axis=0, return_inverse=True)[1].ravel()
-    if not (repeats := len(suspects) - owners.max() - 1):
+    distinct, groups = np.unique(suspects, axis=0, return_inverse=True)
+    repeats = len(suspects) - len(distinct)
+    if repeats == 0:
         return Finding()
+
     detail = f"{repeats} of the determinants repeat an earlier one"
-    weights = (
-        subject.data["determinant.coefficient"].whole()
-        if "determinant.coefficient" in subject.data
-        else np.empty(0)
-    )
-    if len(weights) == len(hashes):
-        weights = weights[np.concatenate(masks)]
-        cross = np.bincount(owners, weights) ** 2 - np.bincount(owners, weights**2)
-        if abs(cross.sum()) < CANCELLATION * np.abs(cross).sum():
-            return Finding(
-                abs(float(cross.sum())),
-                f"{detail}, as parts of different CSFs; adding them up keeps the norm",
-            )
+    if "determinant.coefficient" not in data:
+        raise DataError(detail)
+    coefficients = data["determinant.coefficient"].whole()
+    if len(coefficients) != len(hashes):
+        raise DataError(detail)
+    cross_terms = _cross_terms(coefficients[np.concatenate(masks)], groups.ravel())
+    change_of_norm = abs(float(cross_terms.sum()))
+    if change_of_norm < CANCELLATION * np.abs(cross_terms).sum():
+        detail += ", as parts of different CSFs; adding them up keeps the norm"
+        return Finding(change_of_norm, detail)
     raise DataError(detail)
 
 
 def determinant_norm(subject: Subject) -> Finding:
-    norm = float(np.sqrt(sum(chunk @ chunk for chunk in subject.data["determinant.coefficient"])))
+    """√(Σᵢ cᵢ²) = 1, over the coefficients of the determinants."""
+    squared_norm = sum(chunk @ chunk for chunk in subject.data["determinant.coefficient"])
+    norm = float(np.sqrt(squared_norm))
     return Finding(abs(norm - 1), f"the norm is {norm:.8f}")
 
 
 def csf_projection(subject: Subject) -> Finding:
+    """Determinant i has the coefficient cᵢ = Σₖ dₖ Pₖᵢ.
+
+    d is csf.coefficient, and P is csf.det_coefficient, with the axes (CSF, determinant).
+    """
     data = subject.data
-    csfs, stored = (data[f"{group}.coefficient"].whole() for group in ("csf", "determinant"))
+    csfs = data["csf.coefficient"].whole()
+    stored = data["determinant.coefficient"].whole()
     if len(csfs) != data.get("csf.num", len(csfs)):
         raise DataError(f"csf.num is {data['csf.num']}, but there are {len(csfs)} coefficients")
     projected = np.zeros(len(stored))
     for indices, values in data["csf.det_coefficient"]:
         if indices.min() < 0 or np.any(indices.max(axis=0) >= (len(csfs), len(stored))):
             raise DataError("the tuples of csf.det_coefficient are not (CSF, determinant)")
-        projected += np.bincount(indices[:, 1], values * csfs[indices[:, 0]], len(stored))
+        csf, determinant = indices.T
+        projected += np.bincount(determinant, values * csfs[csf], len(stored))
     return Finding(largest(projected - stored), f"{len(csfs)} CSFs")
-
-
-def density_traces(subject: Subject) -> Finding:
-    data = subject.data
-    if not any(name.startswith("rdm.") for name in data.fields):
-        raise NotApplicable("there are no density matrices")
-    up, down = data.electrons
-    traces = {
-        name: (np.trace(data[name]), count)
-        for name, count in (("rdm.1e", up + down), ("rdm.1e_up", up), ("rdm.1e_dn", down))
-        if name in data
-    }
-    pairs = {
-        "": (up + down) * (up + down - 1),
-        "_upup": up * (up - 1),
-        "_dndn": down * (down - 1),
-        "_updn": up * down,
-        "_dnup": up * down,
-    }
-    for spins, count in pairs.items():
-        if has_two_body(data, name := f"rdm.2e{spins}"):
-            factor = 2 // opposite_spin_weight(data) if spins == "_updn" else 1
-            traces[name] = (two_body_trace(data, name), factor * count)
-    if not traces:
-        raise NotApplicable("there are only transition density matrices")
-    name, (found, wanted) = max(traces.items(), key=lambda item: largest(np.subtract(*item[1])))
-    return Finding(
-        abs(float(found) - wanted), f"{name} has the trace {found:.8g}, and should have {wanted}"
-    )

@@ -29,9 +29,18 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
+def fail_on(problems: list[str]) -> None:
+    if problems:
+        raise DataError("; ".join(problems))
+
+
 @dataclass
 class Subject:
-    """A file under test, with what several checks need computed once."""
+    """A file under test, with what several checks need computed once.
+
+    `damaged` has a message for each field that could not be read. An overlap is Sᵢⱼ = ⟨χᵢ|χⱼ⟩, with
+    the axes (AO, AO).
+    """
 
     path: Path
     data: Wavefunction
@@ -62,5 +71,6 @@ class Subject:
 
     @cached_property
     def pyscf(self) -> tuple[Any, Array]:
+        """PySCF's Mole or Cell, and the matrix T with our AOs = T @ its AOs."""
         self.basis.require_plain_gaussian()
         return to_mole(self.data)

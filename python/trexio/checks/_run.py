@@ -11,15 +11,23 @@ from .._binding import InvalidValueError
 from .._model import load
 from .._support import NotApplicable, PathLike, track
 from ..basis import TOLERANCE
-from . import _expansions, _integrals, _orbitals, _structure
+from . import (
+    _expansions,
+    _integrals,
+    _linked_state_checks,
+    _orbitals,
+    _structure,
+    _system_checks,
+    _trace_checks,
+)
 from ._result import Finding, Result, Subject
 
 CHECKS: dict[str, Callable[[Subject], Finding]] = {
     "shapes": _structure.shapes,
     "index ranges": _structure.index_ranges,
-    "AO count": _structure.ao_count,
-    "electron counts": _structure.electrons,
-    "nuclear repulsion": _structure.repulsion,
+    "AO count": _system_checks.ao_count,
+    "electron counts": _system_checks.electrons,
+    "nuclear repulsion": _system_checks.repulsion,
     "AO overlap": _orbitals.stored_overlap,
     "overlap by quadrature": _orbitals.quadrature,
     "MO orthonormality": _orbitals.orthonormality,
@@ -27,8 +35,8 @@ CHECKS: dict[str, Callable[[Subject], Finding]] = {
     "determinant repeats": _expansions.determinant_repeats,
     "determinant norm": _expansions.determinant_norm,
     "CSF projection": _expansions.csf_projection,
-    "RDM traces": _expansions.density_traces,
-    "linked states": _structure.linked_states,
+    "RDM traces": _trace_checks.density_traces,
+    "linked states": _linked_state_checks.linked_states,
     "one-electron integrals": _integrals.one_electron,
     "two-electron integrals": _integrals.two_electron,
 }
@@ -36,7 +44,8 @@ CHECKS: dict[str, Callable[[Subject], Finding]] = {
 
 def _subject(path: PathLike, tolerance: float, quadrature: bool) -> Subject:
     damaged: dict[str, str] = {}
-    return Subject(Path(path), load(path, damaged=damaged), damaged, tolerance, quadrature)
+    data = load(path, damaged=damaged)
+    return Subject(Path(path), data, damaged, tolerance, quadrature)
 
 
 def _run(name: str, subject: Subject) -> Result:
@@ -46,9 +55,8 @@ def _run(name: str, subject: Subject) -> Result:
         return Result(name, "skipped", None, str(reason))
     except InvalidValueError as fault:
         return Result(name, "failed", None, str(fault))
-    return Result(
-        name, "passed" if error is None or error <= subject.tolerance else "failed", error, detail
-    )
+    has_passed = error is None or error <= subject.tolerance
+    return Result(name, "passed" if has_passed else "failed", error, detail)
 
 
 def check(
@@ -66,7 +74,6 @@ def check(
 
 def overlap_error_norm(path: PathLike, *, of_orbitals: bool) -> tuple[float, float]:
     """The Frobenius norm and the largest element of the error of the MO or the stored AO overlap."""
-    errors = (_orbitals.mo_errors if of_orbitals else _orbitals.overlap_errors)(
-        _subject(path, TOLERANCE, False)
-    )
+    subject = _subject(path, TOLERANCE, quadrature=False)
+    errors = _orbitals.mo_errors(subject) if of_orbitals else _orbitals.overlap_errors(subject)
     return float(np.linalg.norm(errors)), float(np.abs(errors).max())

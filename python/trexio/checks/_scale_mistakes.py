@@ -1,0 +1,81 @@
+"""The usual mistakes in the normalization of AOs and in the unit of length, each with its repair."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._model import BOHR_IN_ANGSTROM
+from .._support import Array
+from ..basis import (
+    CARTESIAN_NORMS,
+    Basis,
+    analytic_overlap,
+    contraction_norm,
+    monomial_overlap,
+    primitive_norm,
+)
+
+# The factor for the coordinates that undoes each mistake.
+UNIT_MISTAKES = {
+    "nucleus.coord is in Ångström (angstrom), not bohr": 1 / BOHR_IN_ANGSTROM,
+    "nucleus.coord was converted to bohr twice": BOHR_IN_ANGSTROM,
+}
+# The power of the primitives' normalization that undoes each mistake.
+PRIMITIVE_MISTAKES = {
+    "the primitive normalization (basis.prim_factor) is missing": 1,
+    "the primitive normalization (basis.prim_factor) is applied twice": -1,
+}
+
+
+def _squared_norms(basis: Basis, rule: Callable[[int, float], float]) -> Array:
+    """⟨χᵢ|χᵢ⟩ of each Cartesian AO under one of the CARTESIAN_NORMS."""
+    squared_norms = np.empty(basis.size)
+    for shell in basis.shells:
+        shares = monomial_overlap(shell.momentum).diagonal()
+        squared_norms[shell.orbitals] = [rule(shell.momentum, share) for share in shares]
+    return squared_norms
+
+
+def other_scales(basis: Basis, overlap: Array) -> Iterator[tuple[str, Array]]:
+    """Each mistake, and a factor √(Nᵢ / Sᵢᵢ) for each AO, if the orbitals assume ⟨χᵢ|χᵢ⟩ = Nᵢ."""
+    if basis.is_cartesian:
+        for name, rule in CARTESIAN_NORMS.items():
+            mistake = f"the Cartesian normalization is missing or wrong; the orbitals assume {name}"
+            yield mistake, np.sqrt(_squared_norms(basis, rule) / overlap.diagonal())
+    mistake = "ao.normalization or basis.shell_factor is wrong; the orbitals assume normalized AOs"
+    yield mistake, overlap.diagonal() ** -0.5
+
+
+def _with_primitive_norms(basis: Basis, power: int) -> Basis:
+    """A copy in which the weight of each primitive is multiplied by a power of its normalization."""
+    changed = Basis(basis.source)
+    for shell in changed.shells:
+        shell.weights = shell.weights * primitive_norm(shell.momentum, shell.exponents) ** power
+    return changed
+
+
+def _contraction_scales(basis: Basis) -> Array:
+    """For each AO, the factor that normalizes the contraction of its shell."""
+    scales = np.empty(basis.size)
+    for shell in basis.shells:
+        norm = contraction_norm(shell.momentum, shell.exponents, shell.weights)
+        scales[shell.orbitals] = 1 / norm
+    return scales
+
+
+def other_overlaps(basis: Basis) -> Iterator[tuple[str, Array]]:
+    """Each mistake in a Gaussian basis, and the overlap without it, with the axes (AO, AO)."""
+    for mistake, factor in UNIT_MISTAKES.items():
+        moved = basis.source.changed({"nucleus.coord": factor * basis.centres})
+        yield mistake, analytic_overlap(Basis(moved))
+    for mistake, power in PRIMITIVE_MISTAKES.items():
+        changed = _with_primitive_norms(basis, power)
+        overlap = analytic_overlap(changed)
+        yield mistake, overlap
+        # The program may have normalized the AOs afterwards: Sᵢⱼ becomes fᵢ fⱼ Sᵢⱼ.
+        normalizations = [_contraction_scales(changed)]
+        normalizations += [scales for _, scales in other_scales(basis, overlap)]
+        for scales in normalizations:
+            yield mistake, overlap * np.outer(scales, scales)
