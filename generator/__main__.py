@@ -39,8 +39,12 @@ def write_depfile(path: Path, target: Path, spec_folder: Path) -> None:
         *ROOT.glob("csrc/public/*"),
         *ROOT.glob("bindings/*/*.in"),
     ]
-    names = [str(name).replace(" ", "\\ ") for name in (target, *inputs)]
-    path.write_text(f"{names[0]}: {' '.join(names[1:])}\n", encoding="utf-8")
+    prerequisites = " ".join(map(_escaped, inputs))
+    path.write_text(f"{_escaped(target)}: {prerequisites}\n", encoding="utf-8")
+
+
+def _escaped(path: Path) -> str:
+    return str(path).replace(" ", "\\ ")
 
 
 def main() -> None:

@@ -37,18 +37,20 @@ ATTRIBUTES = {
 def module(spec: Spec, release: Release) -> str:
     template = TEMPLATE.read_text(encoding="utf-8")
     in_template = set(re.findall(r"(?:function|subroutine) (trexio_\w+)\(", template))
-    direct, hidden, wrappers = _named(spec), [], _string_wrappers(spec)
+    direct = _named(spec)  # called as they are
+    hidden = []  # private, and called by a wrapper of the same name as the C function
+    wrappers = _string_wrappers(spec)
     for prototype in hand_written():
         if prototype.name in in_template:
-            hidden += [prototype] * (f"{_hidden_name(prototype)}(" in template)
+            if f"{_hidden_name(prototype)}(" in template:
+                hidden.append(prototype)
         elif prototype.result == TEXT or any(map(_is_text, prototype.parameters)):
             hidden.append(prototype)
             wrappers.append(_text_wrapper(prototype))
         else:
             direct.append(prototype)
-    interfaces = [_interface(p, p.name) for p in direct] + [
-        _interface(p, _hidden_name(p)) for p in hidden
-    ]
+    interfaces = [_interface(prototype, prototype.name) for prototype in direct]
+    interfaces += [_interface(prototype, _hidden_name(prototype)) for prototype in hidden]
     return Template(template).substitute(
         constants=_constants(spec, release),
         private="\n".join(f"  private :: {_hidden_name(prototype)}" for prototype in hidden),
@@ -71,12 +73,12 @@ def _constants(spec: Spec, release: Release) -> str:
 def _named(spec: Spec) -> list[Prototype]:
     functions = [function for group in spec.groups for function in group_functions(group)]
     for field in spec.fields:
-        wrapped = {
-            f"trexio_{verb}_{field.key}" for verb in ("read", "write") if field.kind is Kind.STRING
-        }
-        functions += [
-            function for function in field_functions(field) if function.name not in wrapped
-        ]
+        wrapped = []
+        if field.kind is Kind.STRING:
+            wrapped = [f"trexio_read_{field.key}", f"trexio_write_{field.key}"]
+        for function in field_functions(field):
+            if function.name not in wrapped:
+                functions.append(function)
     return list(map(Prototype.of, functions))
 
 
@@ -95,16 +97,16 @@ def _declaration(parameter: Parameter) -> str:
 
 
 def _procedure(indent: int, kind: str, heading: str, statements: list[str]) -> str:
-    """Long statements are continued, since a line may have 132 characters."""
-    lines = [
-        (0, f"{kind} {heading}"),
-        *((2, statement) for statement in statements),
-        (0, f"end {kind}"),
-    ]
-    return "".join(
-        " " * (indent + depth) + " &\n        ".join(textwrap.wrap(text, 110)) + "\n"
-        for depth, text in lines
-    )
+    lines = [_statement(indent, f"{kind} {heading}")]
+    lines += [_statement(indent + 2, statement) for statement in statements]
+    lines.append(_statement(indent, f"end {kind}"))
+    return "".join(lines)
+
+
+def _statement(indent: int, text: str) -> str:
+    """A long statement is continued, since a line may have 132 characters."""
+    continued = " &\n        ".join(textwrap.wrap(text, 110))
+    return " " * indent + continued + "\n"
 
 
 def _interface(prototype: Prototype, name: str) -> str:
@@ -113,29 +115,27 @@ def _interface(prototype: Prototype, name: str) -> str:
     statements = ["import", *map(_declaration, prototype.parameters)]
     if prototype.result == "void":
         return _procedure(4, "subroutine", heading, statements)
-    return _procedure(
-        4, "function", f"{heading} result(rc)", [*statements, f"{TYPES[prototype.result]} :: rc"]
-    )
+    statements.append(f"{TYPES[prototype.result]} :: rc")
+    return _procedure(4, "function", f"{heading} result(rc)", statements)
 
 
 def _text_wrapper(prototype: Prototype) -> str:
-    parameters = prototype.parameters
-    statements = [
-        f"character(len=*), intent(in) :: {p.name}" if _is_text(p) else _declaration(p)
-        for p in parameters
-    ]
-    arguments = ", ".join(f"to_c({p.name})" if _is_text(p) else p.name for p in parameters)
-    call = f"{_hidden_name(prototype)}({arguments})"
+    statements = []
+    c_arguments = []
+    for parameter in prototype.parameters:
+        if _is_text(parameter):
+            statements.append(f"character(len=*), intent(in) :: {parameter.name}")
+            c_arguments.append(f"to_c({parameter.name})")
+        else:
+            statements.append(_declaration(parameter))
+            c_arguments.append(parameter.name)
+    call = f"{_hidden_name(prototype)}({', '.join(c_arguments)})"
     if prototype.result == TEXT:
         statements += ["character(len=:), allocatable :: rc", f"call from_c({call}, rc)"]
     else:
         statements += [f"{TYPES[prototype.result]} :: rc", f"rc = {call}"]
-    return _procedure(
-        2,
-        "function",
-        f"{prototype.name}({', '.join(p.name for p in parameters)}) result(rc)",
-        statements,
-    )
+    arguments = ", ".join(parameter.name for parameter in prototype.parameters)
+    return _procedure(2, "function", f"{prototype.name}({arguments}) result(rc)", statements)
 
 
 def _string_wrappers(spec: Spec) -> list[str]:
@@ -144,23 +144,23 @@ def _string_wrappers(spec: Spec) -> list[str]:
 
 
 def _string_wrapper(field: Field, verb: str) -> str:
-    name, intent = "dset" if field.shape else "str", "inout" if verb == "read" else "in"
-    value, width = (
-        f"character(len=*), intent({intent}) :: {name}{'(*)' * len(field.shape)}",
-        f"len({name}, c_int64_t)",
-    )
-    if verb == "read" and not field.shape:
-        value, width = f"character, intent({intent}) :: {name}(*)", "int(max_str_len, c_int64_t)"
+    name = "dset" if field.shape else "str"
+    intent = "inout" if verb == "read" else "in"
+    if field.shape:
+        declaration = f"character(len=*), intent({intent}) :: {name}(*)"
+        width = f"len({name}, c_int64_t)"
+    elif verb == "read":
+        declaration = f"character, intent({intent}) :: {name}(*)"
+        width = "int(max_str_len, c_int64_t)"
+    else:
+        declaration = f"character(len=*), intent({intent}) :: {name}"
+        width = f"len({name}, c_int64_t)"
     statements = [
         "integer(trexio_t), value :: file",
-        value,
+        declaration,
         "integer(c_int32_t), value :: max_str_len",
         "integer(trexio_exit_code) :: rc",
         f'rc = trexio_field_{verb}_strings_f(file, "{field.name}", {name}, max_str_len, {width})',
     ]
-    return _procedure(
-        2,
-        "function",
-        f"trexio_{verb}_{field.key}(file, {name}, max_str_len) result(rc)",
-        statements,
-    )
+    heading = f"trexio_{verb}_{field.key}(file, {name}, max_str_len) result(rc)"
+    return _procedure(2, "function", heading, statements)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 
-from .model import Group, Spec
+from .model import Field, Group, Spec
 
 
 def trex_json(spec: Spec) -> str:
@@ -12,8 +12,10 @@ def trex_json(spec: Spec) -> str:
 
 
 def _group(group: Group) -> str:
-    rows = [
-        f'    "{field.short_name}": {json.dumps([field.type, list(map(str, field.shape))])}'
-        for field in group.fields
-    ]
-    return f'  "{group.name}": {{\n' + ",\n".join(rows) + "\n  }"
+    rows = ",\n".join(map(_row, group.fields))
+    return f'  "{group.name}": {{\n{rows}\n  }}'
+
+
+def _row(field: Field) -> str:
+    axes = [str(axis) for axis in field.shape]
+    return f'    "{field.short_name}": {json.dumps([field.type, axes])}'

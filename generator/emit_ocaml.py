@@ -10,6 +10,11 @@ from .model import Field, Kind, Spec
 
 PRELUDE = Path(__file__).parent.parent / "bindings" / "ocaml" / "trexio.mli.in"
 NOTICE = "(* Generated from spec/. Do not edit. *)\n"
+STREAM_TYPES = {
+    Kind.SPARSE: "(int array * float) array",
+    Kind.BUFFERED: "float array",
+    Kind.DETERMINANTS: "int64 array array",
+}
 
 
 class Value(NamedTuple):
@@ -26,10 +31,11 @@ def implementation(spec: Spec) -> str:
 
 
 def interface(spec: Spec) -> str:
-    lines = [
-        f"\n(** {v.doc} *)\n" * bool(v.doc) + f"val {v.name} : trexio_file -> {v.type}\n"
-        for v in _values(spec)
-    ]
+    lines = []
+    for value in _values(spec):
+        if value.doc:
+            lines.append(f"\n(** {value.doc} *)\n")
+        lines.append(f"val {value.name} : trexio_file -> {value.type}\n")
     return NOTICE + PRELUDE.read_text(encoding="utf-8") + "".join(lines)
 
 
@@ -42,12 +48,16 @@ def _values(spec: Spec) -> Iterator[Value]:
 
 
 def _field_values(field: Field) -> Iterator[Value]:
-    form, value = _form(field)
-    read, write = ("offset:int -> count:int -> ", "offset:int -> ") if field.is_stream else ("", "")
-    yield Value(f"read_{field.key}", read + value, f"read_{form}", field.name, field.summary)
+    form, value_type = _form(field)
+    read_type = value_type
+    write_type = f"{value_type} -> unit"
+    if field.is_stream:
+        read_type = f"offset:int -> count:int -> {read_type}"
+        write_type = f"offset:int -> {write_type}"
+    yield Value(f"read_{field.key}", read_type, f"read_{form}", field.name, field.summary)
     yield Value(f"has_{field.key}", "bool", "has", field.name)
     if field.is_writable:
-        yield Value(f"write_{field.key}", f"{write}{value} -> unit", f"write_{form}", field.name)
+        yield Value(f"write_{field.key}", write_type, f"write_{form}", field.name)
         yield Value(f"delete_{field.key}", "unit", "delete", field.name)
     if field.is_stream:
         yield Value(f"read_{field.key}_size", "int", "size", field.name)
@@ -55,12 +65,14 @@ def _field_values(field: Field) -> Iterator[Value]:
 
 def _form(field: Field) -> tuple[str, str]:
     """The suffix of the generic functions, and the type of the value."""
-    streams = {
-        Kind.SPARSE: "(int array * float) array",
-        Kind.BUFFERED: "float array",
-        Kind.DETERMINANTS: "int64 array array",
-    }
     if field.is_stream:
-        return field.kind.value, streams[field.kind]
-    element = "string" if field.kind is Kind.STRING else "float" if field.is_float else "int"
-    return (f"{element}s", f"{element} array") if field.shape else (element, element)
+        return field.kind.value, STREAM_TYPES[field.kind]
+    if field.kind is Kind.STRING:
+        element = "string"
+    elif field.is_float:
+        element = "float"
+    else:
+        element = "int"
+    if field.shape:
+        return f"{element}s", f"{element} array"
+    return element, element

@@ -60,45 +60,35 @@ def named_functions(spec: Spec) -> str:
 def _function(name: str, parameters: list[str], result: str, generic: str, doc: str) -> str:
     """What follows `def <name>`: a function that hands its arguments to a generic one."""
     signature = ", ".join(["trexio_file: File", *parameters])
-    arguments = ", ".join(
-        ["trexio_file._handle", repr(name), *(p.split(":")[0] for p in parameters)]
-    )
-    keyword = "" if result == "None" else "return "
-    return (
-        f"({signature}) -> {result}:\n    {doc!r}\n    {keyword}_binding.{generic}({arguments})\n"
-    )
+    parameter_names = [parameter.split(":")[0] for parameter in parameters]
+    arguments = ", ".join(["trexio_file._handle", repr(name), *parameter_names])
+    call = f"_binding.{generic}({arguments})"
+    body = call if result == "None" else f"return {call}"
+    return f"({signature}) -> {result}:\n    {doc!r}\n    {body}\n"
 
 
 def _presence(key: str, name: str, subject: str) -> dict[str, str]:
-    return {
-        f"has_{key}": _function(name, [], "bool", "has_field", f"Whether {subject} is stored."),
-        f"delete_{key}": _function(
-            name, [], "None", "delete_field", f"Delete {name}. Needs mode 'u'."
-        ),
-    }
+    has = _function(name, [], "bool", "has_field", f"Whether {subject} is stored.")
+    delete = _function(name, [], "None", "delete_field", f"Delete {name}. Needs mode 'u'.")
+    return {f"has_{key}": has, f"delete_{key}": delete}
 
 
 def _accessors(field: Field) -> dict[str, str]:
     interface = _interface(field)
     about = f"{field.name}.\n\n{field.summary}"
-    functions = {
-        f"read_{field.key}": _function(
-            field.name,
-            interface.read_parameters,
-            interface.result,
-            interface.reader,
-            f"Read {about}{interface.remark}",
-        )
-    }
+    functions = {}
+    doc = f"Read {about}{interface.remark}"
+    functions[f"read_{field.key}"] = _function(
+        field.name, interface.read_parameters, interface.result, interface.reader, doc
+    )
     if field.is_writable:
         verb = "Append buffer_size records to" if field.is_stream else "Write"
         functions[f"write_{field.key}"] = _function(
             field.name, interface.write_parameters, "None", interface.writer, f"{verb} {about}"
         )
     if field.is_stream:
-        functions[f"read_{field.key}_size"] = _function(
-            field.name, [], "int", "stream_size", f"The number of records in {field.name}."
-        )
+        doc = f"The number of records in {field.name}."
+        functions[f"read_{field.key}_size"] = _function(field.name, [], "int", "stream_size", doc)
     return functions
 
 
@@ -130,7 +120,8 @@ def _stream_interface(field: Field) -> _Interface:
         arrays = [*WINDOW, "indices: ArrayLike", "values: ArrayLike"]
         remark = f"\n\nReturns the indices, the values, {ending}"
         return _Interface("read_sparse", result, WINDOW, "write_sparse", arrays, remark)
-    array, element = ("dset", "float64") if field.is_float else ("determinants", "int64")
+    array = "dset" if field.is_float else "determinants"
+    element = "float64" if field.is_float else "int64"
     result = f"tuple[NDArray[np.{element}], int, bool]"
     arrays = [*WINDOW, f"{array}: ArrayLike"]
     remark = f"\n\nReturns the records, {ending}"

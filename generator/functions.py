@@ -40,6 +40,9 @@ ELEMENT_TYPES = {
     "float": "TREXIO_TYPE_FLOAT32",
     "double": "TREXIO_TYPE_FLOAT64",
 }
+# The C type that goes with each suffix of a function's name.
+FLOAT_TYPES = {"": "double", "_32": "float", "_64": "double"}
+INTEGER_TYPES = {"": "int32_t", "_32": "int32_t", "_64": "int64_t"}
 UNCOUNTED = "TRX_UNCOUNTED"
 
 
@@ -53,8 +56,10 @@ def field_functions(field: Field) -> list[Function]:
     functions = [Function(f"trexio_has_{field.key}", (), "trx_has", "")]
     if field.is_stream:
         accessors = _stream_functions
+    elif field.kind is Kind.STRING:
+        accessors = _string_functions
     else:
-        accessors = _string_functions if field.kind is Kind.STRING else _number_functions
+        accessors = _number_functions
     functions += accessors(field, "read")
     if field.is_writable:
         functions += accessors(field, "write")
@@ -70,15 +75,17 @@ def _array(verb: str, name: str, c_type: str) -> Parameter:
 
 def _number_functions(field: Field, verb: str) -> Iterator[Function]:
     generic = f"trx_{verb}_numbers"
-    c_types = ("double", "float", "double") if field.is_float else ("int32_t", "int32_t", "int64_t")
-    for suffix, c_type in zip(("", "_32", "_64"), c_types):
-        name, element = f"{field.key}{suffix}", ELEMENT_TYPES[c_type]
+    c_types = FLOAT_TYPES if field.is_float else INTEGER_TYPES
+    for suffix, c_type in c_types.items():
+        name = f"{field.key}{suffix}"
+        element = ELEMENT_TYPES[c_type]
         if field.kind is Kind.SCALAR:
             value = Parameter("num", c_type, Passing.RESULT if verb == "read" else Passing.VALUE)
             address = "num" if verb == "read" else "&num"
             yield Function(f"trexio_{verb}_{name}", (value,), generic, f"{address}, 1, {element}")
             continue
-        array, count = _array(verb, "dset", c_type), Parameter("dim", "int64_t")
+        array = _array(verb, "dset", c_type)
+        count = Parameter("dim", "int64_t")
         yield Function(f"trexio_{verb}_{name}", (array,), generic, f"dset, {UNCOUNTED}, {element}")
         yield Function(
             f"trexio_{verb}_safe_{name}", (array, count), generic, f"dset, dim, {element}"
@@ -86,17 +93,16 @@ def _number_functions(field: Field, verb: str) -> Iterator[Function]:
 
 
 def _string_functions(field: Field, verb: str) -> Iterator[Function]:
-    forms = [("", "str", "char", "string")]
+    def function(suffix: str, array: Parameter, generic: str) -> Function:
+        name = f"trexio_{verb}_{field.key}{suffix}"
+        parameters = (array, Parameter("max_str_len", "int32_t"))
+        return Function(name, parameters, generic, f"{array.name}, max_str_len")
+
     if field.shape:
-        forms = [("", "dset", "char*", "string_array"), ("_low", "dset", "char", "joined_strings")]
-    for suffix, name, c_type, generic in forms:
-        parameters = (_array(verb, name, c_type), Parameter("max_str_len", "int32_t"))
-        yield Function(
-            f"trexio_{verb}_{field.key}{suffix}",
-            parameters,
-            f"trx_{verb}_{generic}",
-            f"{name}, max_str_len",
-        )
+        yield function("", _array(verb, "dset", "char*"), f"trx_{verb}_string_array")
+        yield function("_low", _array(verb, "dset", "char"), f"trx_{verb}_joined_strings")
+    else:
+        yield function("", _array(verb, "str", "char"), f"trx_{verb}_string")
 
 
 def _stream_functions(field: Field, verb: str) -> Iterator[Function]:
@@ -116,12 +122,12 @@ def _stream_functions(field: Field, verb: str) -> Iterator[Function]:
         if field.kind is not Kind.SPARSE:
             arguments += ["NULL", UNCOUNTED]
         for array in arrays:
-            length = Parameter(f"{array.name}_size", "int64_t")
-            parameters += [array, length] if prefix else [array]
-            arguments += [array.name, length.name if prefix else UNCOUNTED]
-        yield Function(
-            f"trexio_{verb}_{prefix}{field.key}",
-            tuple(parameters),
-            f"trx_{verb}_records",
-            ", ".join(arguments),
-        )
+            if prefix == "safe_":
+                length = Parameter(f"{array.name}_size", "int64_t")
+                parameters += [array, length]
+                arguments += [array.name, length.name]
+            else:
+                parameters.append(array)
+                arguments += [array.name, UNCOUNTED]
+        name = f"trexio_{verb}_{prefix}{field.key}"
+        yield Function(name, tuple(parameters), f"trx_{verb}_records", ", ".join(arguments))

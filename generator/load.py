@@ -71,15 +71,10 @@ def _load_field(path: Path, entry: dict[str, Any]) -> Field:
         raise SpecError(f"{place}: missing key '{min(missing)}'")
     if unknown := entry.keys() - REQUIRED_KEYS - OPTIONAL_KEYS:
         raise SpecError(f"{place}: unknown key '{min(unknown)}'")
-    return Field(
-        group=path.stem,
-        short_name=entry["name"],
-        type=entry["type"],
-        shape=tuple(entry.get("shape", ())),
-        doc=entry["doc"],
-        unit=entry.get("unit", ""),
-        former_name=entry.get("former_name", ""),
-    )
+    shape = tuple(entry.get("shape", ()))
+    unit = entry.get("unit", "")
+    former_name = entry.get("former_name", "")
+    return Field(path.stem, entry["name"], entry["type"], shape, entry["doc"], unit, former_name)
 
 
 def _move(field: Field, group: str) -> Field:
@@ -107,7 +102,8 @@ def _field_problem(field: Field, dimensions: set[str], max_rank: int) -> str | N
     if field.type not in TYPES:
         return f"unknown type '{field.type}' (known: {', '.join(TYPES)})"
     for axis in field.shape:
-        if not (axis > 0 if isinstance(axis, int) else axis in dimensions):
+        is_known = axis > 0 if isinstance(axis, int) else axis in dimensions
+        if not is_known:
             return f"unknown dimension '{axis}'"
     lowest = 1 if field.is_stream else 0
     highest = max_rank if field.kind in (Kind.DENSE, Kind.SPARSE) else 1

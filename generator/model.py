@@ -49,7 +49,9 @@ class Field:
     def kind(self) -> Kind:
         if self.type == "str":
             return Kind.STRING
-        return STREAM_KINDS.get(self.type, Kind.DENSE if self.shape else Kind.SCALAR)
+        if self.is_stream:
+            return STREAM_KINDS[self.type]
+        return Kind.DENSE if self.shape else Kind.SCALAR
 
     @property
     def is_stream(self) -> bool:

@@ -10,6 +10,9 @@ from .functions import Function, Parameter, Passing
 
 FILE = Parameter("file", "trexio_t*")
 TEXT = "const char*"
+COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
+# The groups are the type of the result, the name, and the list of parameters.
+DECLARATION = re.compile(r"^(\w[\w *]*) (trexio_\w+)\((.*?)\);", re.DOTALL | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -24,17 +27,12 @@ class Prototype:
 
 
 def hand_written() -> list[Prototype]:
-    code = re.sub(r"/\*.*?\*/", "", declarations(), flags=re.DOTALL)
-    return [
-        Prototype(
-            name,
-            result,
-            tuple(_parameter(text.strip()) for text in texts.split(",") if text != "void"),
-        )
-        for result, name, texts in re.findall(
-            r"^(\w[\w *]*) (trexio_\w+)\((.*?)\);", code, re.DOTALL | re.MULTILINE
-        )
-    ]
+    code = COMMENT.sub("", declarations())
+    prototypes = []
+    for result, name, parameter_list in DECLARATION.findall(code):
+        texts = [text.strip() for text in parameter_list.split(",") if text != "void"]
+        prototypes.append(Prototype(name, result, tuple(map(_parameter, texts))))
+    return prototypes
 
 
 def _parameter(text: str) -> Parameter:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 
 def as_flags(argument: str) -> list[str]:
+    """The path of a library becomes -L and -l. Any other argument stays as it is."""
     path = Path(argument)
     if not path.is_absolute() or not path.name.startswith("lib"):
         return [argument]
@@ -20,10 +21,11 @@ def as_flags(argument: str) -> list[str]:
 record, folder, *settings = sys.argv[1:]
 values = dict(setting.split("=", 1) for setting in settings)
 found = {entry["name"].lower(): entry for entry in json.loads(Path(record).read_text())}
-hdf5 = [
-    argument for argument in found.get("hdf5", {}).get("link_args", []) if "hdf5_hl" not in argument
-]
-flags = [*(flag for argument in hdf5 for flag in as_flags(argument)), "-lpthread", "-lm"]
+flags = []
+for argument in found.get("hdf5", {}).get("link_args", []):
+    if "hdf5_hl" not in argument:
+        flags += as_flags(argument)
+flags += ["-lpthread", "-lm"]
 values |= {
     "private_flags": " ".join(flags),
     "private_list": ";".join(flags),

@@ -12,9 +12,11 @@ folder = Path(sys.argv[1])
 folder.mkdir(parents=True, exist_ok=True)
 
 if trexio.has_back_end(trexio.TREXIO_HDF5):
-    path, back_end = folder / "water.h5", trexio.TREXIO_HDF5
+    path = folder / "water.h5"
+    back_end = trexio.TREXIO_HDF5
 else:
-    path, back_end = folder / "water.text", trexio.TREXIO_TEXT
+    path = folder / "water.text"
+    back_end = trexio.TREXIO_TEXT
 
 with trexio.File(path, "w", back_end) as f:
     f.update(fields)

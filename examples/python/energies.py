@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 def repulsion_integrals(f: trexio.File) -> NDArray[np.float64]:
-    """<ij|kl> as a full array. A file may hold any of the eight equal permutations."""
+    """<ij|kl> with the axes (i, j, k, l). A file may hold any of the eight equal permutations."""
     integrals = np.zeros((f["mo.num"],) * 4)
     for indices, values in f.chunks("mo_2e_int.eri"):
         p, q, r, s = indices.T
@@ -18,6 +18,7 @@ def repulsion_integrals(f: trexio.File) -> NDArray[np.float64]:
 
 
 def hartree_fock(f: trexio.File) -> float:
+    """E = E_nuc + 2 Σᵢ hᵢᵢ + Σᵢⱼ (2 <ij|ij> − <ij|ji>), over the occupied orbitals."""
     occupied = slice(f["electron.up_num"])
     core = f["mo_1e_int.core_hamiltonian"][occupied, occupied]
     g = repulsion_integrals(f)[occupied, occupied, occupied, occupied]
@@ -26,9 +27,11 @@ def hartree_fock(f: trexio.File) -> float:
 
 
 def mp2_correction(f: trexio.File) -> float:
-    n = f["electron.up_num"]
-    g = repulsion_integrals(f)[:n, :n, n:, n:]
-    gaps = f["mo.energy"][:n, None] - f["mo.energy"][n:]
+    """E = Σ <ij|ab> (2 <ij|ab> − <ij|ba>) / (εᵢ + εⱼ − ε_a − ε_b); i, j are occupied, a, b virtual."""
+    occupied = slice(f["electron.up_num"])
+    virtual = slice(f["electron.up_num"], None)
+    g = repulsion_integrals(f)[occupied, occupied, virtual, virtual]  # axes (i, j, a, b)
+    gaps = f["mo.energy"][occupied, None] - f["mo.energy"][virtual]  # axes (i, a)
     denominators = gaps[:, None, :, None] + gaps[None, :, None, :]
     return float(np.sum(g * (2 * g - g.swapaxes(2, 3)) / denominators))
 
