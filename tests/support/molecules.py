@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 from pyscf import gto, scf
 from pyscf.tools import trexio as pyscf_trexio
+from trexio.basis import Basis
 from trexio.wavefunction import Stream, load
 
 # No symmetry, so that no mistake can hide behind one.
 WATER = "O 0.1 0.05 0.12; H 0.3 0.76 -0.47; H -0.2 -0.72 -0.43"
+POINTS = np.random.default_rng(0).normal(size=(30, 3))
 
 
 def basis_up_to(momentum):
@@ -40,6 +42,10 @@ def exported(calculation, **options):
             if isinstance(value, Stream)
         }
     return wavefunction.changed(streams)
+
+
+def orbital_values(wavefunction):
+    return wavefunction["mo.coefficient"] @ Basis(wavefunction).values(POINTS)
 
 
 def error_in(mole, coefficients):

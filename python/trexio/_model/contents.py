@@ -28,11 +28,12 @@ class Stream:
         return iter(self.chunks())
 
     def whole(self) -> Any:
+        """All records at once: an array, or the pair (indices, values) of a sparse field."""
         chunks = list(self)
         if not chunks:
             raise NotApplicable("a stream is empty")
         if isinstance(chunks[0], tuple):
-            return tuple(map(np.concatenate, zip(*chunks)))
+            return tuple(np.concatenate(parts) for parts in zip(*chunks))
         return np.concatenate(chunks)
 
 
@@ -62,13 +63,17 @@ class Wavefunction:
 
     def changed(self, fields: dict[str, Any]) -> Wavefunction:
         """A copy with these fields replaced; None removes one."""
-        kept = {name: value for name, value in (self.fields | fields).items() if value is not None}
+        merged = self.fields | fields
+        kept = {name: value for name, value in merged.items() if value is not None}
         return replace(self, fields=kept, notes=list(self.notes))
 
     def complex_array(self, name: str) -> Array:
         """A field with its imaginary part, if it has one."""
-        real, imaginary = np.asarray(self[name]), self.get(f"{name}_im")
-        return real + 1j * imaginary if imaginary is not None and np.any(imaginary) else real
+        real = np.asarray(self[name])
+        imaginary = self.get(f"{name}_im")
+        if imaginary is None or not np.any(imaginary):
+            return real
+        return np.asarray(real + 1j * imaginary)
 
     @property
     def is_periodic(self) -> bool:
@@ -87,10 +92,13 @@ class Wavefunction:
 
     @property
     def orbital_count(self) -> int:
-        return int(self["mo.num"]) if "mo.num" in self else len(self["mo.coefficient"])
+        if "mo.num" in self:
+            return int(self["mo.num"])
+        return len(self["mo.coefficient"])
 
     @property
     def spins(self) -> Array:
+        """For each MO, 0 for up and 1 for down. Restricted orbitals all have 0."""
         return np.asarray(self.get("mo.spin", np.zeros(self.orbital_count, int)))
 
     @property
@@ -99,25 +107,28 @@ class Wavefunction:
 
     @property
     def core_electrons(self) -> Array:
-        """Those that an ECP stands for. Without ecp.z_core, what a charge lacks of its element."""
+        """For each atom, the electrons that an ECP stands for.
+
+        Without ecp.z_core, they are what its charge lacks of the element in its label.
+        """
         if "ecp.z_core" in self:
             return np.asarray(self["ecp.z_core"])
         charges = np.rint(self["nucleus.charge"]).astype(int)
-        named = np.array(
-            [element_of_label(label) for label in self.get("nucleus.label", [""] * len(charges))]
-        )
-        return np.where(charges > 0, np.maximum(named - charges, 0), 0)
+        labels = self.get("nucleus.label", [""] * len(charges))
+        atomic_numbers = np.array([element_of_label(label) for label in labels])
+        lacking = np.maximum(atomic_numbers - charges, 0)
+        return np.where(charges > 0, lacking, 0)  # a ghost has no ECP
 
     @property
     def symbols(self) -> list[str]:
         """From the charge where there is one, else from the label. X is no element."""
         labels = self.get("nucleus.label") or [""] * len(self["nucleus.charge"])
-        numbers = (
-            np.rint(self["nucleus.charge"]) + self.core_electrons
-            if "nucleus.charge" in self
-            else [0] * len(labels)
-        )
-        return [
-            symbol_of(int(z) if z > 0 else element_of_label(label))
-            for z, label in zip(numbers, labels)
-        ]
+        if "nucleus.charge" in self:
+            full_charges = np.rint(self["nucleus.charge"]) + self.core_electrons
+        else:
+            full_charges = np.zeros(len(labels))
+        symbols = []
+        for charge, label in zip(full_charges, labels):
+            atomic_number = int(charge) if charge > 0 else element_of_label(label)
+            symbols.append(symbol_of(atomic_number))
+        return symbols

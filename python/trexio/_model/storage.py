@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator
 from functools import partial
@@ -17,6 +18,15 @@ from .contents import Stream, Wavefunction
 # These tell how a file was made, not what it holds.
 BOOKKEEPING = (VERSION, "metadata.unsafe")
 
+# Fields that start like this describe one state, so another state does not inherit them.
+OWN_TO_A_STATE = (
+    "rdm.",
+    "amplitude.",
+    "state.energy",
+    "determinant.coefficient",
+    "csf.coefficient",
+)
+
 
 def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
     """The contents of a TREXIO file. Streams stay in the file until they are gone through.
@@ -29,11 +39,7 @@ def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefuncti
             field = f.describe(name)
             try:
                 shape = f.shape(name)
-                value = (
-                    Stream(partial(_chunks, Path(path).absolute(), name))
-                    if field.is_stream
-                    else f[name]
-                )
+                value = _stream(path, name) if field.is_stream else f[name]
             except ValueError as error:
                 if damaged is None:
                     raise
@@ -42,34 +48,36 @@ def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefuncti
             result.fields[name] = value
             if name not in format_names():
                 result.definitions[name] = field
-            elif not field.is_stream and any(
-                isinstance(axis, str) and axis not in f for axis in field.axes
-            ):
+            elif not field.is_stream and _lacks_a_dimension(f, field):
                 result.definitions[name] = field._replace(axes=shape)
     return result
+
+
+def _lacks_a_dimension(f: File, field: Field) -> bool:
+    """An axis is a fixed length, or the name of the field that should hold its length."""
+    return any(isinstance(axis, str) and axis not in f for axis in field.axes)
+
+
+def _stream(path: PathLike, name: str) -> Stream:
+    return Stream(partial(_chunks, Path(path).absolute(), name))
+
+
+def _chunks(path: Path, name: str) -> Iterator[Any]:
+    with File(path) as f:
+        chunks = f.chunks(name)
+        records = f.shape(name)[0]
+        yield from track(chunks, name, math.ceil(records / CHUNK_RECORDS))
 
 
 def load_state(path: PathLike) -> Wavefunction:
     """As load, but the file of an excited state is completed from the main file that it names."""
     state = load(path)
-    if not state.get("state.id") or "state.file_name" not in state or "determinant.list" in state:
+    is_linked_excited_state = state.get("state.id") and "state.file_name" in state
+    if not is_linked_excited_state or "determinant.list" in state:
         return state
     main = load(Path(path).parent / state["state.file_name"][0])
-    own_to_main = (
-        "rdm.",
-        "amplitude.",
-        "state.energy",
-        "determinant.coefficient",
-        "csf.coefficient",
-    )
-    return main.changed(
-        {name: None for name in main.fields if name.startswith(own_to_main)} | state.fields
-    )
-
-
-def _chunks(path: Path, name: str) -> Iterator[Any]:
-    with File(path) as f:
-        yield from track(f.chunks(name), name, -(-f.shape(name)[0] // CHUNK_RECORDS))
+    removed = {name: None for name in main.fields if name.startswith(OWN_TO_A_STATE)}
+    return main.changed(removed | state.fields)
 
 
 def save(
@@ -78,13 +86,10 @@ def save(
     """Writes a new TREXIO file. Dimensions that are not given follow from the arrays."""
     if os.path.lexists(path):
         raise DataError(f"{path} exists already")
-    fields, order = wavefunction.fields, format_names()
-    streams = sorted(
-        (n for n in fields if isinstance(fields[n], Stream)), key=lambda n: order.get(n, len(order))
-    )
-    whole = {
-        name: value for name, value in fields.items() if name not in streams and name != COUNTER
-    }
+    fields = wavefunction.fields
+    streams = [name for name, value in fields.items() if isinstance(value, Stream)]
+    streams.sort(key=_place_in_format)
+    whole = {name: fields[name] for name in fields if name not in streams and name != COUNTER}
     # Mode "u" lets a copy keep the version that made the original.
     f = File(path, "u", back_end, compression=compression)
     try:
@@ -96,6 +101,12 @@ def save(
         f.close()
     finally:
         f._discard()  # after an error, what closing says of an unfinished file adds nothing
+
+
+def _place_in_format(name: str) -> int:
+    """Private fields come last."""
+    places = format_names()
+    return places.get(name, len(places))
 
 
 def _write_whole_fields(f: File, values: dict[str, Any], definitions: dict[str, Field]) -> None:

@@ -1,29 +1,23 @@
 """Hamiltonians, determinants, densities and energies."""
 
-from .active_space import recover_active_orbitals
+from .active_orbitals import recover_active_orbitals
+from .cholesky_factors import cholesky_vectors, integrals_of_vectors
+from .density_matrices import has_two_body, one_body_density, opposite_spin_weight, two_body_trace
+from .determinant_tables import determinant_fields, single_determinant, unpack
 from .energy import energies
-from .hamiltonian import StoredHamiltonian
-from .mole import atoms_with_hidden_ecp, one_electron_integrals, periodic_overlap, to_mole
-from .occupations import (
-    determinant_fields,
-    has_two_body,
-    one_body_density,
-    opposite_spin_weight,
-    single_determinant,
-    two_body_trace,
-    unpack,
-)
+from .missing_ecp import atoms_with_hidden_ecp
+from .mole import to_mole
+from .mole_integrals import one_electron_integrals, periodic_overlap
 from .on_points import Orbital, scalar_field
 from .repulsion import (
     OTHER_ORDER,
     Chunk,
-    cholesky_vectors,
     dense_integrals,
     distinct_integrals,
-    integrals_of_vectors,
     packed_stream,
     pair_number,
 )
+from .stored_hamiltonian import StoredHamiltonian
 
 __all__ = [
     "OTHER_ORDER",

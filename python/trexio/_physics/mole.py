@@ -1,4 +1,4 @@
-"""A wave function's molecule or cell as PySCF has it, for its integrals."""
+"""A wave function's molecule or cell as PySCF has it."""
 
 from __future__ import annotations
 
@@ -8,122 +8,98 @@ import numpy as np
 
 from .._model import Wavefunction
 from .._support import Array, NotApplicable, extra
-from ..basis import PYSCF, Basis, export_shells
+from ..basis import PYSCF, Basis, ForeignShell, export_shells
 
-HIGHEST_ECP_POWER = 4
-
-
-def _ecp(wavefunction: Wavefunction, atom: int) -> list[Any] | None:
-    """Channels with their terms by power of r plus 2; the local channel is -1."""
-    channels: dict[int, list[list[list[float]]]] = {}
-    for term in np.flatnonzero(np.asarray(wavefunction.get("ecp.nucleus_index", [])) == atom):
-        momentum, power = (int(wavefunction[f"ecp.{name}"][term]) for name in ("ang_mom", "power"))
-        if not -2 <= power <= HIGHEST_ECP_POWER:
-            raise NotApplicable(f"PySCF takes no ECP term with the power {power}")
-        momentum = -1 if momentum == wavefunction["ecp.max_ang_mom_plus_1"][atom] else momentum
-        terms = channels.setdefault(momentum, [[] for _ in range(HIGHEST_ECP_POWER + 3)])
-        terms[power + 2].append(
-            [float(wavefunction[f"ecp.{name}"][term]) for name in ("exponent", "coefficient")]
-        )
-    core = int(wavefunction.core_electrons[atom])
-    return (
-        [core, [list(channel) for channel in sorted(channels.items())]]
-        if channels or core
-        else None
-    )
-
-
-def atoms_with_hidden_ecp(wavefunction: Wavefunction) -> list[str]:
-    """The elements that have their full charge, but no function tight enough for a 1s orbital, in a
-    molecule that lacks electrons."""
-    charges = np.asarray(wavefunction["nucleus.charge"])
-    if "electron.up_num" not in wavefunction or charges.sum() - sum(wavefunction.electrons) < 2:
-        return []
-    tightest = np.zeros(len(charges))
-    for shell in Basis(wavefunction).shells:
-        tightest[shell.atom] = max(tightest[shell.atom], *shell.exponents)
-    is_suspect = (charges > 2) & (wavefunction.core_electrons == 0) & (tightest < charges**2 / 2)
-    return sorted({symbol for symbol, suspect in zip(wavefunction.symbols, is_suspect) if suspect})
-
-
-def require_complete_ecp(wavefunction: Wavefunction) -> None:
-    has_terms = np.isin(
-        range(len(wavefunction["nucleus.charge"])), wavefunction.get("ecp.nucleus_index", [])
-    )
-    if np.any((wavefunction.core_electrons > 0) & ~has_terms) or atoms_with_hidden_ecp(
-        wavefunction
-    ):
-        raise NotApplicable("an atom has an ECP whose parameters are not stored")
+# The powers of r that PySCF takes in an ECP, and its number for the local channel.
+ECP_POWERS = range(-2, 5)
+LOCAL_CHANNEL = -1
 
 
 def to_mole(wavefunction: Wavefunction) -> tuple[Any, Array]:
-    """A Mole or a Cell, and the matrix T with our AOs = T @ its AOs."""
+    """A Mole or a Cell, and the matrix T with our AOs = T @ its AOs: axes (our AO, its AO)."""
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, PYSCF)
     charges = np.asarray(wavefunction["nucleus.charge"])
     if np.any(charges != np.rint(charges)) or charges.min() < 0:
         raise NotApplicable("PySCF takes only whole, positive nuclear charges")
-    labels = [
-        f"{'GHOST-' * int(charge == 0 and symbol != 'X')}{symbol}{atom + 1}"
-        for atom, (symbol, charge) in enumerate(zip(wavefunction.symbols, charges))
-    ]
+    labels = _labels(wavefunction.symbols, charges)
+
     mole = extra("pyscf.pbc.gto").Cell() if wavefunction.is_periodic else extra("pyscf.gto").Mole()
-    mole.atom, mole.unit, mole.cart, mole.verbose = (
-        list(zip(labels, basis.centres.tolist())),
-        "Bohr",
-        basis.is_cartesian,
-        0,
-    )
-    mole.basis = {}
-    for shell in shells:
-        mole.basis.setdefault(labels[shell.atom], []).append(
-            [shell.momentum, *map(list, zip(shell.exponents, shell.coefficients))]
-        )
-    mole.ecp = {
-        label: ecp
-        for atom, label in enumerate(labels)
-        if charges[atom] and (ecp := _ecp(wavefunction, atom))
-    }
-    total = int(charges.sum())
-    up, down = (
-        wavefunction.electrons
-        if "electron.up_num" in wavefunction
-        else (total - total // 2, total // 2)
-    )
-    mole.charge, mole.spin = total - up - down, up - down
+    mole.verbose = 0
+    mole.unit = "Bohr"
+    mole.atom = list(zip(labels, basis.centres.tolist()))
+    mole.cart = basis.is_cartesian
+    mole.basis = _basis_by_label(shells, labels)
+    mole.ecp = _ecp_by_label(wavefunction, labels, charges)
+    nuclear_charge = int(charges.sum())
+    up, down = _electrons(wavefunction, nuclear_charge)
+    mole.charge = nuclear_charge - up - down
+    mole.spin = up - down
     if wavefunction.is_periodic:
-        mole.a, mole.precision = np.array([wavefunction[f"cell.{axis}"] for axis in "abc"]), 1e-12
+        mole.a = np.array([wavefunction["cell.a"], wavefunction["cell.b"], wavefunction["cell.c"]])
+        mole.precision = 1e-12
     mole.build(dump_input=False, parse_arg=False)
     return mole, matrix
 
 
-def one_electron_integrals(wavefunction: Wavefunction, mole: Any, name: str) -> Array:
-    """In PySCF's AOs. The names are those of the group ao_1e_int."""
-    if name == "core_hamiltonian":
-        return np.asarray(
-            sum(
-                one_electron_integrals(wavefunction, mole, part)
-                for part in ("kinetic", "potential_n_e", "ecp")
-            )
-        )
-    if name == "ecp":
-        require_complete_ecp(wavefunction)
-        return (
-            np.asarray(mole.intor("ECPscalar"))
-            if len(mole._ecpbas)
-            else np.zeros((mole.nao, mole.nao))
-        )
-    if name.startswith("dipole"):
-        return np.asarray(-mole.intor("int1e_r")["xyz".index(name[-1])])
-    return np.asarray(
-        mole.intor(
-            {"overlap": "int1e_ovlp", "kinetic": "int1e_kin", "potential_n_e": "int1e_nuc"}[name]
-        )
-    )
+def _labels(symbols: list[str], charges: Array) -> list[str]:
+    """Each atom has a label of its own, so that it can have its own basis and ECP."""
+    labels = []
+    for number, (symbol, charge) in enumerate(zip(symbols, charges), 1):
+        is_ghost = charge == 0 and symbol != "X"
+        prefix = "GHOST-" if is_ghost else ""
+        labels.append(f"{prefix}{symbol}{number}")
+    return labels
 
 
-def periodic_overlap(cell: Any, matrix: Array, point: Array) -> Array:
-    """Of our AOs. The coordinates of a k-point are fractions of the reciprocal vectors."""
-    return np.asarray(
-        matrix @ cell.pbc_intor("int1e_ovlp", hermi=1, kpt=cell.get_abs_kpts(point)) @ matrix.T
-    )
+def _electrons(wavefunction: Wavefunction, nuclear_charge: int) -> tuple[int, int]:
+    """Up and down. If they are not stored, those of the neutral molecule with the lowest spin."""
+    if "electron.up_num" in wavefunction:
+        return wavefunction.electrons
+    down = nuclear_charge // 2
+    return nuclear_charge - down, down
+
+
+def _basis_by_label(shells: list[ForeignShell], labels: list[str]) -> dict[str, list[Any]]:
+    """PySCF writes a shell as [l, [exponent, coefficient], [exponent, coefficient], ...]."""
+    basis: dict[str, list[Any]] = {}
+    for shell in shells:
+        primitives = [list(pair) for pair in zip(shell.exponents, shell.coefficients)]
+        basis.setdefault(labels[shell.atom], []).append([shell.momentum, *primitives])
+    return basis
+
+
+def _ecp_by_label(
+    wavefunction: Wavefunction, labels: list[str], charges: Array
+) -> dict[str, list[Any]]:
+    """PySCF writes an ECP as [core electrons, channels]. A ghost gets none."""
+    ecps = {}
+    for atom, label in enumerate(labels):
+        if charges[atom] == 0:
+            continue
+        channels = _ecp_channels(wavefunction, atom)
+        core_electrons = int(wavefunction.core_electrons[atom])
+        if channels or core_electrons != 0:
+            ecps[label] = [core_electrons, channels]
+    return ecps
+
+
+def _ecp_channels(wavefunction: Wavefunction, atom: int) -> list[list[Any]]:
+    """For each channel [l, terms], where terms has a list for each of the ECP_POWERS.
+
+    In it, [exponent, coefficient] stands for coefficient r^power exp(-exponent r^2).
+    """
+    atom_of_term = np.asarray(wavefunction.get("ecp.nucleus_index", []))
+    channels: dict[int, list[list[list[float]]]] = {}
+    for term in np.flatnonzero(atom_of_term == atom):
+        momentum = int(wavefunction["ecp.ang_mom"][term])
+        power = int(wavefunction["ecp.power"][term])
+        if power not in ECP_POWERS:
+            raise NotApplicable(f"PySCF takes no ECP term with the power {power}")
+        if momentum == wavefunction["ecp.max_ang_mom_plus_1"][atom]:
+            momentum = LOCAL_CHANNEL
+        exponent = float(wavefunction["ecp.exponent"][term])
+        coefficient = float(wavefunction["ecp.coefficient"][term])
+        terms = channels.setdefault(momentum, [[] for _ in ECP_POWERS])
+        terms[ECP_POWERS.index(power)].append([exponent, coefficient])
+    return [[momentum, channels[momentum]] for momentum in sorted(channels)]

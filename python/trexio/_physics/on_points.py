@@ -9,26 +9,33 @@ import numpy as np
 from .._model import Wavefunction
 from .._support import Array, DataError
 from ..basis import Basis
-from .occupations import one_body_density, single_determinant
+from .density_matrices import one_body_density
+from .determinant_tables import single_determinant
 
 Orbital = int | str | None
+
+
+def _frontier_orbital(wavefunction: Wavefunction, name: str) -> int:
+    """In the stored order, the last orbital with an up electron or the first one without."""
+    determinant, _ = single_determinant(wavefunction)
+    has_up_electron = determinant[0]
+    if name == "homo":
+        choices = np.flatnonzero(has_up_electron)[::-1]
+    else:
+        choices = np.flatnonzero(~has_up_electron & (wavefunction.spins == 0))
+    if len(choices) == 0:
+        raise DataError(f"there is no {name.upper()}")
+    return int(choices[0])
 
 
 def orbital_number(wavefunction: Wavefunction, orbital: int | str) -> int:
     """From "homo", "lumo", or a number that counts from 0 as the fields do."""
     if orbital in ("homo", "lumo"):
-        occupied = single_determinant(wavefunction)[0][0]
-        choices = (
-            np.flatnonzero(occupied)[::-1]
-            if orbital == "homo"
-            else np.flatnonzero(~occupied & (wavefunction.spins == 0))
-        )
-        if not len(choices):
-            raise DataError(f"there is no {str(orbital).upper()}")
-        return int(choices[0])
-    if not str(orbital).isdecimal() or int(orbital) >= wavefunction.orbital_count:
+        return _frontier_orbital(wavefunction, str(orbital))
+    count = wavefunction.orbital_count
+    if not str(orbital).isdecimal() or int(orbital) >= count:
         raise DataError(
-            f"the orbital must be homo, lumo or a number from 0 to {wavefunction.orbital_count - 1}, not {orbital}"
+            f"the orbital must be homo, lumo or a number from 0 to {count - 1}, not {orbital}"
         )
     return int(orbital)
 
@@ -36,18 +43,29 @@ def orbital_number(wavefunction: Wavefunction, orbital: int | str) -> int:
 def scalar_field(
     wavefunction: Wavefunction, orbital: Orbital
 ) -> tuple[Callable[[Array], Array], str]:
-    """A function of points of shape (n, 3), and its title. Without an orbital it is the density."""
+    """A function of points with axes (point, xyz), and its title.
+
+    It is the orbital MO_i(r) = sum_a mo.coefficient[i, a] AO_a(r), or without an orbital the
+    electron density sum_ij gamma[i, j] MO_i(r) MO_j(r).
+    """
     wavefunction.require_real_molecule()
-    basis, coefficients = Basis(wavefunction), wavefunction["mo.coefficient"]
+    basis = Basis(wavefunction)
+    coefficients = wavefunction["mo.coefficient"]
     if orbital is not None:
         number = orbital_number(wavefunction, orbital)
-        return lambda points: coefficients[number] @ basis.values(points), f"Orbital {number}"
-    density, origin = one_body_density(wavefunction)
-    used = np.any(density, axis=0)
-    density, coefficients = density[used][:, used], coefficients[used]
 
-    def at(points: Array) -> Array:
-        values = coefficients @ basis.values(points)
-        return np.asarray(np.sum(density @ values * values, axis=0))
+        def orbital_at(points: Array) -> Array:
+            return np.asarray(coefficients[number] @ basis.values(points))
 
-    return at, f"Electron density from {origin}"
+        return orbital_at, f"Orbital {number}"
+
+    gamma, origin = one_body_density(wavefunction)
+    used = np.any(gamma, axis=0)
+    used_gamma = gamma[used][:, used]
+    used_coefficients = coefficients[used]
+
+    def density_at(points: Array) -> Array:
+        values = used_coefficients @ basis.values(points)  # axes (MO, point)
+        return np.asarray(np.sum((used_gamma @ values) * values, axis=0))
+
+    return density_at, f"Electron density from {origin}"

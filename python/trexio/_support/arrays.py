@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,6 @@ Array = NDArray[Any]
 
 
 def largest(errors: Array) -> float:
-    """A NaN counts as the worst."""
+    """The largest absolute value. A NaN counts as the worst, and gives infinity."""
     size = float(np.max(np.abs(errors), initial=0))
-    return size if size == size else float("inf")
+    return math.inf if math.isnan(size) else size

@@ -16,20 +16,42 @@ from .errors import DataError
 PathLike = str | os.PathLike[str]
 
 
+def _own_file_names(f: File) -> set[str]:
+    """The names that the text back end may give to what it keeps in this file's folder."""
+    names = set()
+    for field in format_names():
+        group = field.split(".")[0]
+        names.add(f"{group}.txt")
+    for field in f:
+        group = field.split(".")[0]
+        stream = field.replace(".", "_")
+        names |= {f"{group}.txt", f"{group}.txt.size", f"{stream}.txt", f"{stream}.txt.size"}
+    return names
+
+
+def _is_hidden_file(entry: Path) -> bool:
+    return entry.name.startswith(".") and entry.is_file()
+
+
 def _is_text_file(folder: Path) -> bool:
     """A TREXIO folder with nothing else in it."""
     with suppress(StorageError), File(folder) as f:
-        keys = {key for name in f for key in (name.split(".")[0], name.replace(".", "_"))}
-        own = {f"{key}.txt{suffix}" for key in keys for suffix in ("", ".size")}
-        groups = {f"{name.split('.')[0]}.txt" for name in format_names()}
-        return all(
-            entry.name in own | groups or (entry.name.startswith(".") and entry.is_file())
-            for entry in folder.iterdir()
-        )
+        own = _own_file_names(f)
+        return all(entry.name in own or _is_hidden_file(entry) for entry in folder.iterdir())
     return False
 
 
+def _require_unlocked(path: Path) -> None:
+    try:
+        File(path).close()
+    except LockError:
+        raise
+    except Error:
+        pass  # what is damaged, or no TREXIO file at all, may be replaced too
+
+
 def require_free(path: Path, force: bool) -> None:
+    """Raises unless output may take this name. With `force` it may replace a file."""
     if not path.parent.is_dir():
         raise DataError(f"{path}: there is no folder {path.parent}")
     if not os.path.lexists(path):
@@ -38,12 +60,7 @@ def require_free(path: Path, force: bool) -> None:
         raise DataError(f"{path} exists; --force replaces it")
     if not (path.is_file() or path.is_dir()):
         raise DataError(f"{path} is not a regular file, and is not replaced")
-    try:
-        File(path).close()
-    except LockError:
-        raise
-    except Error:
-        pass
+    _require_unlocked(path)
     if path.is_dir() and not _is_text_file(path):
         raise DataError(
             f"{path} is a folder that is not a TREXIO file, or has other files in it, and is not replaced"
@@ -55,13 +72,13 @@ def staged(path: Path, force: bool) -> Iterator[Path]:
     """Gives a place beside `path` to write to, which takes that name if the block succeeds."""
     require_free(path, force)
     workshop = Path(tempfile.mkdtemp(prefix=".trexio-", dir=path.parent))
-    draft, old = workshop / "new", workshop / "old"
+    draft = workshop / "new"
+    old = workshop / "old"
     try:
         yield draft
         require_free(path, force)
-        if os.path.lexists(path) and (
-            path.is_dir() or draft.is_dir()
-        ):  # a rename cannot replace these
+        # One rename cannot replace a folder, nor put a folder in the place of a file.
+        if os.path.lexists(path) and (path.is_dir() or draft.is_dir()):
             path.rename(old)
         draft.replace(path)
     finally:

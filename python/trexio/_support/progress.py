@@ -8,9 +8,12 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-display: ContextVar[Callable[..., Any] | None] = ContextVar("display", default=None)
+display: ContextVar[Callable[..., Iterable[Any]] | None] = ContextVar("display", default=None)
 
 
 def track(steps: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """The same steps, behind a progress bar if a display has been set."""
     show = display.get()
-    return show(steps, desc=label, total=total) if show else steps
+    if show is None:
+        return steps
+    return show(steps, desc=label, total=total)

@@ -8,6 +8,7 @@ from ._angular import monomial_overlap as monomial_overlap
 from ._angular import monomials as monomials
 from ._angular import primitive_norm as primitive_norm
 from ._angular import shell_size as shell_size
+from ._atomic_orbitals import Basis as Basis
 from ._conventions import CARTESIAN_NORMS as CARTESIAN_NORMS
 from ._conventions import CARTESIAN_ORDERS as CARTESIAN_ORDERS
 from ._conventions import GAMESS as GAMESS
@@ -23,11 +24,10 @@ from ._foreign_shells import ForeignShell as ForeignShell
 from ._foreign_shells import ao_fields as ao_fields
 from ._foreign_shells import export_shells as export_shells
 from ._foreign_shells import import_shells as import_shells
-from ._overlap import TOLERANCE as TOLERANCE
+from ._mo_overlap import TOLERANCE as TOLERANCE
+from ._mo_overlap import orthonormality_errors as orthonormality_errors
 from ._overlap import analytic_overlap as analytic_overlap
-from ._overlap import orthonormality_errors as orthonormality_errors
 from ._quadrature import quadrature_overlap as quadrature_overlap
-from ._shells import Basis as Basis
 
 # The names above serve the other rooms. Only those in this list are promised to users.
 __all__: list[str] = []

@@ -20,15 +20,19 @@ from ._angular import (
 
 
 def _spelled(*shells: str) -> dict[int, list[Powers]]:
-    lists = [
-        [(word.count("x"), word.count("y"), word.count("z")) for word in shell.split()]
-        for shell in shells
-    ]
-    return {sum(powers[0]): powers for powers in lists}
+    """For each l, the monomials in the order of a text such as "xx yy zz xy xz yz"."""
+    orders = {}
+    for shell in shells:
+        words = shell.split()
+        momentum = len(words[0])
+        orders[momentum] = [(word.count("x"), word.count("y"), word.count("z")) for word in words]
+    return orders
 
 
-_D, _F = "xx yy zz xy xz yz", "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz"
+_D = "xx yy zz xy xz yz"
+_F = "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz"
 _G = "xxxx yyyy zzzz xxxy xxxz xyyy yyyz xzzz yzzz xxyy xxzz yyzz xxyz xyyz xyzz"
+_GAMESS_F = "xxx yyy zzz xxy xxz xyy yyz xzz yzz xyz"
 _GAMESS_H = (
     "xxxxx yyyyy zzzzz xxxxy xxxxz xyyyy yyyyz xzzzz yzzzz xxxyy xxxzz xxyyy yyyzz xxzzz yyzzz "
     "xxxyz xyyyz xyzzz xxyyz xxyzz xyyzz"
@@ -41,8 +45,16 @@ CARTESIAN_ORDERS: dict[str, dict[int, list[Powers]]] = {
     "alphabetical": {n: monomials(n) for n in range(2, 11)},
     "Molden": _spelled(_D, _F, _G),
     "Gaussian": _spelled(_D, _F) | {n: monomials(n)[::-1] for n in range(4, 11)},
-    "GAMESS": _spelled(_D, "xxx yyy zzz xxy xxz xyy yyz xzz yzz xyz", _G, _GAMESS_H, _GAMESS_I),
+    "GAMESS": _spelled(_D, _GAMESS_F, _G, _GAMESS_H, _GAMESS_I),
 }
+
+
+def _with_normalized_radial_part(momentum: int, share: float) -> float:
+    """s and p functions are normalized as a whole all the same."""
+    if momentum <= 1:
+        return 1
+    return share * 4 * pi / (2 * momentum + 1)
+
 
 # The squared norm of a Cartesian function, from l and the share that its monomial has of x^l's.
 CARTESIAN_NORMS: dict[str, Callable[[int, float], float]] = {
@@ -50,14 +62,14 @@ CARTESIAN_NORMS: dict[str, Callable[[int, float], float]] = {
     "x^l normalized": lambda momentum, share: share,
     "xyz normalized": lambda momentum, share: share * odd_factorial(momentum),
     "all scaled by (2l-1)!!": lambda momentum, share: odd_factorial(momentum),
-    "radial part normalized": lambda momentum, share: (
-        share * 4 * pi / (2 * momentum + 1) if momentum > 1 else 1
-    ),
+    "radial part normalized": _with_normalized_radial_part,
 }
 
 
 @dataclass(frozen=True)
 class Convention:
+    """What a program means by the functions of a shell, and by their contraction coefficients."""
+
     name: str
     cartesian_order: str = "alphabetical"
     cartesian_norm: str = "each normalized"
@@ -68,25 +80,36 @@ class Convention:
     normalizes_contractions: bool = True
 
     def functions(self, momentum: int, is_pure: bool) -> Array:
-        """The functions of a shell in terms of its monomials, given a normalized radial part."""
-        if momentum == 0 or (momentum == 1 and (self.has_p_as_xyz or not is_pure)):
-            return np.eye(2 * momentum + 1)
+        """The functions of a shell, with axes (function in the program's order, monomial).
+
+        They go with a radial part that normalizes x^l.
+        """
+        if momentum == 0:
+            return np.eye(1)
+        if momentum == 1 and (self.has_p_as_xyz or not is_pure):
+            return np.eye(3)
         if is_pure:
-            ours = magnetic_numbers(momentum)
-            theirs = sorted(ours) if self.has_rising_m else ours
-            signs = np.array([-1 if abs(m) in self.negated_m else 1 for m in theirs])
-            return np.asarray(signs[:, None] * harmonics(momentum)[[ours.index(m) for m in theirs]])
-        if momentum not in CARTESIAN_ORDERS[self.cartesian_order]:
+            return self._pure_functions(momentum)
+        return self._cartesian_functions(momentum)
+
+    def _pure_functions(self, momentum: int) -> Array:
+        ours = magnetic_numbers(momentum)
+        theirs = sorted(ours) if self.has_rising_m else ours
+        rows = [ours.index(m) for m in theirs]
+        signs = np.array([-1 if abs(m) in self.negated_m else 1 for m in theirs])
+        return np.asarray(signs[:, None] * harmonics(momentum)[rows])
+
+    def _cartesian_functions(self, momentum: int) -> Array:
+        orders = CARTESIAN_ORDERS[self.cartesian_order]
+        if momentum not in orders:
             raise NotApplicable(
                 f"{self.name} has no order for Cartesian functions with l = {momentum}"
             )
+        squared_norm = CARTESIAN_NORMS[self.cartesian_norm]
         shares = monomial_overlap(momentum).diagonal()
-        scales = np.sqrt(
-            [CARTESIAN_NORMS[self.cartesian_norm](momentum, share) / share for share in shares]
-        )
-        return np.diag(scales)[
-            [monomials(momentum).index(p) for p in CARTESIAN_ORDERS[self.cartesian_order][momentum]]
-        ]
+        scales = np.sqrt([squared_norm(momentum, share) / share for share in shares])
+        rows = [monomials(momentum).index(powers) for powers in orders[momentum]]
+        return np.diag(scales)[rows]
 
 
 TREXIO = Convention("TREXIO", has_p_as_xyz=False)
@@ -108,10 +131,14 @@ MOLDEN_DIALECTS = [
 
 
 def change_of_functions(theirs: Array, ours: Array, momentum: int) -> Array:
-    """The matrix T with theirs = T @ ours, both in terms of monomials.
+    """The matrix T with theirs = T @ ours, where both have axes (function, monomial).
 
-    If theirs reach beyond ours, T gives their orthogonal projection.
+    T = <theirs|ours> <ours|ours>^-1, so if theirs reach beyond ours, it gives their orthogonal
+    projection.
     """
     metric = monomial_overlap(momentum)
-    matrix = np.linalg.solve(ours @ metric @ ours.T, ours @ metric @ theirs.T).T
-    return np.where(np.abs(matrix) > 1e-13 * np.abs(matrix).max(), matrix, 0)
+    among_ours = ours @ metric @ ours.T
+    ours_with_theirs = ours @ metric @ theirs.T
+    matrix = np.linalg.solve(among_ours, ours_with_theirs).T
+    rounding_noise = 1e-13 * np.abs(matrix).max()
+    return np.where(np.abs(matrix) > rounding_noise, matrix, 0)

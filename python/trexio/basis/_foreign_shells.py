@@ -9,11 +9,13 @@ import numpy as np
 
 from .._support import Array, DataError
 from ._angular import contraction_norm, monomial_overlap, primitive_norm, shell_size
+from ._atomic_orbitals import Basis
 from ._conventions import TREXIO, Convention, change_of_functions
-from ._shells import Basis
 
 
 class ForeignShell(NamedTuple):
+    """A shell as a program prints it. A Convention tells what the coefficients mean."""
+
     atom: int
     momentum: int
     is_pure: bool
@@ -27,15 +29,17 @@ class ForeignShell(NamedTuple):
 
 def unit_normalization(momenta: Sequence[int], is_cartesian: bool) -> Array:
     """ao.normalization that normalizes each orbital, once x^l is."""
-    return np.concatenate(
-        [
-            monomial_overlap(n).diagonal() ** -0.5 if is_cartesian else np.ones(2 * n + 1)
-            for n in momenta
-        ]
-    )
+    factors = []
+    for momentum in momenta:
+        if is_cartesian:
+            factors.append(monomial_overlap(momentum).diagonal() ** -0.5)
+        else:
+            factors.append(np.ones(2 * momentum + 1))
+    return np.concatenate(factors)
 
 
 def ao_fields(momenta: Sequence[int], is_cartesian: bool) -> dict[str, Any]:
+    """The group ao for normalized orbitals, shell after shell."""
     sizes = [shell_size(momentum, is_cartesian) for momentum in momenta]
     return {
         "ao.cartesian": int(is_cartesian),
@@ -45,71 +49,103 @@ def ao_fields(momenta: Sequence[int], is_cartesian: bool) -> dict[str, Any]:
     }
 
 
+def _needs_cartesian_orbitals(shells: Sequence[ForeignShell]) -> bool:
+    """The shells beyond p decide, if there are any."""
+    beyond_p = [shell for shell in shells if shell.momentum > 1]
+    return not all(shell.is_pure for shell in beyond_p or shells)
+
+
+def _contraction(index: int, shell: ForeignShell, convention: Convention) -> tuple[Array, float]:
+    """The primitives that a shell uses, and the norm of their sum.
+
+    The array has a column for each primitive. Its rows are the index of the shell, the exponent,
+    the coefficient of the normalized primitive, and the factor that normalizes the primitive.
+    """
+    exponents = np.asarray(shell.exponents, float)
+    if not (np.all(exponents > 0) and np.any(shell.coefficients)):
+        raise DataError(
+            f"shell {index + 1} has an exponent that is not positive, or no coefficient"
+        )
+    prim_factors = primitive_norm(shell.momentum, exponents)
+    coefficients = np.asarray(shell.coefficients)
+    if convention.has_bare_primitives:
+        coefficients = coefficients / prim_factors
+    norm = contraction_norm(shell.momentum, exponents, coefficients * prim_factors)
+    shell_index = np.full(len(exponents), index)
+    primitives = np.array([shell_index, exponents, coefficients, prim_factors])
+    return primitives[:, coefficients != 0], norm
+
+
+def _basis_fields(
+    shells: Sequence[ForeignShell], primitives: list[Array], norms: list[float]
+) -> dict[str, Any]:
+    """The group basis, from what _contraction gives for each shell."""
+    shell_index, exponents, coefficients, prim_factors = np.concatenate(primitives, axis=1)
+    return {
+        "basis.type": "Gaussian",
+        "basis.nucleus_index": np.array([shell.atom for shell in shells]),
+        "basis.shell_ang_mom": np.array([shell.momentum for shell in shells]),
+        "basis.shell_factor": np.array([1 / norm for norm in norms]),
+        "basis.r_power": np.zeros(len(shells), int),
+        "basis.shell_index": shell_index.astype(int),
+        "basis.exponent": exponents,
+        "basis.coefficient": coefficients,
+        "basis.prim_factor": prim_factors,
+    }
+
+
 def import_shells(
     shells: Sequence[ForeignShell], convention: Convention
 ) -> tuple[dict[str, Any], Array]:
     """The fields of a normalized basis, and the matrix T with their functions = T @ our AOs.
 
+    T has axes (their function, our AO), so orbitals in rows become ours by C @ T.
     The AOs are Cartesian if any shell beyond p is, and pure shells are then expanded.
     """
-    high = [shell for shell in shells if shell.momentum > 1] or shells
-    is_cartesian = not all(shell.is_pure for shell in high)
+    is_cartesian = _needs_cartesian_orbitals(shells)
     fields = ao_fields([shell.momentum for shell in shells], is_cartesian)
     matrix = np.zeros((sum(shell.size for shell in shells), fields["ao.num"]))
-    primitives, factors, row, column = [], [], 0, 0
+    primitives = []
+    norms = []
+    row = column = 0
     for index, shell in enumerate(shells):
-        exponents, momentum = np.asarray(shell.exponents, float), shell.momentum
-        if not (np.all(exponents > 0) and np.any(shell.coefficients)):
-            raise DataError(
-                f"shell {index + 1} has an exponent that is not positive, or no coefficient"
-            )
-        norms = primitive_norm(momentum, exponents)
-        coefficients = np.asarray(shell.coefficients) / (
-            norms if convention.has_bare_primitives else 1
-        )
-        norm = contraction_norm(momentum, exponents, coefficients * norms)
-        block = change_of_functions(
-            convention.functions(momentum, shell.is_pure),
-            TREXIO.functions(momentum, not is_cartesian),
-            momentum,
-        )
-        matrix[row : row + len(block), column : column + block.shape[1]] = block * (
-            1 if convention.normalizes_contractions else norm
-        )
-        row, column = row + len(block), column + block.shape[1]
-        primitives.append(
-            np.array([np.full(len(norms), index), exponents, coefficients, norms])[
-                :, coefficients != 0
-            ]
-        )
-        factors.append(1 / norm)
-    owners, *columns = np.concatenate(primitives, axis=1)
-    return fields | {
-        "basis.type": "Gaussian",
-        "basis.nucleus_index": np.array([shell.atom for shell in shells]),
-        "basis.shell_ang_mom": np.array([shell.momentum for shell in shells]),
-        "basis.shell_factor": np.array(factors),
-        "basis.r_power": np.zeros(len(shells), int),
-        "basis.shell_index": owners.astype(int),
-        **dict(zip(("basis.exponent", "basis.coefficient", "basis.prim_factor"), columns)),
-    }, matrix
+        own_primitives, norm = _contraction(index, shell, convention)
+        primitives.append(own_primitives)
+        norms.append(norm)
+
+        theirs = convention.functions(shell.momentum, shell.is_pure)
+        ours = TREXIO.functions(shell.momentum, not is_cartesian)
+        block = change_of_functions(theirs, ours, shell.momentum)
+        if not convention.normalizes_contractions:
+            block = block * norm
+        matrix[row : row + len(theirs), column : column + len(ours)] = block
+        row += len(theirs)
+        column += len(ours)
+    return fields | _basis_fields(shells, primitives, norms), matrix
 
 
 def export_shells(basis: Basis, convention: Convention) -> tuple[list[ForeignShell], Array]:
-    """Normalized shells by atom and angular momentum, and T with our AOs = T @ their functions."""
+    """Normalized shells by atom and angular momentum, and T with our AOs = T @ their functions.
+
+    T has axes (our AO, their function), so orbitals in rows become theirs by C @ T.
+    The coefficients of the shells are those of normalized primitives.
+    """
     basis.require_plain_gaussian()
-    shells, matrix, column = [], np.zeros((basis.size, basis.size)), 0
+    is_pure = not basis.is_cartesian
+    shells = []
+    matrix = np.zeros((basis.size, basis.size))
+    column = 0
     for shell in sorted(basis.shells, key=lambda shell: (shell.atom, shell.momentum)):
-        if not shell.norm > 0:
+        if not shell.norm > 0:  # written so that a NaN is refused too
             raise DataError(f"shell {shell.index} is zero")
-        theirs = convention.functions(shell.momentum, not basis.is_cartesian)
-        block = change_of_functions(shell.norm * basis.polynomials(shell), theirs, shell.momentum)
+        theirs = convention.functions(shell.momentum, is_pure)
+        ours = shell.norm * basis.polynomials(shell)
+        block = change_of_functions(ours, theirs, shell.momentum)
         matrix[shell.orbitals, column : column + len(block)] = block
         column += len(block)
+
         coefficients = shell.weights / primitive_norm(shell.momentum, shell.exponents) / shell.norm
         shells.append(
-            ForeignShell(
-                shell.atom, shell.momentum, not basis.is_cartesian, shell.exponents, coefficients
-            )
+            ForeignShell(shell.atom, shell.momentum, is_pure, shell.exponents, coefficients)
         )
     return shells, matrix

@@ -1,0 +1,108 @@
+"""Finds the active orbitals that a CI vector refers to, when others were printed in their place."""
+
+from __future__ import annotations
+
+import itertools
+
+import numpy as np
+
+from .._model import Wavefunction
+from .._support import Array, NotApplicable, largest
+from ..basis import Basis, analytic_overlap
+from .computed_hamiltonian import ComputedHamiltonian
+from .expansion_energy import ActiveSpace
+
+# Between two density matrices over the same orbitals, given the digits that are printed.
+AGREEMENT = 1e-4
+# In hartree. A smaller fall of the energy is rounding.
+SMALLEST_FALL = 1e-9
+
+ROTATED = "its orbitals were rotated before they were printed"
+
+
+def recover_active_orbitals(
+    wavefunction: Wavefunction,
+    core: int,
+    natural: Array,
+    density: Array,
+    table: Array,
+    weights: Array,
+) -> None:
+    """Puts the lost orbitals in place of the printed active ones, unless those fit the density.
+
+    The active orbitals follow the first `core` ones. The axes are (MO, AO) for the `natural`
+    orbitals, fullest first; (active, active) for the one-body `density`; (determinant, spin, MO)
+    for the `table`; and (state, determinant) for the `weights`.
+
+    The density is over the lost orbitals, so with density = V diag(occupations) V^T,
+
+        lost[p] = sum_k V[p, k] sign[k] natural[k].
+
+    That leaves the sign of each natural orbital open, and the right signs give the lowest energy.
+    """
+    active = np.arange(core, core + len(density))
+    occupations, vectors = _fullest_first(density)
+    orbitals = wavefunction["mo.coefficient"].copy()
+    if len(natural) <= active[-1]:
+        raise NotApplicable(ROTATED)
+    overlap = analytic_overlap(Basis(wavefunction))
+    printed_in_natural = orbitals[active] @ overlap @ natural[active].T
+    density_over_printed = (printed_in_natural * occupations) @ printed_in_natural.T
+    if largest(density_over_printed - density) < AGREEMENT:
+        return
+
+    # The search starts from the signs that come closest to the printed orbitals.
+    likeness = np.sum(vectors * printed_in_natural, axis=0)
+    vectors = vectors * np.where(likeness < 0, -1, 1)
+    orbitals[active] = vectors @ natural[active]
+    first_guess = wavefunction.changed({"mo.coefficient": orbitals})
+    try:
+        hamiltonian = ComputedHamiltonian(first_guess, table[0])
+    except NotApplicable as reason:
+        raise NotApplicable(f"{ROTATED}; as to finding them again, {reason}") from None
+    is_core = np.arange(table.shape[2]) < core
+    frozen = np.array([is_core, is_core])
+    signs = _lowest_signs(ActiveSpace(hamiltonian, table, frozen, active), vectors, weights)
+
+    orbitals[active] = (vectors * signs) @ natural[active]
+    wavefunction.fields["mo.coefficient"] = orbitals
+    for name in ("mo.energy", "mo.symmetry"):
+        wavefunction.fields.pop(name, None)
+    wavefunction.notes.append(
+        "the printed active orbitals are not those of the CI vector, which were rebuilt from the natural ones"
+    )
+
+
+def _fullest_first(density: Array) -> tuple[Array, Array]:
+    """The eigenvalues in falling order, and the eigenvectors in columns."""
+    occupations, vectors = np.linalg.eigh(density)
+    return occupations[::-1], vectors[:, ::-1]
+
+
+def _lowest_signs(space: ActiveSpace, vectors: Array, weights: Array) -> Array:
+    """Flips one or two signs at a time for as long as the energy, summed over the states, falls.
+
+    The orbitals of the space have all signs +1. Other signs rotate them by V diag(signs) V^T.
+    """
+
+    def energy(signs: Array) -> float:
+        rotation = (vectors * signs) @ vectors.T
+        return sum(space.energy(state, rotation) for state in weights)
+
+    orbitals = range(len(vectors))
+    single_flips = [[k] for k in orbitals]
+    double_flips = [list(pair) for pair in itertools.combinations(orbitals, 2)]
+    signs = np.ones(len(vectors))
+    lowest = energy(signs)
+    has_fallen = True
+    while has_fallen:
+        has_fallen = False
+        for flip in single_flips + double_flips:
+            trial = signs.copy()
+            trial[flip] *= -1
+            trial_energy = energy(trial)
+            if trial_energy < lowest - SMALLEST_FALL:
+                signs = trial
+                lowest = trial_energy
+                has_fallen = True
+    return signs
