@@ -33,7 +33,7 @@ def header(spec: Spec, release: Release) -> str:
 
 
 def named_functions(spec: Spec) -> str:
-    lines = [NOTICE, '#include "generic.h"\n']
+    lines = [NOTICE, '#include "api/generic.h"\n']
     for group in spec.groups:
         lines += [_definition(fn, f'trx_by_name("{group.name}")') for fn in group_functions(group)]
         for field in group.fields:

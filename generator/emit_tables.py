@@ -41,7 +41,7 @@ def tables(spec: Spec) -> str:
     return "\n".join(
         [
             NOTICE,
-            '#include "backends/text/decimal.h"\n#include "error.h"\n#include "field.h"\n',
+            '#include "format/field.h"\n#include "support/decimal.h"\n',
             _array("static const trx_field former[]", former),
             _array("const trx_field trx_fields[]", current),
             _array("const trx_field_id trx_fields_by_name[]", by_name),

@@ -1,7 +1,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "backends/text/decimal.h"
+#include "support/decimal.h"
 #include "trexio.h"
 /* batch.h has no includes of its own, because cffi reads it too. */
 #include "batch.h"

@@ -3,9 +3,9 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "buffer.h"
 #include "check.h"
-#include "system.h"
+#include "support/buffer.h"
+#include "support/system.h"
 
 #define ROOM 4096
 

@@ -3,7 +3,7 @@ foreach name : ['calloc', 'fsync', 'ftruncate64', 'malloc', 'pwrite64', 'realloc
   wraps += '-Wl,--wrap=' + name
 endforeach
 
-c_tests = ['test_decimal', 'test_exits', 'test_fields', 'test_helpers', 'test_kernels', 'test_threads', 'fuzz_text']
+c_tests = ['test_decimal', 'test_exits', 'test_fields', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
 if cc.has_function('pwrite64') and cc.has_link_argument(wraps[0])
   c_tests += 'test_faults'
 endif

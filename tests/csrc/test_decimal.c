@@ -2,8 +2,8 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "backends/text/decimal.h"
 #include "check.h"
+#include "support/decimal.h"
 
 static uint64_t random_word(void) {
   static uint64_t state = 1;

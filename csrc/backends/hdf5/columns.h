@@ -2,7 +2,7 @@
 #ifndef TRX_COLUMNS_H
 #define TRX_COLUMNS_H
 
-#include "container.h"
+#include "object.h"
 
 #define TRX_INDICES_SUFFIX "_indices"
 #define TRX_VALUES_SUFFIX "_values"
@@ -14,18 +14,11 @@ typedef struct {
   int64_t limit;        /* the integers below this fit its type */
 } trx_column;
 
-typedef struct trx_h5_stream {
-  const trx_field* field;
-  hid_t group;
-  trx_column indices, values;
-  struct trx_h5_stream* next;
-} trx_h5_stream;
-
 static inline int64_t trx_column_length(const trx_column* column) {
   return column->object.shape.extents[0];
 }
 
-/* columns.c. Opening leaves a column that does not exist empty. */
+/* Opening leaves a column that does not exist empty. */
 trx_rc trx_column_open(const trx_h5_file* file, hid_t group, trx_column* column);
 trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, hid_t type,
                        hid_t transfer, void* data);
@@ -36,15 +29,5 @@ trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t sta
 trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
                        hid_t type, bool needs_type);
 bool trx_h5_set_filters(hid_t creation, int level);
-
-/* streams.c */
-trx_rc trx_h5_has_stream(trx_h5_file* file, hid_t group, const trx_field* field);
-trx_rc trx_h5_remove_stream(trx_h5_file* file, hid_t group, const trx_field* field);
-trx_rc trx_h5_count_records(trx_h5_file* file, const trx_layout* layout, int64_t* count);
-trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
-                           int64_t count, int32_t* indices, void* values);
-trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
-                             const int32_t* indices, const void* values);
-void trx_h5_close_streams(trx_h5_file* file);
 
 #endif

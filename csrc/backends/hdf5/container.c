@@ -1,58 +1,10 @@
-/* Opens, commits and closes an HDF5 file. */
 #include "container.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
+#include "object.h"
 
 #define BULK_BYTES (256 * TRX_KIB)
 #define BULK_ALIGNMENT (64 * TRX_KIB) /* lets the system cache the file in large pages */
 #define MOST_HELD_BYTES (4 * TRX_MIB)
-
-void trx_h5_drop(hid_t id) {
-  if (id >= 0) H5Idec_ref(id);
-}
-
-static herr_t take_innermost(unsigned depth, const H5E_error2_t* error, void* cause) {
-  if (depth == 0 && error->desc) *(char**)cause = trx_format("%s", error->desc);
-  return 0;
-}
-
-/* Must come before any other call of HDF5, each of which clears its errors. */
-static trx_rc fail_with_cause(trx_rc code, const char* action, const char* name) {
-  char* cause = NULL;
-  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
-  /* Newer releases do not pass on why a filter failed. */
-  const char* hint = cause && strstr(cause, "filter returned")
-                         ? "; the compressed data or their checksum are damaged"
-                         : "";
-  trx_set_error(0, "cannot %s %s: %s%s", action, name, cause ? cause : "HDF5 gave no reason", hint);
-  free(cause);
-  return code;
-}
-
-trx_rc trx_h5_cannot_read(const char* name) {
-  return fail_with_cause(TREXIO_FILE_ERROR, "read", name);
-}
-
-void trx_h5_abandon(trx_h5_file* file) {
-  if (file->device.journal.failure) return;
-  file->is_broken = true;
-  file->device.journal.failure = EIO;
-}
-
-trx_rc trx_h5_cannot_write(trx_h5_file* file, const char* name) {
-  TRY(trx_h5_check_health(file));
-  trx_h5_abandon(file);
-  return fail_with_cause(TREXIO_FILE_ERROR, "write", name);
-}
-
-trx_rc trx_h5_check_health(const trx_h5_file* file) {
-  const int failure = file->device.journal.failure;
-  if (!failure) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, file->is_broken ? 0 : failure,
-                        "a write failed, so the file stays as it was last saved");
-}
 
 static herr_t refuse_link(const char* from_file, const char* from_group, const char* to_file,
                           const char* to_object, unsigned* flags, hid_t access, void* context) {
@@ -102,7 +54,7 @@ trx_rc trx_h5_open(trx_h5_file* file, const char* path, bool writable, bool* is_
                          : H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
   }
   const trx_rc rc =
-      file->file < 0 ? fail_with_cause(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
+      file->file < 0 ? trx_h5_fail(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
   trx_h5_drop(access);
   TRY(rc);
   file->device.is_open = true;
@@ -131,7 +83,7 @@ trx_rc trx_h5_close(trx_h5_file* file) {
   if (file->file < 0 || file->device.is_open) {
     const bool was_sound = !file->device.journal.failure;
     if (file->file >= 0 && H5Fclose(file->file) < 0)
-      rc = fail_with_cause(TREXIO_FILE_ERROR, "close", "the file");
+      rc = trx_h5_fail(TREXIO_FILE_ERROR, "close", "the file");
     if (was_sound) rc = trx_latest(rc, trx_h5_check_health(file));
     trx_h5_drop(file->links);
     trx_h5_drop(file->to_integer);

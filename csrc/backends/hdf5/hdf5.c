@@ -3,7 +3,10 @@
 #include <fenv.h>
 #include <stdlib.h>
 
-#include "columns.h"
+#include "container.h"
+#include "private_objects.h"
+#include "streams.h"
+#include "values.h"
 
 /* The host's error printer and floating-point traps, which are off while we use HDF5. */
 typedef struct {

@@ -1,14 +1,13 @@
 #include "journal.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
-#include "backend.h"
-#include "system.h"
+#include "backends/backend.h"
+#include "support/system.h"
+#include "support/words.h"
 
 #define PAGE 4096
 
@@ -35,18 +34,9 @@ static unsigned char* bytes_of(const page* held) { return held->entry + 8; }
 
 int64_t trx_journal_held_bytes(const trx_journal* journal) { return page_count(journal) * PAGE; }
 
-static void put_word(unsigned char* bytes, uint64_t word) {
-  for (int i = 0; i < 8; i++) bytes[i] = (unsigned char)(word >> 8 * i);
-}
-
-static uint64_t get_word(const unsigned char* b) {
-  return (uint64_t)b[0] | (uint64_t)b[1] << 8 | (uint64_t)b[2] << 16 | (uint64_t)b[3] << 24 |
-         (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
-}
-
 static uint64_t checksum(uint64_t sum, const unsigned char* bytes, size_t size) {
   for (size_t i = 0; i < size; i += 8) {
-    sum = (sum ^ get_word(bytes + i)) * UINT64_C(0x100000001b3);
+    sum = (sum ^ trx_load_word(bytes + i)) * UINT64_C(0x100000001b3);
     sum ^= sum >> 32;
   }
   return sum;
@@ -89,7 +79,7 @@ static page* hold_page(trx_journal* journal, int64_t offset) {
   page* place = &pages_of(journal)[position];
   memmove(place + 1, place, (size_t)(count - position) * sizeof *place);
   *place = fresh;
-  put_word(fresh.entry, (uint64_t)offset);
+  trx_store_word(fresh.entry, (uint64_t)offset);
   return place;
 }
 
@@ -154,9 +144,9 @@ static bool write_log(trx_journal* journal, int64_t length, bool sync) {
     sum = checksum(sum, pages_of(journal)[i].entry, LOG_ENTRY);
   }
   memcpy(trailer, LOG_MARK, 8);
-  put_word(trailer + 8, (uint64_t)page_count(journal));
-  put_word(trailer + 16, (uint64_t)length);
-  put_word(trailer + 24, checksum(sum, trailer + 16, 8));
+  trx_store_word(trailer + 8, (uint64_t)page_count(journal));
+  trx_store_word(trailer + 16, (uint64_t)length);
+  trx_store_word(trailer + 24, checksum(sum, trailer + 16, 8));
   if ((sync && !trx_sync(journal->fd)) || !trx_write_at(journal->fd, trailer, TRAILER, offset))
     return false;
   journal->has_log = true;
@@ -189,18 +179,18 @@ static bool load_log(trx_journal* journal) {
   uint64_t sum = CHECKSUM_SEED;
   if (end < 0) return true;
   if (!read_padded(journal->fd, trailer, TRAILER, end)) return false;
-  const uint64_t count = get_word(trailer + 8), length = get_word(trailer + 16);
+  const uint64_t count = trx_load_word(trailer + 8), length = trx_load_word(trailer + 16);
   if (memcmp(trailer, LOG_MARK, 8) != 0 || count > (uint64_t)end / LOG_ENTRY) return true;
   const int64_t start = end - (int64_t)count * LOG_ENTRY;
   bool is_whole = length <= (uint64_t)start;
   for (int64_t at = start; is_whole && at < end; at += LOG_ENTRY) {
     if (!read_padded(journal->fd, entry, LOG_ENTRY, at)) return false;
-    const uint64_t offset = get_word(entry);
+    const uint64_t offset = trx_load_word(entry);
     is_whole = offset % PAGE == 0 && offset / PAGE < (uint64_t)start / PAGE;
     if (is_whole && !hold(journal, (int64_t)offset, PAGE, (const char*)entry + 8)) return false;
     sum = checksum(sum, entry, LOG_ENTRY);
   }
-  journal->has_log = is_whole && checksum(sum, trailer + 16, 8) == get_word(trailer + 24);
+  journal->has_log = is_whole && checksum(sum, trailer + 16, 8) == trx_load_word(trailer + 24);
   if (journal->has_log) journal->length = (int64_t)length;
   else drop_pages(journal);
   return true;
@@ -230,8 +220,9 @@ static trx_rc start_if_new(trx_journal* journal) {
 
 /* A reader leaves a log where it is, and reads through it. */
 trx_rc trx_journal_open(trx_journal* journal, const char* path, bool writable) {
-  *journal = (trx_journal){
-      .fd = trx_open_at(AT_FDCWD, path, writable ? O_RDWR | O_CREAT : O_RDONLY), .owner = getpid()};
+  *journal =
+      (trx_journal){.fd = trx_open_at(AT_FDCWD, path, writable ? O_RDWR | O_CREAT : O_RDONLY),
+                    .owner = trx_this_process()};
   if (journal->fd < 0) return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open");
   if (wants_lock()) {
     TRY(trx_lock(journal->fd, TRX_LOCK_FLOCK, writable));
@@ -264,6 +255,6 @@ trx_rc trx_journal_close(trx_journal* journal) {
       trx_file_size(journal->fd) > journal->committed)
     trx_resize(journal->fd, journal->committed);
   if (journal->is_locked && trx_is_owner(journal->owner)) trx_unlock(journal->fd, TRX_LOCK_FLOCK);
-  if (close(journal->fd) == 0 || !journal->is_writable) return TREXIO_SUCCESS;
+  if (trx_close(journal->fd) || !journal->is_writable) return TREXIO_SUCCESS;
   return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot write");
 }

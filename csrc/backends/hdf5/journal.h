@@ -6,9 +6,8 @@
 #ifndef TRX_JOURNAL_H
 #define TRX_JOURNAL_H
 
-#include <sys/types.h>
-
-#include "error.h"
+#include "support/buffer.h"
+#include "support/system.h"
 
 typedef struct {
   int fd;

@@ -1,5 +1,5 @@
 /* Opens groups, attributes and datasets, and refuses those that cannot be what they claim. */
-#include "container.h"
+#include "object.h"
 
 /* The most that deflate can shrink data. */
 #define BEST_COMPRESSION 1032

@@ -1,11 +1,20 @@
-/* The records of a stream in its columns, which stay open between calls. */
+#include "streams.h"
+
 #include <stdlib.h>
 
 #include "columns.h"
-#include "kernels.h"
+#include "container.h"
+#include "support/loops.h"
 
 /* Indices change width in blocks that stay in the processor's cache. */
 #define BLOCK_BYTES (256 * TRX_KIB)
+
+typedef struct trx_h5_stream {
+  const trx_field* field;
+  hid_t group;
+  trx_column indices, values;
+  struct trx_h5_stream* next;
+} trx_h5_stream;
 
 static char* values_name(const trx_field* field) {
   return trx_format("%s%s", field->key, field->kind == TREXIO_KIND_SPARSE ? TRX_VALUES_SUFFIX : "");

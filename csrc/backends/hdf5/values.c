@@ -1,5 +1,7 @@
 /* Scalars, dense arrays and strings as attributes and datasets. Reading takes either, in any
  * width and byte order; writing uses the one form that every reader knows. */
+#include "values.h"
+
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,12 +1,9 @@
 #include "folder.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "system.h"
+#include "support/system.h"
 
 #define LOCK_NAME ".lock"
 
@@ -18,8 +15,8 @@ static void free_group(trx_group* group) {
 }
 
 static void free_stream(const trx_folder* folder, trx_stream_file* file) {
-  if (file->is_draft && trx_is_owner(folder->owner)) unlinkat(folder->fd, file->draft_name, 0);
-  if (file->fd >= 0) close(file->fd);
+  if (file->is_draft && trx_is_owner(folder->owner)) trx_unlink(folder->fd, file->draft_name);
+  if (file->fd >= 0) trx_close(file->fd);
   trx_release(&file->marks);
   free(file->name);
   free(file->size_name);
@@ -38,8 +35,8 @@ trx_rc trx_folder_close(void* state) {
     free_stream(folder, file);
   }
   if (folder->lock >= 0 && trx_is_owner(folder->owner)) trx_unlock(folder->lock, TRX_LOCK_FCNTL);
-  if (folder->lock >= 0) close(folder->lock);
-  if (folder->fd >= 0) close(folder->fd);
+  if (folder->lock >= 0) trx_close(folder->lock);
+  if (folder->fd >= 0) trx_close(folder->fd);
   free(folder);
   return TREXIO_SUCCESS;
 }
@@ -53,8 +50,7 @@ static trx_rc note_visible(void* is_empty, const char* name) {
 static trx_rc claim(const trx_folder* folder, bool* is_new) {
   *is_new = true;
   TRY(trx_each_name(folder->fd, note_visible, is_new));
-  if (*is_new || faccessat(folder->fd, "metadata.txt", F_OK, 0) == 0 ||
-      faccessat(folder->fd, LOCK_NAME, F_OK, 0) == 0)
+  if (*is_new || trx_exists(folder->fd, "metadata.txt") || trx_exists(folder->fd, LOCK_NAME))
     return TREXIO_SUCCESS;
   return trx_fail(TREXIO_OPEN_ERROR,
                   "not a TREXIO file: this folder has other files and no metadata.txt");
@@ -63,7 +59,7 @@ static trx_rc claim(const trx_folder* folder, bool* is_new) {
 /* A reader changes nothing, so it goes without a lock where git dropped the empty file. */
 static trx_rc enter(trx_folder* folder, const char* path, bool* is_new) {
   const bool writable = folder->is_writable;
-  if (writable && mkdir(path, 0777) != 0 && errno != EEXIST)
+  if (writable && !trx_make_folder(AT_FDCWD, path) && errno != EEXIST)
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create the folder");
   if ((folder->fd = trx_open_at(AT_FDCWD, path, O_RDONLY | O_DIRECTORY)) < 0)
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open the folder");
@@ -78,7 +74,8 @@ static trx_rc enter(trx_folder* folder, const char* path, bool* is_new) {
 trx_rc trx_folder_open(const char* path, bool writable, void** state, bool* is_new) {
   trx_folder* folder = malloc(sizeof *folder);
   if (!folder) return trx_no_memory();
-  *folder = (trx_folder){.fd = -1, .lock = -1, .owner = getpid(), .is_writable = writable};
+  *folder =
+      (trx_folder){.fd = -1, .lock = -1, .owner = trx_this_process(), .is_writable = writable};
   const trx_rc rc = enter(folder, path, is_new);
   if (rc == TREXIO_SUCCESS) *state = folder;
   else trx_folder_close(folder);
@@ -141,11 +138,11 @@ trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_
 trx_rc trx_folder_has_stream(const trx_folder* folder, const trx_field* field) {
   const trx_stream_file* file = find_stream(folder, field);
   if (file && file->count > 0) return TREXIO_SUCCESS;
-  struct stat status;
+  trx_status status;
   char* name = trx_format("%s.txt", field->key);
   trx_rc rc = TREXIO_HAS_NOT;
   if (!name) rc = trx_no_memory();
-  else if (fstatat(folder->fd, name, &status, 0) == 0) rc = TREXIO_SUCCESS;
+  else if (trx_examine(folder->fd, name, &status)) rc = TREXIO_SUCCESS;
   else if (errno != ENOENT)
     rc = trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot examine %s", name);
   free(name);

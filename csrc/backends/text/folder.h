@@ -2,10 +2,9 @@
 #ifndef TRX_FOLDER_H
 #define TRX_FOLDER_H
 
-#include <sys/types.h>
-
 #include "group.h"
 #include "stream_file.h"
+#include "support/system.h"
 
 typedef struct {
   int fd, lock;
@@ -26,8 +25,5 @@ trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_
 /* TREXIO_SUCCESS, TREXIO_HAS_NOT or a failure. */
 trx_rc trx_folder_has_stream(const trx_folder* folder, const trx_field* field);
 trx_rc trx_folder_remove_stream(trx_folder* folder, const trx_field* field);
-
-/* discover.c */
-trx_rc trx_folder_discover(void* state, trx_field_visitor* visit, void* context);
 
 #endif

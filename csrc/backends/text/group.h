@@ -3,7 +3,7 @@
 #ifndef TRX_GROUP_H
 #define TRX_GROUP_H
 
-#include "backend.h"
+#include "backends/backend.h"
 #include "lines.h"
 #include "output.h"
 

@@ -1,11 +1,9 @@
 /* Parses the header of a group file. It goes by keywords, as versions differ in their fields. */
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "group.h"
-#include "system.h"
+#include "support/system.h"
 
 #define MOST_ITEMS 4096
 
@@ -34,7 +32,7 @@ void trx_group_forget(trx_group* group) {
     trx_release(&item->value);
     free(item);
   }
-  if (group->fd >= 0) close(group->fd);
+  if (group->fd >= 0) trx_close(group->fd);
   group->fd = -1;
   group->is_parsed = false;
 }

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "system.h"
+#include "support/system.h"
 
 #define LARGEST_STEP (256 * TRX_KIB)
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-#include "decimal.h"
-#include "error.h"
+#include "support/buffer.h"
+#include "support/decimal.h"
 
 /* Valid until the next line is read. It keeps a carriage return, but not the line feed. */
 typedef struct {

@@ -1,14 +1,10 @@
 #include "output.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "system.h"
+#include "support/system.h"
 
 trx_rc trx_cannot_write(const char* name) {
   return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot write %s", name);
@@ -52,14 +48,14 @@ trx_rc trx_output_print(trx_output* output, const char* format, ...) {
 char* trx_draft_name(const char* name) { return trx_format(".%s.part", name); }
 
 int trx_create_draft(int folder, const char* draft) {
-  unlinkat(folder, draft, 0);
+  trx_unlink(folder, draft);
   return trx_open_at(folder, draft, O_RDWR | O_CREAT | O_EXCL);
 }
 
 static trx_rc fill_draft(int folder, trx_output* output, bool sync, trx_writer* write,
                          void* context) {
-  struct stat old;
-  if (fstatat(folder, output->name, &old, 0) == 0) fchmod(output->fd, old.st_mode & 0777);
+  trx_status old;
+  if (trx_examine(folder, output->name, &old)) trx_set_permissions(output->fd, old.permissions);
   TRY(write(context, output));
   TRY(trx_output_flush(output));
   return !sync || trx_sync(output->fd) ? TREXIO_SUCCESS : trx_cannot_write(output->name);
@@ -71,10 +67,9 @@ trx_rc trx_replace_file(int folder, const char* name, bool sync, trx_writer* wri
   trx_output output = {.fd = trx_create_draft(folder, draft), .name = name};
   trx_rc rc =
       output.fd < 0 ? trx_cannot_write(name) : fill_draft(folder, &output, sync, write, context);
-  if (output.fd >= 0 && close(output.fd) != 0) rc = trx_cannot_write(name);
-  if (rc == TREXIO_SUCCESS && renameat(folder, draft, folder, name) != 0)
-    rc = trx_cannot_write(name);
-  if (rc != TREXIO_SUCCESS) unlinkat(folder, draft, 0);
+  if (output.fd >= 0 && !trx_close(output.fd)) rc = trx_cannot_write(name);
+  if (rc == TREXIO_SUCCESS && !trx_rename(folder, draft, name)) rc = trx_cannot_write(name);
+  if (rc != TREXIO_SUCCESS) trx_unlink(folder, draft);
   trx_release(&output.block);
   free(draft);
   return rc;
@@ -84,11 +79,11 @@ trx_rc trx_sync_file(int folder, const char* name) {
   const int fd = trx_open_at(folder, name, O_RDONLY);
   const trx_rc rc =
       (fd < 0 ? errno == ENOENT : trx_sync(fd)) ? TREXIO_SUCCESS : trx_cannot_write(name);
-  if (fd >= 0) close(fd);
+  if (fd >= 0) trx_close(fd);
   return rc;
 }
 
 trx_rc trx_unlink_file(int folder, const char* name) {
-  if (unlinkat(folder, name, 0) == 0 || errno == ENOENT) return TREXIO_SUCCESS;
+  if (trx_unlink(folder, name) || errno == ENOENT) return TREXIO_SUCCESS;
   return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot remove %s", name);
 }

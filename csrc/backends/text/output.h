@@ -2,7 +2,7 @@
 #ifndef TRX_OUTPUT_H
 #define TRX_OUTPUT_H
 
-#include "error.h"
+#include "support/buffer.h"
 
 #define TRX_OUTPUT_BLOCK (256 * TRX_KIB)
 

@@ -2,7 +2,7 @@
 #ifndef TRX_RECORD_LINE_H
 #define TRX_RECORD_LINE_H
 
-#include "backend.h"
+#include "backends/backend.h"
 #include "lines.h"
 
 /* The columns that an index takes, which follow from the field's dimensions. */

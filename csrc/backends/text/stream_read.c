@@ -1,10 +1,8 @@
 /* Measures and reads the file of a stream. */
 #include <errno.h>
-#include <fcntl.h>
-#include <unistd.h>
 
 #include "stream_file.h"
-#include "system.h"
+#include "support/system.h"
 
 static trx_rc add_up_sizes(trx_lines* lines, int64_t* total) {
   trx_line line;
@@ -37,7 +35,7 @@ static trx_rc claimed_count(int folder, const trx_stream_file* file, const trx_l
   const trx_rc rc = add_up_sizes(&lines, &total);
   if (total > 0) *count = total;
   trx_lines_close(&lines);
-  close(fd);
+  trx_close(fd);
   return rc;
 }
 

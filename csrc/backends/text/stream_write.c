@@ -1,12 +1,9 @@
 /* Appends to the file of a stream, and commits its size. */
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "output.h"
 #include "stream_file.h"
-#include "system.h"
+#include "support/system.h"
 
 static int64_t lines_in_block(int64_t width) { return TRX_MAX(1, TRX_OUTPUT_BLOCK / width); }
 
@@ -58,7 +55,7 @@ static trx_rc realign(int folder, trx_stream_file* file, const trx_layout* layou
   TRY(trx_replace_file(folder, name, true, copy_records, &(realignment){file, layout, columns}));
   const int fd = trx_open_at(folder, name, O_RDWR);
   if (fd < 0) return trx_cannot_write(file->name);
-  close(file->fd);
+  trx_close(file->fd);
   file->fd = fd;
   file->columns = columns;
   return TREXIO_SUCCESS;
@@ -105,12 +102,10 @@ static trx_rc write_size(void* context, trx_output* output) {
 trx_rc trx_stream_file_commit(int folder, trx_stream_file* file, bool sync) {
   if (sync && file->fd >= 0 && !trx_sync(file->fd)) return trx_cannot_write(file->name);
   if (!file->is_changed) return sync ? trx_sync_file(folder, file->size_name) : TREXIO_SUCCESS;
-  /* A network file system may report a failed write only when a descriptor is closed. */
-  const int copy = dup(file->fd);
-  if (copy >= 0 && close(copy) != 0) return trx_cannot_write(file->name);
+  if (!trx_check_writes(file->fd)) return trx_cannot_write(file->name);
   if (file->field->kind != TREXIO_KIND_DETERMINANTS)
     TRY(trx_replace_file(folder, file->size_name, sync, write_size, file));
-  if (file->is_draft && renameat(folder, file->draft_name, folder, file->name) != 0)
+  if (file->is_draft && !trx_rename(folder, file->draft_name, file->name))
     return trx_cannot_write(file->name);
   file->is_draft = file->is_changed = false;
   return TREXIO_SUCCESS;

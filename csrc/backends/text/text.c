@@ -1,5 +1,6 @@
 /* The text back end: sends each field to its group file or its stream file. */
 #include "folder.h"
+#include "private_files.h"
 
 /* *item is NULL if the field is absent. */
 static trx_rc find(trx_folder* folder, const trx_field* field, trx_group** group, trx_item** item) {

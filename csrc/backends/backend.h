@@ -1,0 +1,76 @@
+/* A back end stores bytes. It applies no rule of the format and knows no field by name. */
+#ifndef TRX_BACKEND_H
+#define TRX_BACKEND_H
+
+#include "format/field.h"
+#include "support/buffer.h"
+
+/* The records of a stream: in memory, `indices` int32_t and `values` words each. */
+typedef struct {
+  const trx_field* field;
+  int32_t indices;
+  int32_t values;
+  int64_t index_limit; /* indices stay below this; set for appends */
+  int64_t counted;     /* the size that another field claims, or -1 */
+} trx_layout;
+
+/* The memory that the indices and the values of some records take. */
+static inline size_t trx_indices_size(const trx_layout* layout, int64_t count) {
+  return (size_t)(count * layout->indices) * sizeof(int32_t);
+}
+
+static inline size_t trx_values_size(const trx_layout* layout, int64_t count) {
+  return (size_t)(count * layout->values) * TRX_WORD;
+}
+
+/* The bytes that an index takes on disk. The thresholds are part of the format. */
+static inline int trx_index_bytes(const trx_layout* layout) {
+  return layout->index_limit < 255 ? 1 : layout->index_limit < 65535 ? 2 : 4;
+}
+
+typedef trx_rc trx_field_visitor(void* context, const trx_field* field);
+
+typedef struct {
+  /* Opening to write creates what is missing, and then sets *is_new. */
+  trx_rc (*open)(const char* path, bool writable, void** state, bool* is_new);
+  /* Saves all changes, such that a kill at any moment leaves those of the last commit. */
+  trx_rc (*commit)(void* state, bool sync);
+  /* Changes since the last commit may be dropped. In a forked child the file is not touched. */
+  trx_rc (*close)(void* state);
+
+  /* Visits each stored field that the format does not know. May be NULL. */
+  trx_rc (*discover)(void* state, trx_field_visitor* visit, void* context);
+  /* TREXIO_HAS_NOT if the field is absent. A stream has no shape. */
+  trx_rc (*stat)(void* state, const trx_field* field, trx_shape* shape);
+  trx_rc (*remove)(void* state, const trx_field* field);
+
+  /* The caller has the count from stat. Numbers are words of the field's type; strings are packed.
+   */
+  trx_rc (*read_numbers)(void* state, const trx_field* field, int64_t count, void* values);
+  trx_rc (*read_strings)(void* state, const trx_field* field, int64_t count, trx_buffer* packed);
+  /* Creates or replaces. */
+  trx_rc (*write)(void* state, const trx_field* field, const trx_shape* shape, const void* data,
+                  size_t size);
+
+  /* Comes before any other call on a stored stream. */
+  trx_rc (*count_records)(void* state, const trx_layout* layout, int64_t* count);
+  /* The caller keeps the range within the stream. */
+  trx_rc (*read_records)(void* state, const trx_layout* layout, int64_t offset, int64_t count,
+                         int32_t* indices, void* values);
+  /* Creates the stream if needed. A failure appends nothing. */
+  trx_rc (*append_records)(void* state, const trx_layout* layout, int64_t count,
+                           const int32_t* indices, const void* values);
+
+  /* Sets the deflate level of what is created from now on. May be NULL. */
+  trx_rc (*compress)(void* state, int level);
+} trx_backend;
+
+extern const trx_backend trx_hdf5_backend, trx_text_backend, trx_memory_backend;
+
+/* The first 8 bytes of an HDF5 file until its first commit. A writer that finds them starts anew.
+ */
+#define TRX_UNFINISHED_MARK "TRXDRAFT"
+
+bool trx_hdf5_version(unsigned version[3]);
+
+#endif

@@ -1,0 +1,48 @@
+#include "open_file.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+void trx_h5_drop(hid_t id) {
+  if (id >= 0) H5Idec_ref(id);
+}
+
+static herr_t take_innermost(unsigned depth, const H5E_error2_t* error, void* cause) {
+  if (depth == 0 && error->desc) *(char**)cause = trx_format("%s", error->desc);
+  return 0;
+}
+
+/* Must come before any other call of HDF5, each of which clears its errors. */
+trx_rc trx_h5_fail(trx_rc code, const char* action, const char* name) {
+  char* cause = NULL;
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
+  /* Newer releases do not pass on why a filter failed. */
+  const char* hint = cause && strstr(cause, "filter returned")
+                         ? "; the compressed data or their checksum are damaged"
+                         : "";
+  trx_set_error(0, "cannot %s %s: %s%s", action, name, cause ? cause : "HDF5 gave no reason", hint);
+  free(cause);
+  return code;
+}
+
+trx_rc trx_h5_cannot_read(const char* name) { return trx_h5_fail(TREXIO_FILE_ERROR, "read", name); }
+
+void trx_h5_abandon(trx_h5_file* file) {
+  if (file->device.journal.failure) return;
+  file->is_broken = true;
+  file->device.journal.failure = EIO;
+}
+
+trx_rc trx_h5_cannot_write(trx_h5_file* file, const char* name) {
+  TRY(trx_h5_check_health(file));
+  trx_h5_abandon(file);
+  return trx_h5_fail(TREXIO_FILE_ERROR, "write", name);
+}
+
+trx_rc trx_h5_check_health(const trx_h5_file* file) {
+  const int failure = file->device.journal.failure;
+  if (!failure) return TREXIO_SUCCESS;
+  return trx_fail_errno(TREXIO_FILE_ERROR, file->is_broken ? 0 : failure,
+                        "a write failed, so the file stays as it was last saved");
+}

@@ -1,0 +1,33 @@
+/* What is known of an open HDF5 file, and how its failures are told. */
+#ifndef TRX_OPEN_FILE_H
+#define TRX_OPEN_FILE_H
+
+#include "backends/backend.h"
+#include "driver.h"
+
+typedef struct {
+  trx_device device;
+  hid_t driver, file;
+  hid_t links;      /* an access list that follows no external link */
+  hid_t to_integer; /* a transfer list that refuses to round or clip */
+  bool is_changed;  /* since the last commit, in more than the length of streams */
+  bool is_broken;   /* HDF5 failed in the middle of a change */
+  int compression;
+  struct trx_h5_stream* streams;
+  trx_buffer scratch;
+} trx_h5_file;
+
+trx_rc trx_h5_check_health(const trx_h5_file* file);
+
+/* After a change that stopped halfway: nothing more is committed. */
+void trx_h5_abandon(trx_h5_file* file);
+
+/* Failures with HDF5's own account of the cause. The last abandons the file. */
+trx_rc trx_h5_fail(trx_rc code, const char* action, const char* name);
+trx_rc trx_h5_cannot_read(const char* name);
+trx_rc trx_h5_cannot_write(trx_h5_file* file, const char* name);
+
+/* Closes an identifier of any kind, if it is valid. */
+void trx_h5_drop(hid_t id);
+
+#endif

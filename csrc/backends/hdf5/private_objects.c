@@ -1,0 +1,122 @@
+/* Finds the fields of an HDF5 file that the format does not know. What has no counterpart in
+ * TREXIO, such as a subgroup or a compound type, is not listed and stays in the file. */
+#include "private_objects.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "columns.h"
+
+typedef struct {
+  trx_h5_file* file;
+  const char* group_name;
+  hid_t group;
+  trx_field_visitor* visit;
+  void* context;
+} search;
+
+static trx_rc unless_out_of_memory(trx_rc rc) {
+  return rc == TREXIO_ALLOCATION_FAILED ? rc : TREXIO_SUCCESS;
+}
+
+static size_t stem_length(const char* name, const char* suffix) {
+  const size_t length = strlen(name), cut = strlen(suffix);
+  return length > cut && strcmp(name + length - cut, suffix) == 0 ? length - cut : 0;
+}
+
+static int64_t length_of(const search* s, const char* name) {
+  trx_h5_object object;
+  if (trx_h5_open_object(s->file, s->group, name, &object) != TREXIO_SUCCESS) return 0;
+  const int64_t length =
+      !object.is_attribute && object.shape.rank == 1 ? object.shape.extents[0] : 0;
+  trx_h5_close_object(&object);
+  return length;
+}
+
+/* Gives TREXIO_HAS_NOT unless the name is a column of a sparse field. */
+static trx_rc visit_sparse(const search* s, const char* name) {
+  const int stem =
+      (int)(stem_length(name, TRX_INDICES_SUFFIX) + stem_length(name, TRX_VALUES_SUFFIX));
+  if (stem == 0) return TREXIO_HAS_NOT;
+  char* key = trx_format("%.*s", stem, name);
+  char* indices = trx_format("%.*s%s", stem, name, TRX_INDICES_SUFFIX);
+  char* values = trx_format("%.*s%s", stem, name, TRX_VALUES_SUFFIX);
+  trx_rc rc;
+  TRY_OR_CLEAN(key && indices && values ? TREXIO_SUCCESS : trx_no_memory());
+  if (trx_field_keyed(s->group_name, key)) goto cleanup;
+  const int64_t records = length_of(s, values),
+                rank = records > 0 ? length_of(s, indices) / records : 0;
+  TRY_OR_CLEAN(rank >= 1 && rank <= TREXIO_MAX_RANK ? TREXIO_SUCCESS : TREXIO_HAS_NOT);
+  trx_field field =
+      trx_field_like(s->group_name, key, TREXIO_TYPE_FLOAT64, &(trx_shape){.rank = (int32_t)rank});
+  field.kind = TREXIO_KIND_SPARSE;
+  rc = s->visit(s->context, &field);
+cleanup:
+  free(key);
+  free(indices);
+  free(values);
+  return rc;
+}
+
+static trx_rc visit_member(const search* s, const char* name) {
+  trx_h5_object object;
+  if (trx_field_keyed(s->group_name, name)) return TREXIO_SUCCESS;
+  trx_rc rc = visit_sparse(s, name);
+  if (rc != TREXIO_HAS_NOT) return rc;
+  if ((rc = trx_h5_open_object(s->file, s->group, name, &object)) != TREXIO_SUCCESS)
+    return unless_out_of_memory(rc);
+  const H5T_class_t class = H5Tget_class(object.type);
+  const int32_t type = class == H5T_STRING  ? TREXIO_TYPE_STRING
+                       : class == H5T_FLOAT ? TREXIO_TYPE_FLOAT64
+                                            : TREXIO_TYPE_INT64;
+  trx_field field = trx_field_like(s->group_name, name, type, &object.shape);
+  if (object.can_grow && class == H5T_FLOAT) {
+    field.kind = TREXIO_KIND_BUFFERED;
+    field.axes[0].extent = 0;
+  }
+  trx_h5_close_object(&object);
+  return type != TREXIO_TYPE_INT64 || class == H5T_INTEGER || class == H5T_ENUM
+             ? s->visit(s->context, &field)
+             : TREXIO_SUCCESS;
+}
+
+static herr_t collect_link(hid_t parent, const char* name, const H5L_info_t* info, void* names) {
+  (void)parent, (void)info;
+  return trx_pack(names, name, strlen(name)) == TREXIO_SUCCESS ? 0 : 1;
+}
+
+static herr_t collect_attribute(hid_t parent, const char* name, const H5A_info_t* info,
+                                void* names) {
+  (void)info;
+  return collect_link(parent, name, NULL, names);
+}
+
+static trx_rc visit_members(const search* s, bool with_attributes,
+                            trx_rc (*visit)(const search*, const char*)) {
+  trx_buffer names = {0};
+  herr_t status = H5Literate(s->group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, collect_link, &names);
+  if (status == 0 && with_attributes)
+    status = H5Aiterate2(s->group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, collect_attribute, &names);
+  trx_rc rc = status == 0  ? TREXIO_SUCCESS
+              : status > 0 ? TREXIO_ALLOCATION_FAILED
+                           : trx_h5_cannot_read(s->group_name);
+  for (size_t at = 0; rc == TREXIO_SUCCESS && at < names.size; at += strlen(names.data + at) + 1)
+    rc = visit(s, names.data + at);
+  trx_release(&names);
+  return rc;
+}
+
+static trx_rc visit_group(const search* root, const char* name) {
+  search s = *root;
+  s.group_name = name;
+  trx_rc rc = trx_h5_open_group(s.file, name, false, &s.group);
+  if (rc != TREXIO_SUCCESS) return unless_out_of_memory(rc);
+  rc = visit_members(&s, true, visit_member);
+  trx_h5_drop(s.group);
+  return rc;
+}
+
+trx_rc trx_h5_discover(trx_h5_file* file, trx_field_visitor* visit, void* context) {
+  const search root = {file, "the root group", file->file, visit, context};
+  return visit_members(&root, false, visit_group);
+}

@@ -1,0 +1,12 @@
+/* The back ends of this build, and which one a path needs. */
+#ifndef TRX_TABLE_H
+#define TRX_TABLE_H
+
+#include "backend.h"
+
+trx_rc trx_backend_for(back_end_t id, const trx_backend** backend);
+
+/* Checks that what is at the path suits *id, and resolves TREXIO_AUTO. */
+trx_rc trx_identify(const char* path, bool writable, back_end_t* id);
+
+#endif

@@ -1,0 +1,54 @@
+/* What is known of an open file, of each field in it, and of its streams. */
+#ifndef TRX_STATE_H
+#define TRX_STATE_H
+
+#include "backends/backend.h"
+#include "support/system.h"
+
+/* Consecutive records held in memory. */
+typedef struct {
+  int32_t* indices;
+  char* values;
+  int64_t first, count;
+} trx_window;
+
+typedef struct trx_stream {
+  trx_layout layout;
+  int64_t capacity;   /* records in a full window */
+  trx_window pending; /* follows what the back end has */
+  trx_window ahead;
+  int64_t read_end; /* where the last read stopped */
+  bool is_count_unsaved;
+} trx_stream;
+
+/* What is known of one field in one store. */
+typedef struct trx_entry {
+  const trx_field* field;
+  bool is_probed;
+  const trx_field* stored; /* the field or its former self; NULL if absent */
+  trx_shape shape;
+  bool has_integer; /* integer scalars are cached */
+  bool is_implied;  /* not in the file, but it follows from what is */
+  int64_t integer;
+  trx_shape pinned; /* if it has a rank, it stands in for the dimensions that are absent */
+  trx_stream* stream;
+  struct trx_entry* next;
+} trx_entry;
+
+typedef struct trx_store {
+  char* name; /* the real path, or the label of a file in memory */
+  trx_identity identity;
+  back_end_t back_end;
+  const trx_backend* backend;
+  void* state; /* NULL if reopening failed */
+  bool is_writable;
+  bool is_inherited; /* opened before a fork, by the parent */
+  bool has_unsynced_name;
+  int readers, writers;
+  bool is_explored; /* the fields that the format does not know follow the others in the list */
+  int private_count;
+  trx_entry entries[TRX_FIELD_COUNT];
+  struct trx_store* next;
+} trx_store;
+
+#endif

@@ -1,0 +1,18 @@
+/* The loops for x86-64 processors with AVX2. Each works in whole vectors, and returns how many
+ * leading elements it has converted or found good. */
+#ifndef TRX_LOOPS_AVX2_H
+#define TRX_LOOPS_AVX2_H
+
+#include "occupation.h"
+
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__NVCOMPILER) && !defined(TRX_PORTABLE)
+#define TRX_HAVE_AVX2
+
+int64_t trx_avx2_good_determinants(const bitfield_t* list, int64_t count,
+                                   const trx_occupation* rule, uint64_t unused_bits);
+int64_t trx_avx2_good_indices(const int32_t* indices, int64_t count, int32_t base, uint32_t end);
+int64_t trx_avx2_narrow(void* to, const int32_t* from, int64_t count, int bytes);
+int64_t trx_avx2_widen(int32_t* to, const void* from, int64_t count, int bytes);
+#endif
+
+#endif

@@ -1,0 +1,179 @@
+#include "system.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#ifdef __linux__
+#include <sys/vfs.h>
+#define EXT4_MAGIC 0xef53
+#define LARGE_WRITE (128 * TRX_KIB)
+#endif
+
+/* A classic fcntl lock is lost when the process closes any descriptor of the file. */
+#ifdef F_OFD_SETLK
+#define SET_LOCK F_OFD_SETLK
+#else
+#define SET_LOCK F_SETLK
+#endif
+
+/* Some systems refuse a single transfer of 2 GiB. */
+#define LARGEST_TRANSFER ((size_t)1 << 30)
+
+int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset) {
+  size_t done = 0;
+  while (done < size) {
+    const ssize_t n = pread(fd, (char*)bytes + done, TRX_MIN(size - done, LARGEST_TRANSFER),
+                            offset + (int64_t)done);
+    if (n == 0) break;
+    if (n < 0 && errno != EINTR) return -1;
+    if (n > 0) done += (size_t)n;
+  }
+  return (int64_t)done;
+}
+
+bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
+  for (size_t done = 0; done < size;) {
+    const ssize_t n = pwrite(fd, (const char*)bytes + done, TRX_MIN(size - done, LARGEST_TRANSFER),
+                             offset + (int64_t)done);
+    if (n == 0) errno = ENOSPC;
+    if (n <= 0 && errno != EINTR) return false;
+    if (n > 0) done += (size_t)n;
+  }
+  return true;
+}
+
+/* ext4 writes faster into blocks that are set aside at once. Elsewhere this can cost a round trip
+ * to a server, or turn compression off. */
+void trx_expect_write(int fd, size_t size, int64_t offset) {
+#ifdef __linux__
+  struct statfs system;
+  if (size < LARGE_WRITE || fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
+  fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, (int64_t)size);
+#else
+  (void)fd, (void)size, (void)offset;
+#endif
+}
+
+bool trx_resize(int fd, int64_t size) {
+  while (ftruncate(fd, size) != 0) {
+    if (errno != EINTR) return false;
+  }
+  return true;
+}
+
+bool trx_sync(int fd) {
+  while (fsync(fd) != 0) {
+    if (errno != EINTR) return errno == EINVAL; /* the file system cannot sync */
+  }
+  return true;
+}
+
+int64_t trx_file_size(int fd) {
+  struct stat status;
+  if (fstat(fd, &status) != 0) return -1;
+  if (S_ISREG(status.st_mode)) return status.st_size;
+  errno = S_ISDIR(status.st_mode) ? EISDIR : EINVAL;
+  return -1;
+}
+
+int trx_open_at(int folder, const char* name, int flags) {
+  return openat(folder, name, flags | O_CLOEXEC | O_NONBLOCK, 0666);
+}
+
+bool trx_close(int fd) { return close(fd) == 0; }
+
+bool trx_check_writes(int fd) {
+  const int copy = dup(fd);
+  return copy < 0 || trx_close(copy);
+}
+
+static bool describe(const struct stat* found, trx_status* status) {
+  *status = (trx_status){.identity = {found->st_dev, found->st_ino},
+                         .is_folder = S_ISDIR(found->st_mode),
+                         .is_regular = S_ISREG(found->st_mode),
+                         .size = found->st_size,
+                         .permissions = (int)(found->st_mode & 0777)};
+  return true;
+}
+
+bool trx_examine(int folder, const char* name, trx_status* status) {
+  struct stat found;
+  return fstatat(folder, name, &found, 0) == 0 && describe(&found, status);
+}
+
+bool trx_examine_link(int folder, const char* name, trx_status* status) {
+  struct stat found;
+  return fstatat(folder, name, &found, AT_SYMLINK_NOFOLLOW) == 0 && describe(&found, status);
+}
+
+bool trx_examine_open(int fd, trx_status* status) {
+  struct stat found;
+  return fstat(fd, &found) == 0 && describe(&found, status);
+}
+
+bool trx_exists(int folder, const char* name) { return faccessat(folder, name, F_OK, 0) == 0; }
+
+bool trx_set_permissions(int fd, int permissions) { return fchmod(fd, (mode_t)permissions) == 0; }
+
+char* trx_real_path(const char* path) { return realpath(path, NULL); }
+
+bool trx_make_folder(int folder, const char* name) { return mkdirat(folder, name, 0777) == 0; }
+
+bool trx_remove_folder(int folder, const char* name) {
+  return unlinkat(folder, name, AT_REMOVEDIR) == 0;
+}
+
+bool trx_unlink(int folder, const char* name) { return unlinkat(folder, name, 0) == 0; }
+
+bool trx_rename(int folder, const char* name, const char* new_name) {
+  return renameat(folder, name, folder, new_name) == 0;
+}
+
+trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context) {
+  trx_rc rc = TREXIO_SUCCESS;
+  const int fd = trx_open_at(folder, ".", O_RDONLY | O_DIRECTORY);
+  DIR* listing = fd < 0 ? NULL : fdopendir(fd);
+  while (listing && rc == TREXIO_SUCCESS) {
+    errno = 0;
+    const struct dirent* entry = readdir(listing);
+    if (!entry) break;
+    if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+      rc = visit(context, entry->d_name);
+  }
+  if (rc == TREXIO_SUCCESS && errno != 0)
+    rc = trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot list the folder");
+  if (listing) closedir(listing);
+  else if (fd >= 0) close(fd);
+  return rc;
+}
+
+static bool has_disowned_files;
+
+pid_t trx_this_process(void) { return getpid(); }
+
+bool trx_is_owner(pid_t opener) { return opener == getpid() && !has_disowned_files; }
+
+void trx_disown_files(void) { has_disowned_files = true; }
+
+static int set_lock(int fd, trx_lock_kind kind, int operation) {
+  if (kind == TRX_LOCK_FLOCK) return flock(fd, operation | LOCK_NB);
+  struct flock whole_file = {.l_whence = SEEK_SET};
+  whole_file.l_type = operation == LOCK_EX ? F_WRLCK : operation == LOCK_SH ? F_RDLCK : F_UNLCK;
+  return fcntl(fd, SET_LOCK, &whole_file);
+}
+
+trx_rc trx_lock(int fd, trx_lock_kind kind, bool exclusive) {
+  if (set_lock(fd, kind, exclusive ? LOCK_EX : LOCK_SH) == 0) return TREXIO_SUCCESS;
+  if (errno != EWOULDBLOCK && errno != EACCES) return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_LOCK_ERROR, "locked: another process has it open%s",
+                  exclusive ? "" : " for writing");
+}
+
+void trx_unlock(int fd, trx_lock_kind kind) { set_lock(fd, kind, LOCK_UN); }

@@ -1,0 +1,80 @@
+/* All calls of the operating system on files, with their retries. On failure errno tells the cause.
+ */
+#ifndef TRX_SYSTEM_H
+#define TRX_SYSTEM_H
+
+#include <fcntl.h>
+#include <sys/types.h>
+
+#include "error.h"
+
+/* Returns the bytes read, which are fewer only at the end of the file, or -1. */
+int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
+bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
+/* A hint that these bytes are about to be written. */
+void trx_expect_write(int fd, size_t size, int64_t offset);
+
+bool trx_resize(int fd, int64_t size);
+bool trx_sync(int fd);
+
+/* The size of a regular file, or -1. */
+int64_t trx_file_size(int fd);
+
+/* Opens a name inside a folder, or AT_FDCWD, and never waits on a pipe. */
+int trx_open_at(int folder, const char* name, int flags);
+
+bool trx_close(int fd);
+
+/* A network file system may report a failed write only when a descriptor is closed. */
+bool trx_check_writes(int fd);
+
+typedef struct {
+  dev_t device;
+  ino_t inode;
+} trx_identity;
+
+static inline bool trx_is_same_file(trx_identity a, trx_identity b) {
+  return a.device == b.device && a.inode == b.inode;
+}
+
+typedef struct {
+  trx_identity identity;
+  bool is_folder, is_regular;
+  int64_t size;
+  int permissions;
+} trx_status;
+
+/* The first follows a symbolic link, and the second does not. */
+bool trx_examine(int folder, const char* name, trx_status* status);
+bool trx_examine_link(int folder, const char* name, trx_status* status);
+bool trx_examine_open(int fd, trx_status* status);
+bool trx_exists(int folder, const char* name);
+bool trx_set_permissions(int fd, int permissions);
+
+/* An absolute path without links, to free; or NULL. */
+char* trx_real_path(const char* path);
+
+bool trx_make_folder(int folder, const char* name);
+bool trx_remove_folder(int folder, const char* name);
+bool trx_unlink(int folder, const char* name);
+bool trx_rename(int folder, const char* name, const char* new_name);
+
+/* Calls visit with each name in a folder but "." and "..", until it fails. */
+typedef trx_rc trx_name_visitor(void* context, const char* name);
+trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context);
+
+/* A file is changed and unlocked only by the process that opened it, until that disowns it. */
+pid_t trx_this_process(void);
+bool trx_is_owner(pid_t opener);
+void trx_disown_files(void);
+
+/* Each layout has the kind of lock that other programs take on it. */
+typedef enum { TRX_LOCK_FLOCK, TRX_LOCK_FCNTL } trx_lock_kind;
+
+/* Never waits, and succeeds on a file system that has no locks. */
+trx_rc trx_lock(int fd, trx_lock_kind kind, bool exclusive);
+
+/* Closing is not enough: a forked child would keep the lock alive. */
+void trx_unlock(int fd, trx_lock_kind kind);
+
+#endif
