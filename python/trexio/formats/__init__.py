@@ -4,7 +4,7 @@ from .._parallel import to_dask
 from .._reports import plot
 from ._conversion import convert, merge, read, write
 from ._options import Options
-from ._pyscf.live_objects import from_pyscf, to_pyscf
+from ._pyscf import from_pyscf, to_pyscf
 
 __all__ = [
     "Options",

@@ -19,6 +19,11 @@ from . import _cube, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _orca, _p
 from ._options import Options
 from ._source import pattern, read_text
 
+
+def _read_trexio(path: Path, options: Options) -> Wavefunction:
+    return load(path)
+
+
 BACK_ENDS = {"hdf5": TREXIO_HDF5, "text": TREXIO_TEXT}
 # A log can quote any other format, so those come first.
 TEXT_FORMATS = {
@@ -31,7 +36,7 @@ TEXT_FORMATS = {
     "xyz": _xyz,
 }
 READERS: dict[str, Callable[[Path, Options], Wavefunction]] = {
-    **dict.fromkeys(("trexio", *BACK_ENDS), lambda path, _: load(path)),
+    **dict.fromkeys(("trexio", *BACK_ENDS), _read_trexio),
     **{name: module.read for name, module in TEXT_FORMATS.items()},
     "pyscf": _pyscf.read,
 }
@@ -50,27 +55,42 @@ SUFFIXES = {
 }
 
 
-def _input_format(path: Path) -> str:
+def _foreign_format(path: Path, refusal: Error) -> str:
+    """Of a file that the library refused to open."""
+    if _pyscf.is_checkpoint(path):
+        return "pyscf"
+    start = read_text(path, RECOGNISED_WITHIN)
+    if start.startswith(("\x89HDF", "version https://git-lfs")):
+        raise refusal
+    start = re.sub(r"[ \t]+", " ", start)
+    for name, module in TEXT_FORMATS.items():
+        if pattern(module.SIGNATURE).search(start):
+            return name
+    if not start.strip():
+        raise DataError(f"{path} is empty") from refusal
+    known = f"TREXIO, {', '.join(TEXT_FORMATS)}, pyscf"
+    raise DataError(f"{path} is in none of the known formats: {known}") from refusal
+
+
+def _is_fchk(path: Path) -> bool:
+    start = read_text(path, RECOGNISED_WITHIN)
+    return pattern(_fchk.SIGNATURE).search(start) is not None
+
+
+def _input_format(path: Path, given: str | None) -> str:
+    if given not in (None, *READERS):
+        raise DataError(f"'{given}' cannot be read; the choices are {', '.join(READERS)}")
+    if given == "gaussian" and _is_fchk(path):
+        return "fchk"
+    if given:
+        return given
     try:
         File(path).close()
-        return "trexio"
-    except Error as error:
+    except Error as refusal:
         if not path.is_file():
             raise
-        if _pyscf.is_checkpoint(path):
-            return "pyscf"
-        if (start := read_text(path, RECOGNISED_WITHIN)).startswith(
-            ("\x89HDF", "version https://git-lfs")
-        ):
-            raise
-        start = re.sub(r"[ \t]+", " ", start)
-        for name, module in TEXT_FORMATS.items():
-            if pattern(module.SIGNATURE).search(start):
-                return name
-        if not start.strip():
-            raise DataError(f"{path} is empty") from error
-        known = f"TREXIO, {', '.join(TEXT_FORMATS)}, pyscf"
-        raise DataError(f"{path} is in none of the known formats: {known}") from error
+        return _foreign_format(path, refusal)
+    return "trexio"
 
 
 def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
@@ -78,55 +98,50 @@ def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wa
 
     Orbitals are checked as they are imported. The options are those of Options.
     """
-    path, choices = Path(path), Options(**options)
-    if source_format not in (None, *READERS):
-        raise DataError(f"'{source_format}' cannot be read; the choices are {', '.join(READERS)}")
-    if source_format == "gaussian" and pattern(_fchk.SIGNATURE).search(
-        read_text(path, RECOGNISED_WITHIN)
-    ):
-        source_format = "fchk"
-    name = source_format or _input_format(path)
+    path = Path(path)
+    choices = Options(**options)
+    name = _input_format(path, source_format)
     if choices.basis and name != "xyz":
         raise DataError("a basis set can only be added to an xyz file")
     try:
         return READERS[name](path, choices)
     except DataError as error:
-        raise (
-            error if str(error).startswith(str(path)) else DataError(f"{path}: {error}")
-        ) from None
+        if str(error).startswith(str(path)):
+            raise error from None
+        raise DataError(f"{path}: {error}") from None
 
 
 def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[Path, Wavefunction]:
     """A file for each state. All name each other, and the first holds what they share."""
-    states = [wavefunction, *wavefunction.other_states]
-    if len(states) == 1:
+    if not wavefunction.other_states:
         return {path: wavefunction}
-    paths = [
-        path,
-        *(path.with_name(f"{path.stem}_{suffix}_{n}{path.suffix}") for n in range(1, len(states))),
-    ]
+    states = [wavefunction, *wavefunction.other_states]
+    other_names = [f"{path.stem}_{suffix}_{n}{path.suffix}" for n in range(1, len(states))]
+    paths = [path, *map(path.with_name, other_names)]
     labels = [f"State {n}" for n in range(len(states))]
-    links = {"state.label": labels, "state.file_name": [p.name for p in paths]}
-    wavefunction.notes.append(f"the other states are in {', '.join(p.name for p in paths[1:])}")
-    return {
-        p: s.changed(links | {"state.id": n, "state.current_label": labels[n]})
-        for n, (p, s) in enumerate(zip(paths, states))
-    }
+    links = {"state.label": labels, "state.file_name": [path.name, *other_names]}
+    wavefunction.notes.append(f"the other states are in {', '.join(other_names)}")
+    files = {}
+    for n, state in enumerate(states):
+        files[paths[n]] = state.changed(links | {"state.id": n, "state.current_label": labels[n]})
+    return files
 
 
 def _output_format(path: Path, given: str | None) -> str:
-    if given not in (None, *BACK_ENDS, *WRITERS):
-        raise DataError(
-            f"'{given}' cannot be written; the choices are {', '.join([*BACK_ENDS, *WRITERS])}"
-        )
-    is_dump = (
-        path.name.upper().startswith("FCIDUMP") and SUFFIXES.get(path.suffix.lower() or "?") is None
-    )
-    if name := given or ("fcidump" if is_dump else SUFFIXES.get(path.suffix.lower())):
-        return name
+    choices = [*BACK_ENDS, *WRITERS]
+    if given is not None:
+        if given not in choices:
+            raise DataError(f"'{given}' cannot be written; the choices are {', '.join(choices)}")
+        return given
+    suffix = path.suffix.lower()
+    has_known_suffix = suffix != "" and suffix in SUFFIXES
+    if path.name.upper().startswith("FCIDUMP") and not has_known_suffix:
+        return "fcidump"
+    if suffix in SUFFIXES:
+        return SUFFIXES[suffix]
+    endings = " ".join(ending for ending in SUFFIXES if ending)
     raise DataError(
-        f"the name {path.name} does not tell the format; give --to, or end it in one of "
-        f"{' '.join(filter(None, SUFFIXES))}"
+        f"the name {path.name} does not tell the format; give --to, or end it in one of {endings}"
     )
 
 
@@ -139,13 +154,15 @@ def write(
     **options: Any,
 ) -> None:
     """Writes a file, whole or not at all, in the format that `to` or else its name tells."""
-    path, choices = Path(path), Options(**options)
+    path = Path(path)
+    choices = Options(**options)
     name = _output_format(path, to)
     if choices.compression and name != "hdf5":
         raise DataError("only HDF5 files can be compressed")
     with ExitStack() as outputs:
         if name in WRITERS:
-            WRITERS[name](wavefunction, outputs.enter_context(staged(path, force)), choices)
+            draft = outputs.enter_context(staged(path, force))
+            WRITERS[name](wavefunction, draft, choices)
             return
         files = _linked_files(wavefunction, path, choices.state_suffix)
         drafts = [outputs.enter_context(staged(place, force)) for place in files]
@@ -167,11 +184,13 @@ def convert(
 
     `cartesian` True or False also transforms the AOs. The other options are those of Options.
     """
+    # A bad destination is refused before the long work of reading.
     _output_format(Path(destination), to)
     require_free(Path(destination), force)
     wavefunction = read(source, source_format, **options)
     if cartesian is not None:
-        wavefunction = (to_cartesian if cartesian else to_spherical)(wavefunction)
+        transform = to_cartesian if cartesian else to_spherical
+        wavefunction = transform(wavefunction)
     write(wavefunction, destination, to, force=force, **options)
     return wavefunction.notes
 

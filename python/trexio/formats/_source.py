@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import gzip
 import io
+import itertools
+import math
 import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, NoReturn
+from typing import IO, Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -29,7 +31,7 @@ LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 def _encoding(start: bytes) -> str:
     if start[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return "utf-16"
-    if start[:4].count(0) == 2:
+    if start[:4].count(0) == 2:  # two ASCII characters of two bytes each
         return "utf-16-le" if start[0] else "utf-16-be"
     return "utf-8-sig"
 
@@ -38,7 +40,8 @@ def _encoding(start: bytes) -> str:
 def open_text(path: Path) -> Iterator[IO[str]]:
     try:
         with open(path, "rb") as raw:
-            stream: Any = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            is_compressed = raw.peek(2)[:2] == b"\x1f\x8b"
+            stream: Any = gzip.GzipFile(fileobj=raw) if is_compressed else raw
             yield io.TextIOWrapper(stream, _encoding(stream.peek(4)), errors="surrogateescape")
     except (EOFError, gzip.BadGzipFile, zlib.error, UnicodeError) as error:
         raise DataError(f"{path}: truncated or damaged: {error}") from None
@@ -51,18 +54,29 @@ def read_text(path: Path, size: int = -1) -> str:
     return text if text.isascii() else text.translate(LATIN_1)
 
 
+def _fortran_numbers(text: str) -> list[float] | None:
+    text = text.rstrip()
+    numbers = []
+    position = 0
+    while match := NUMBER.match(text, position):
+        exponent = match[2] or match[3] or 0
+        numbers.append(float(f"{match[1]}e{exponent}"))
+        position = match.end()
+    return numbers if position == len(text) else None
+
+
 def parse_numbers(text: str) -> list[float] | None:
     """None unless the text is finite numbers and nothing else."""
+    if "_" in text:  # float takes 1_000
+        return None
+    numbers: list[float] | None
     try:
         numbers = list(map(float, text.split()))
     except ValueError:
-        numbers, position, text = [], 0, text.rstrip()
-        while match := NUMBER.match(text, position):
-            numbers.append(float(f"{match[1]}e{match[2] or match[3] or 0}"))
-            position = match.end()
-        if position < len(text):
-            return None
-    return numbers if sum(numbers) * 0 == 0 and "_" not in text else None
+        numbers = _fortran_numbers(text)
+    if numbers is None or not math.isfinite(sum(numbers)):  # a NaN or infinity spoils the sum
+        return None
+    return numbers
 
 
 def pattern(text: str) -> re.Pattern[str]:
@@ -70,15 +84,22 @@ def pattern(text: str) -> re.Pattern[str]:
     return re.compile(text, re.IGNORECASE | re.MULTILINE)
 
 
+class Found(NamedTuple):
+    """A match in a Source, and the row where it starts."""
+
+    row: int
+    match: re.Match[str]
+
+
 class Source:
     """The lines of a file that are not blank, each with single blanks between its words."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.lines = read_text(path).split("\n")
-        squeezed = [" ".join(line.split()) for line in self.lines]
+        lines = read_text(path).split("\n")
+        squeezed = [" ".join(line.split()) for line in lines]
         self.line_numbers = [number for number, row in enumerate(squeezed, 1) if row]
-        self.rows = list(filter(None, squeezed))
+        self.rows = [row for row in squeezed if row]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -93,46 +114,59 @@ class Source:
         raise DataError(f"{self.path}, line {number}: {problem}")
 
     @cached_property
-    def _text(self) -> tuple[str, Array]:
-        return "\n".join(self.rows), np.cumsum([len(row) + 1 for row in self.rows])
+    def _text(self) -> str:
+        return "\n".join(self.rows)
 
-    def find(self, expression: str) -> list[tuple[int, re.Match[str]]]:
-        """Each match, with its row."""
-        text, ends = self._text
-        return [
-            (int(np.searchsorted(ends, match.start(), "right")), match)
-            for match in pattern(expression).finditer(text)
-        ]
+    @cached_property
+    def _row_ends(self) -> Array:
+        return np.cumsum([len(row) + 1 for row in self.rows])
 
-    def last(self, expression: str, before: int | None = None) -> tuple[int, re.Match[str]] | None:
-        matches = [found for found in self.find(expression) if before is None or found[0] < before]
+    def find(self, expression: str) -> list[Found]:
+        found = []
+        for match in pattern(expression).finditer(self._text):
+            row = int(np.searchsorted(self._row_ends, match.start(), "right"))
+            found.append(Found(row, match))
+        return found
+
+    def last(self, expression: str, before: int | None = None) -> Found | None:
+        matches = [found for found in self.find(expression) if before is None or found.row < before]
         return matches[-1] if matches else None
 
-    def need(
-        self, expression: str, what: str, before: int | None = None
-    ) -> tuple[int, re.Match[str]]:
-        return self.last(expression, before) or self.fail(
-            len(self), f"the file ends without {what}"
-        )
+    def need(self, expression: str, what: str, before: int | None = None) -> Found:
+        """As `last`, but there must be one."""
+        found = self.last(expression, before)
+        if not found:
+            self.fail(len(self), f"the file ends without {what}")
+        return found
 
     def match(self, row: int, expression: str) -> re.Match[str] | None:
+        """Against the whole of one row."""
         return pattern(expression).fullmatch(self.rows[row]) if row < len(self.rows) else None
+
+    def rows_until(self, start: int, expression: str) -> Iterator[int]:
+        """From `start` to just before the row that begins with the expression, which must come."""
+        end = pattern(expression)
+        for row in itertools.count(start):
+            if end.match(self[row]):
+                return
+            yield row
 
     def numbers(self, row: int, count: int | None = None, text: str | None = None) -> list[float]:
         """Those of a row, or of a part of it."""
         numbers = parse_numbers(self[row] if text is None else text)
         if numbers is None or count not in (None, len(numbers)):
-            self.fail(
-                row,
-                f"expected {count or 'only'} number{'s' * (count != 1)}, but found '{self[row][:60]}'",
-            )
+            noun = "number" if count == 1 else "numbers"
+            self.fail(row, f"expected {count or 'only'} {noun}, but found '{self[row][:60]}'")
         return numbers
 
-    def captured_number(self, found: tuple[int, re.Match[str]] | None) -> float | None:
+    def number(self, row: int, text: str) -> float:
+        """The one number in a part of a row."""
+        return self.numbers(row, 1, text)[0]
+
+    def captured_number(self, found: Found | None) -> float | None:
         """The first group of what `last` found, if it found anything."""
-        return self.numbers(found[0], 1, found[1][1])[0] if found else None
+        return self.number(found.row, found.match[1]) if found else None
 
     def table(self, row: int, rows: int, columns: int) -> Array:
-        return np.array([self.numbers(row + i, columns) for i in range(rows)]).reshape(
-            rows, columns
-        )
+        numbers = [self.numbers(row + i, columns) for i in range(rows)]
+        return np.array(numbers).reshape(rows, columns)

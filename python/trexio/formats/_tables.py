@@ -4,67 +4,90 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ._assemble import Orbitals
+from .._support import Array
+from ._imported_orbitals import Orbitals
 from ._source import Source
 
 MOST_HEADINGS = 3
+FIRST_FUNCTION = r"1 .*[a-z].* ?-?\d*\.\d+"  # its number, its name, and coefficients
+
+
+class _Block(NamedTuple):
+    """The orbitals that are printed side by side."""
+
+    headings: list[str]  # the rows between their numbers and their coefficients
+    coefficients: Array  # (orbital, function)
+    end: int  # the row after the block
+
+
+def _fixed_point(decimals: int) -> re.Pattern[str]:
+    """Fixed decimals part numbers that touch."""
+    return re.compile(rf"-?\d*\.\d{{{decimals}}}")
 
 
 def _columns(source: Source, row: int, first: int) -> int:
     """How many orbitals the row numbers, from `first` on; 0 if it is no such row."""
-    words = source.rows[row].split() if row < len(source) else []
-    return len(words) if words == list(map(str, range(first, first + len(words)))) else 0
+    if row >= len(source):
+        return 0
+    words = source[row].split()
+    expected = [str(first + column) for column in range(len(words))]
+    return len(words) if words == expected else 0
 
 
-def _blocks(
-    source: Source, row: int, size: int, decimals: int
-) -> Iterator[tuple[int, list[str], list[list[str]]]]:
-    """The row after each block, its headings, and its coefficients. Fixed decimals part numbers that touch."""
-    number, first = re.compile(rf"-?\d*\.\d{{{decimals}}}"), 1
+def _after_headings(source: Source, row: int, first: int) -> int:
+    """The first row of coefficients, under the row that numbers the orbitals from `first` on."""
+    for start in range(row + 1, row + 2 + MOST_HEADINGS):
+        if source.match(start, FIRST_FUNCTION):
+            return start
+    source.fail(row + 1, f"the coefficients of orbital {first} are missing")
+
+
+def _blocks(source: Source, row: int, size: int, decimals: int) -> Iterator[_Block]:
+    number = _fixed_point(decimals)
+    first = 1
     while count := _columns(source, row, first):
-        start = next(
-            (
-                r
-                for r in range(row + 1, row + 2 + MOST_HEADINGS)
-                if source.match(r, r"1 .*[a-z].* ?-?\d*\.\d+")
-            ),
-            None,
-        )
-        if start is None:
-            source.fail(row + 1, f"the coefficients of orbital {first} are missing")
-        rows = [number.findall(source[r]) for r in range(start, start + size)]
-        for r, values in enumerate(rows, start):
+        start = _after_headings(source, row, first)
+        end = start + size
+        table = [number.findall(source[r]) for r in range(start, end)]
+        for r, values in enumerate(table, start):
             if len(values) != count:
                 source.fail(r, f"expected {count} coefficients, but found '{source[r][:60]}'")
-        yield start + size, source.rows[row + 1 : start], rows
-        row, first = start + size, first + count
+        yield _Block(source.rows[row + 1 : start], np.array(table, float).T, end)
+        row = end
+        first += count
 
 
 def read_orbitals(
-    source: Source, row: int, size: int, decimals: int, heading_decimals: int
+    source: Source, row: int, size: int, *, decimals: int, heading_decimals: int
 ) -> tuple[Orbitals, int] | None:
-    """The table that starts within a few rows, and the row after it. The numbers above the columns
-    are given as energies."""
-    start = next((r for r in range(row, row + 5) if _columns(source, r, 1)), None)
-    if start is None:
+    """The table over `size` functions that starts within a few rows, and the row after it.
+
+    The numbers above the columns are given as energies, and the words as symmetries.
+    """
+    starts = [start for start in range(row, row + 5) if _columns(source, start, 1)]
+    if not starts:
         return None
+    blocks = list(_blocks(source, starts[0], size, decimals))
+    end = blocks[-1].end
+    if end >= len(source) - 1:
+        source.fail(end, "the file ends inside the orbitals")
+
     energies: list[float] = []
-    columns, labels = [], []
-    for row, headings, rows in _blocks(source, start, size, decimals):  # noqa: B007
-        columns.append(np.array(rows, float).T)
-        for heading in headings:
-            numbers = re.findall(rf"-?\d*\.\d{{{heading_decimals}}}", heading)
-            energies += map(float, numbers)
-            labels += [] if numbers else heading.split()
-    if row >= len(source) - 1:
-        source.fail(row, "the file ends inside the orbitals")
-    count = sum(map(len, columns))
-    return Orbitals(
-        np.concatenate(columns),
-        energies if len(energies) == count else None,
-        None,
-        labels if len(labels) == count else None,
-    ), row
+    labels: list[str] = []
+    for block in blocks:
+        for heading in block.headings:
+            if numbers := _fixed_point(heading_decimals).findall(heading):
+                energies += map(float, numbers)
+            else:
+                labels += heading.split()
+
+    orbitals = Orbitals(np.concatenate([block.coefficients for block in blocks]))
+    if len(energies) == orbitals.count:
+        orbitals.energies = energies
+    if len(labels) == orbitals.count:
+        orbitals.symmetries = labels
+    return orbitals, end

@@ -4,107 +4,133 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label
 from .._support import DataError, printable
 from ..basis import TREXIO, import_shells
-from ._assemble import Atom, make_periodic, molecule, split_electrons
 from ._basis_sets import apply_basis_set
+from ._imported_system import Atom, make_periodic, molecule, split_electrons
 from ._options import Options
-from ._source import Source, parse_numbers
+from ._source import Source, parse_numbers, pattern
 
 ATOM = r"([a-z]\S*|\d+)((?:\s+[-+]?[\d.]\S*){3})(?:\s.*)?"
 SIGNATURE = rf"\A\s*\d+\s*\n(.*\n)?\s*{ATOM}$"
+GHOST = r"(?i)ghost|@|bq|x(?![a-z])"
+OTHER_COLUMNS = r"(?i)properties\s*=\s*(?!\"?\s*(species:S|Z:I):1:pos:R:3)\S"
 
 
-def _frames(source: Source) -> list[tuple[int | None, range]]:
-    """The row of each frame's comment, unless that is blank, and the rows of its atoms."""
-    frames: list[tuple[int | None, range]] = []
+class _Frame(NamedTuple):
+    comment: str
+    rows: range  # of the atoms
+
+
+def _comment(source: Source, row: int) -> str:
+    """After the row that counts the atoms. A blank one is no row of the source."""
+    text = source[row + 1]
+    is_next_line = source.line_numbers[row + 1] == source.line_numbers[row] + 1
+    if is_next_line or not pattern(ATOM).fullmatch(text):
+        return text
+    return ""
+
+
+def _frames(source: Source) -> list[_Frame]:
+    frames = []
     row = 0
     while row < len(source):
-        count = (
-            int(source[row])
-            if source[row].isdecimal() and int(source[row])
-            else source.fail(row, "expected the number of atoms")
-        )
-        is_next_line = (
-            bool(source[row + 1]) and source.line_numbers[row + 1] == source.line_numbers[row] + 1
-        )
-        has_comment = is_next_line or not source.match(row + 1, ATOM)
-        start = row + 1 + has_comment
+        if not source[row].isdecimal() or int(source[row]) == 0:
+            source.fail(row, "expected the number of atoms")
+        count = int(source[row])
+        comment = _comment(source, row)
+        start = row + 2 if comment else row + 1
         if start + count > len(source):
             source.fail(len(source), f"the file ends before its {count} atoms")
-        frames.append((row + 1 if has_comment else None, range(start, start + count)))
+        frames.append(_Frame(comment, range(start, start + count)))
         row = start + count
-    return frames or source.fail(0, "the file is empty")
+    if not frames:
+        source.fail(0, "the file is empty")
+    return frames
+
+
+def _coordinates(words: list[str]) -> list[float] | None:
+    """Numbers that touch make fewer than three words, and other columns may follow."""
+    for count in (3, 2, 1):
+        numbers = parse_numbers(" ".join(words[:count]))
+        if numbers is not None and len(numbers) == 3:
+            return numbers
+    return None
+
+
+def _atomic_number(label: str) -> int:
+    if label.isdecimal():
+        return int(label)
+    if label.upper() in ("D", "T"):  # the isotopes of hydrogen
+        return 1
+    return element_of_label(label)
 
 
 def _atom(source: Source, row: int) -> Atom:
-    label, _, rest = source[row].partition(" ")
-    numbers = next(
-        (
-            found
-            for words in (3, 2, 1)
-            if len(found := parse_numbers(" ".join(rest.split()[:words])) or []) == 3
-        ),
-        None,
-    )
-    number = (
-        int(label)
-        if label.isdecimal()
-        else element_of_label(label) or int(label.upper() in ("D", "T"))
-    )
-    is_ghost = (
-        bool(re.match(r"(?i)ghost|@|bq|x(?![a-z])", label)) or label.endswith(":") or label == "0"
-    )
-    if numbers is None or not (1 <= number <= 118 or is_ghost):
+    label, *words = source[row].split()
+    position = _coordinates(words)
+    number = _atomic_number(label)
+    is_ghost = bool(re.match(GHOST, label)) or label.endswith(":") or label == "0"
+    if position is None or not (1 <= number <= 118 or is_ghost):
         source.fail(
             row, f"expected an element and three coordinates, but found '{source[row][:60]}'"
         )
-    return Atom(number, np.divide(numbers, BOHR_IN_ANGSTROM), is_ghost=is_ghost)
+    return Atom(number, np.divide(position, BOHR_IN_ANGSTROM), is_ghost=is_ghost)
 
 
 def read(path: Path, options: Options) -> Wavefunction:
-    frames = _frames(source := Source(path))
-    if not -len(frames) <= (options.frame or 0) < len(frames):
+    source = Source(path)
+    frames = _frames(source)
+    chosen = options.frame or 0
+    if not -len(frames) <= chosen < len(frames):
         raise DataError(f"{path} has the frames 0 to {len(frames) - 1}, not {options.frame}")
-    comment_row, rows = frames[options.frame or 0]
-    comment = "" if comment_row is None else source[comment_row]
-    if re.search(r"(?i)properties\s*=\s*(?!\"?\s*(species:S|Z:I):1:pos:R:3)\S", comment):
-        source.fail(rows.start - 1, "the columns must start with the element and the position")
+    comment, rows = frames[chosen]
+    comment_row = rows.start - 1
+    if re.search(OTHER_COLUMNS, comment):
+        source.fail(comment_row, "the columns must start with the element and the position")
+
     atoms = [_atom(source, row) for row in rows]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
     electrons = sum(atom.charge for atom in atoms) - (options.charge or 0)
     result = molecule("an xyz file", atoms, split_electrons(electrons, options.multiplicity))
     if lattice := re.search(r'(?i)lattice\s*=\s*"(.*?)"', comment):
-        make_periodic(
-            result,
-            np.reshape(source.numbers(rows.start - 1, 9, lattice[1]), (3, 3)) / BOHR_IN_ANGSTROM,
-        )
+        vectors = np.reshape(source.numbers(comment_row, 9, lattice[1]), (3, 3))
+        make_periodic(result, vectors / BOHR_IN_ANGSTROM)
+
     if len(frames) > 1 and options.frame is None:
         result.notes.append(f"took the first of {len(frames)} frames; --frame chooses")
-    if not shells:
+    if comment:
+        result.fields["metadata.description"] = comment
+    if shells:
+        basis_fields, _ = import_shells(shells, TREXIO)
+        result.fields |= basis_fields
+    else:
         result.notes.append("an xyz file has no basis set; --basis adds one")
-    return result.changed(
-        {"metadata.description": comment or None}
-        | (import_shells(shells, TREXIO)[0] if shells else {})
-    )
+    return result
+
+
+def _lattice_comment(wavefunction: Wavefunction) -> str:
+    vectors = [wavefunction[f"cell.{axis}"] for axis in "abc"]
+    numbers = " ".join(f"{x:.12f}" for x in np.ravel(vectors) * BOHR_IN_ANGSTROM)
+    return f'Lattice="{numbers}" Properties=species:S:1:pos:R:3 pbc="T T T"'
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     positions = np.asarray(wavefunction["nucleus.coord"]) * BOHR_IN_ANGSTROM
-    is_real = np.asarray(wavefunction.get("nucleus.charge", np.ones(len(positions)))) != 0
-    atoms = [
-        f"{s:<2} {x:18.12f} {y:18.12f} {z:18.12f}\n"
-        for s, (x, y, z), real in zip(wavefunction.symbols, positions, is_real)
-        if real
-    ]
-    comment = printable(wavefunction.get("metadata.description", ""))
+    charges = np.asarray(wavefunction.get("nucleus.charge", np.ones(len(positions))))
+    lines = []
+    for symbol, (x, y, z), charge in zip(wavefunction.symbols, positions, charges):
+        if charge != 0:
+            lines.append(f"{symbol:<2} {x:18.12f} {y:18.12f} {z:18.12f}\n")
     if wavefunction.is_periodic:
-        lattice = np.ravel([wavefunction[f"cell.{axis}"] for axis in "abc"]) * BOHR_IN_ANGSTROM
-        comment = f'Lattice="{" ".join(f"{x:.12f}" for x in lattice)}" Properties=species:S:1:pos:R:3 pbc="T T T"'
-    if not np.all(is_real):
+        comment = _lattice_comment(wavefunction)
+    else:
+        comment = printable(wavefunction.get("metadata.description", ""))
+    if np.any(charges == 0):
         wavefunction.notes.append("ghost atoms are left out")
-    path.write_text(f"{len(atoms)}\n{comment}\n{''.join(atoms)}", encoding="utf-8")
+    path.write_text(f"{len(lines)}\n{comment}\n{''.join(lines)}", encoding="utf-8")

@@ -3,111 +3,141 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._model import BOHR_IN_ANGSTROM, element_of_label
 from ...basis import ForeignShell
-from .._assemble import Atom, Term, momenta_of, shells_of
+from .._imported_shells import momenta_of, shells_of
+from .._imported_system import Atom, Term
 from .._source import Source
 
+# The label, the charge, and the position.
 ATOM = r"(.*?) ?(-?\d+\.\d)((?: ?-?\d*\.\d{5,}){3})"
+# The atom, and then its core electrons and local momentum, or an atom with the same ECP.
+ECP = (
+    r'^PARAMETERS FOR ".*" ON ATOM ?(\d+) '
+    r"(?:WITH ZCORE ?(\d+) AND LMAX ?(\d+)|ARE THE SAME AS ATOM ?(\d+))"
+)
+# The number of the shell, its letter, the exponent, and the coefficients.
+PRIMITIVE = r"(\d+) ([SPDFGHIL]) \d+ (\S+) (.*)"
+
+
+class _PrintedShell(NamedTuple):
+    momenta: list[int]
+    primitives: list[list[float]]  # the exponent, and a coefficient for each momentum
 
 
 def _geometry(source: Source, row: int, unit: float) -> list[Atom]:
+    """A ghost has its charge negated, or 0."""
     atoms = []
     while match := source.match(row, ATOM):
         charge = round(float(match[2]))
         position = np.multiply(source.numbers(row, 3, match[3]), unit)
-        atoms.append(
-            Atom(abs(charge) or element_of_label(match[1]), position, is_ghost=charge <= 0)
-        )
+        number = abs(charge) or element_of_label(match[1])
+        atoms.append(Atom(number, position, is_ghost=charge <= 0))
         row += 1
-    return atoms or source.fail(row, "expected an atom")
+    if not atoms:
+        source.fail(row, "expected an atom")
+    return atoms
+
+
+def _atom_at(source: Source, row: int, atoms: list[Atom], number: str) -> Atom:
+    if not 1 <= int(number) <= len(atoms):
+        source.fail(row, "there is no such atom")
+    return atoms[int(number) - 1]
+
+
+def _ecp_terms(source: Source, row: int) -> list[Term]:
+    terms = []
+    while channel := source.match(row, r"FOR L= ?(\d+) COEFF.*"):
+        row += 1
+        while source[row][0].isdigit():
+            _, coefficient, power, exponent = source.numbers(row, 4)
+            terms.append(Term(int(channel[1]), int(power) - 2, exponent, coefficient))
+            row += 1
+    return terms
 
 
 def _read_ecps(source: Source, atoms: list[Atom]) -> None:
-    for row, match in source.find(
-        r'^PARAMETERS FOR ".*" ON ATOM ?(\d+) (?:WITH ZCORE ?(\d+) AND LMAX ?(\d+)|ARE THE SAME AS ATOM ?(\d+))'
-    ):
-        if not all(1 <= int(number) <= len(atoms) for number in (match[1], match[4] or 1)):
-            source.fail(row, "there is no such atom")
-        atom = atoms[int(match[1]) - 1]
-        if match[4]:
-            model = atoms[int(match[4]) - 1]
-            atom.core, atom.local_momentum, atom.terms = (
-                model.core,
-                model.local_momentum,
-                model.terms,
-            )
-            continue
-        atom.core, atom.local_momentum, atom.terms = int(match[2]), int(match[3]), []
-        row += 1
-        while channel := source.match(row, r"FOR L= ?(\d+) COEFF.*"):
-            while source[row := row + 1][0].isdigit():
-                _, coefficient, power, exponent = source.numbers(row, 4)
-                atom.terms.append(Term(int(channel[1]), int(power) - 2, exponent, coefficient))
+    for row, match in source.find(ECP):
+        number, core, local_momentum, same_as = match.groups()
+        atom = _atom_at(source, row, atoms, number)
+        if same_as:
+            model = _atom_at(source, row, atoms, same_as)
+            atom.core = model.core
+            atom.local_momentum = model.local_momentum
+            atom.terms = model.terms
+        else:
+            atom.core = int(core)
+            atom.local_momentum = int(local_momentum)
+            atom.terms = _ecp_terms(source, row + 1)
 
 
 def read_atoms(source: Source, before: int) -> list[Atom]:
     """In the last geometry before a row."""
-    atoms = _geometry(
-        source, source.need(r"^ATOM ATOMIC COORDINATES \(BOHR\)$", "a geometry")[0] + 2, 1
-    )
-    if moved := source.last(r"^COORDINATES OF ALL ATOMS ARE \(ANGS\)$", before):
-        for atom, later in zip(atoms, _geometry(source, moved[0] + 3, 1 / BOHR_IN_ANGSTROM)):
-            atom.position = later.position
+    first = source.need(r"^ATOM ATOMIC COORDINATES \(BOHR\)$", "a geometry")
+    atoms = _geometry(source, first.row + 2, 1)
+    if last := source.last(r"^COORDINATES OF ALL ATOMS ARE \(ANGS\)$", before):
+        moved_atoms = _geometry(source, last.row + 3, 1 / BOHR_IN_ANGSTROM)
+        for atom, moved in zip(atoms, moved_atoms):
+            atom.position = moved.position
     _read_ecps(source, atoms)
     return atoms
 
 
 def read_electrons(source: Source) -> tuple[int, int]:
-    """With ECPs the counts are printed again, without the cores."""
-    up, down = (
-        int(
-            source.need(
-                rf"^NUMBER OF OCCUPIED ORBITALS \({spin} ?\)(?: KEPT IS)? ?= ?(\d+)",
-                "the electrons",
-            )[1][1]
-        )
-        for spin in ("ALPHA", "BETA")
-    )
-    return up, down
+    """Up and down. With ECPs the counts are printed again, without the cores."""
+
+    def count(spin: str) -> int:
+        expression = rf"^NUMBER OF OCCUPIED ORBITALS \({spin} ?\)(?: KEPT IS)? ?= ?(\d+)"
+        return int(source.need(expression, "the electrons").match[1])
+
+    return count("ALPHA"), count("BETA")
 
 
-def _blocks(source: Source, row: int) -> list[dict[int, tuple[list[int], list[list[float]]]]]:
+def _blocks(source: Source, start: int) -> list[dict[int, _PrintedShell]]:
     """For each atom that is listed, its shells by their numbers."""
-    blocks: list[dict[int, tuple[list[int], list[list[float]]]]] = []
-    while not source[row := row + 1].upper().startswith("TOTAL NUMBER OF"):
-        if not (primitive := source.match(row, r"(\d+) ([SPDFGHIL]) \d+ (\S+) (.*)")) or not blocks:
+    blocks: list[dict[int, _PrintedShell]] = []
+    for row in source.rows_until(start, "TOTAL NUMBER OF"):
+        primitive = source.match(row, PRIMITIVE)
+        if not primitive or not blocks:  # the label of an atom
             blocks.append({})
             continue
-        momenta = momenta_of(primitive[2])
-        coefficients = (
-            " ".join(re.findall(r"\((.*?)\)", primitive[4])) or primitive[4]
-        )  # old versions print both forms
-        values = source.numbers(row, 1 + len(momenta), f"{primitive[3]} {coefficients}")
-        blocks[-1].setdefault(int(primitive[1]), (momenta, []))[1].append(values)
+        number, letter, exponent, printed = primitive.groups()
+        momenta = momenta_of(letter)
+        # Old versions print each coefficient in two forms, and ours is in parentheses.
+        coefficients = " ".join(re.findall(r"\((.*?)\)", printed)) or printed
+        values = source.numbers(row, 1 + len(momenta), f"{exponent} {coefficients}")
+        shell = blocks[-1].setdefault(int(number), _PrintedShell(momenta, []))
+        shell.primitives.append(values)
     return blocks
 
 
 def read_shells(source: Source, atom_count: int) -> list[ForeignShell]:
-    """Of atoms that symmetry makes equal only the last is listed. The shell numbers that are
-    skipped tell how many come before it."""
-    row = source.need(r"^SHELL TYPE PRIM", "a basis set")[0]
+    """All are Cartesian.
+
+    Of atoms that symmetry makes equal only the last is listed. The shell numbers that are skipped
+    tell how many come before it.
+    """
+    row = source.need(r"^SHELL TYPE PRIM", "a basis set").row
     shells: list[ForeignShell] = []
-    atom = seen = 0
-    for block in _blocks(source, row):
-        copies, rest = divmod(max(block) - seen, len(block)) if block else (1, 0)
-        if rest:
-            source.fail(row, f"the numbers of the shells before {max(block)} do not add up")
-        for owner in range(atom, atom := atom + copies):
-            shells += [
-                shell
-                for momenta, table in block.values()
-                for shell in shells_of(owner, momenta, False, np.array(table))
-            ]
-        seen = max(block, default=seen)
-    if atom != atom_count:
-        source.fail(row, f"the basis set is for {atom} atoms, but there are {atom_count}")
+    atoms_seen = 0
+    shells_seen = 0
+    for block in _blocks(source, row + 1):
+        if not block:  # an atom without functions
+            atoms_seen += 1
+            continue
+        last_shell = max(block)
+        copies, rest = divmod(last_shell - shells_seen, len(block))
+        if rest != 0:
+            source.fail(row, f"the numbers of the shells before {last_shell} do not add up")
+        for atom in range(atoms_seen, atoms_seen + copies):
+            for momenta, primitives in block.values():
+                shells += shells_of(atom, momenta, is_pure=False, table=np.array(primitives))
+        atoms_seen += copies
+        shells_seen = last_shell
+    if atoms_seen != atom_count:
+        source.fail(row, f"the basis set is for {atoms_seen} atoms, but there are {atom_count}")
     return shells

@@ -11,58 +11,82 @@ import numpy as np
 from ..._model import Wavefunction
 from ..._physics import one_body_density
 from ..._support import Array, printable
-from ...basis import LETTERS, MOLDEN, Basis, export_shells
+from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
 
 
-def _lines(wavefunction: Wavefunction) -> Iterator[str]:
-    wavefunction.require_real_molecule()
-    basis = Basis(wavefunction)
-    shells, matrix = export_shells(basis, MOLDEN)
-    coefficients = wavefunction["mo.coefficient"] @ matrix
-    yield "[Molden Format]\n[Atoms] (AU)"
-    for atom, (symbol, charge, (x, y, z)) in enumerate(
-        zip(wavefunction.symbols, wavefunction["nucleus.charge"], basis.centres), 1
-    ):
-        yield f"{symbol:<2} {atom:4d} {round(charge):3d} {x:22.14f} {y:22.14f} {z:22.14f}"
+def _atom_lines(wavefunction: Wavefunction, centres: Array) -> Iterator[str]:
+    yield "[Atoms] (AU)"
+    atoms = zip(wavefunction.symbols, wavefunction["nucleus.charge"], centres)
+    for number, (symbol, charge, (x, y, z)) in enumerate(atoms, 1):
+        yield f"{symbol:<2} {number:4d} {round(charge):3d} {x:22.14f} {y:22.14f} {z:22.14f}"
+
+
+def _shell_lines(shells: list[ForeignShell], is_cartesian: bool) -> Iterator[str]:
     yield "[GTO]"
     for atom in sorted({shell.atom for shell in shells}):
         yield f"{atom + 1} 0"
-        for shell in (shell for shell in shells if shell.atom == atom):
+        own_shells = [shell for shell in shells if shell.atom == atom]
+        for shell in own_shells:
             yield f" {LETTERS[shell.momentum]} {len(shell.exponents):3d} 1.00"
-            yield from (
-                f" {a:24.16e} {c:24.16e}" for a, c in zip(shell.exponents, shell.coefficients)
-            )
+            for exponent, coefficient in zip(shell.exponents, shell.coefficients):
+                yield f" {exponent:24.16e} {coefficient:24.16e}"
         yield ""
-    yield "[6D]\n[10F]\n[15G]" if basis.is_cartesian else "[5D]\n[7F]\n[9G]"
-    if np.any(wavefunction.core_electrons):
-        wavefunction.notes.append(
-            "a Molden file holds the core electrons of an ECP, but not its parameters"
-        )
-        yield "[Core]"
-        yield from (
-            f"{atom} : {core}" for atom, core in enumerate(wavefunction.core_electrons, 1) if core
-        )
-    yield "[MO]"
-    yield from _orbital_lines(wavefunction, coefficients)
+    if is_cartesian:
+        yield "[6D]\n[10F]\n[15G]"
+    else:
+        yield "[5D]\n[7F]\n[9G]"
+
+
+def _core_lines(wavefunction: Wavefunction) -> Iterator[str]:
+    if not np.any(wavefunction.core_electrons):
+        return
+    wavefunction.notes.append(
+        "a Molden file holds the core electrons of an ECP, but not its parameters"
+    )
+    yield "[Core]"
+    for number, core in enumerate(wavefunction.core_electrons, 1):
+        if core != 0:
+            yield f"{number} : {core}"
 
 
 def _orbital_lines(wavefunction: Wavefunction, coefficients: Array) -> Iterator[str]:
-    count, spins = len(coefficients), wavefunction.spins
-    if (occupations := wavefunction.get("mo.occupation")) is None:
+    """`coefficients` has the axes (orbital, function of the file). Alpha orbitals come first."""
+    count = len(coefficients)
+    spins = wavefunction.spins
+    occupations = wavefunction.get("mo.occupation")
+    if occupations is None:
         density, origin = one_body_density(wavefunction)
         occupations = density.diagonal()
         wavefunction.notes.append(f"there is no mo.occupation, so Occup comes from {origin}")
     if "mo.energy" not in wavefunction:
         wavefunction.notes.append("there is no mo.energy, so Ene is 0")
-    energies, symmetries = (
-        wavefunction.get("mo.energy", np.zeros(count)),
-        wavefunction.get("mo.symmetry", [""] * count),
-    )
+    energies = wavefunction.get("mo.energy", np.zeros(count))
+    symmetries = wavefunction.get("mo.symmetry", [""] * count)
+
+    yield "[MO]"
     for i in np.argsort(spins, kind="stable"):
-        yield f" Sym= {re.sub(r'[][= ]', '_', printable(symmetries[i].strip())) or 'A'}"
-        yield f" Ene= {energies[i]:.12f}\n Spin= {'Beta' if spins[i] else 'Alpha'}\n Occup= {occupations[i]:.12f}"
-        yield from (f"{ao:5d} {value:24.16e}" for ao, value in enumerate(coefficients[i], 1))
+        symmetry = re.sub(r"[][= ]", "_", printable(symmetries[i].strip())) or "A"
+        spin = "Alpha" if spins[i] == 0 else "Beta"
+        yield f" Sym= {symmetry}"
+        yield f" Ene= {energies[i]:.12f}"
+        yield f" Spin= {spin}"
+        yield f" Occup= {occupations[i]:.12f}"
+        for function, value in enumerate(coefficients[i], 1):
+            yield f"{function:5d} {value:24.16e}"
+
+
+def _lines(wavefunction: Wavefunction) -> Iterator[str]:
+    """With our AOs = T @ Molden's functions, the file's coefficients are mo.coefficient @ T."""
+    wavefunction.require_real_molecule()
+    basis = Basis(wavefunction)
+    shells, matrix = export_shells(basis, MOLDEN)
+    coefficients = wavefunction["mo.coefficient"] @ matrix
+    yield "[Molden Format]"
+    yield from _atom_lines(wavefunction, basis.centres)
+    yield from _shell_lines(shells, basis.is_cartesian)
+    yield from _core_lines(wavefunction)
+    yield from _orbital_lines(wavefunction, coefficients)
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..._model import Wavefunction
 from ..._support import DataError, extra
 from .._options import Options
-from .saved_arrays import add_active_space, add_results, system
+from .saved_results import add_active_space, add_results
+from .saved_system import system
 
 
 def is_checkpoint(path: Path) -> bool:
@@ -20,23 +22,32 @@ def is_checkpoint(path: Path) -> bool:
     return start.startswith(b"\x89HDF") and b'"_atm"' in start
 
 
+def _add_casscf(result: Wavefunction, cas: dict[str, Any]) -> None:
+    vectors: Any = cas.get("ci")
+    if isinstance(vectors, np.ndarray):
+        vectors = [vectors]
+    # With several states, e_tot is the energy of none of them.
+    has_many_states = vectors is not None and len(vectors) > 1
+    energies = [None] * len(vectors) if has_many_states else [cas.get("e_tot")]
+    add_active_space(result, int(cas["ncore"]), int(cas["ncas"]), cas["nelecas"], vectors, energies)
+    if vectors is None:
+        result.notes.append("the checkpoint has no CI vector; chk_ci = True saves it")
+
+
 def read(path: Path, options: Options) -> Wavefunction:
     """PySCF's own load_mol evaluates strings from the file as code, so only the arrays are used."""
     load = extra("pyscf.lib.chkfile").load
-    text, scf, cas = (load(str(path), key) for key in ("mol", "scf", "mcscf"))
-    wanted = (options.orbital_set or ("mcscf" if cas else "scf")).lower()
-    results = cas if wanted in ("mcscf", "casscf") else scf
-    if text is None or not results:
+    mole_json = load(str(path), "mol")
+    scf = load(str(path), "scf")
+    cas = load(str(path), "mcscf")
+    default = "mcscf" if cas else "scf"
+    wanted = (options.orbital_set or default).lower()
+    wants_cas = wanted in ("mcscf", "casscf")
+    results = cas if wants_cas else scf
+    if mole_json is None or not results:
         raise DataError(f"{path} has no molecule with {wanted} results")
-    result, shells = system(json.loads(text), "PySCF", results.get("e_tot"))
+    result, shells = system(json.loads(mole_json), "PySCF", results.get("e_tot"))
     add_results(result, shells, results, options)
-    if results is cas:
-        vectors = cas.get("ci")
-        vectors = [vectors] if isinstance(vectors, np.ndarray) else vectors
-        energies = [None] * len(vectors) if vectors and len(vectors) > 1 else [cas.get("e_tot")]
-        add_active_space(
-            result, int(cas["ncore"]), int(cas["ncas"]), cas["nelecas"], vectors, energies
-        )
-        if vectors is None:
-            result.notes.append("the checkpoint has no CI vector; chk_ci = True saves it")
-    return result.changed({})
+    if wants_cas:
+        _add_casscf(result, cas)
+    return result

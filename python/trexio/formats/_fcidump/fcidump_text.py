@@ -1,0 +1,135 @@
+"""The text of an FCIDUMP file: a Fortran namelist, and then a value and four orbitals a line.
+
+value i j k l    the two-electron integral (ij|kl), in chemists' order
+value i j 0 0    the one-electron integral h_ij
+value i 0 0 0    the energy of orbital i
+value 0 0 0 0    the core energy
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NoReturn
+
+import numpy as np
+
+from ..._binding import parse_integral_lines
+from ..._support import Array, DataError
+from .._source import open_text
+
+BLOCK = 1 << 21  # characters
+MOST_HEADER_LINES = 10_000
+END_OF_HEADER = r"[&$] *END|/|^\s*[&$]\s*$"
+
+# With IUHF=1 the file has six sections, parted by lines of zeros. These are the spins in each.
+SECTION_SPINS = np.array(
+    [
+        [0, 0, 0, 0],  # two-electron, up and up
+        [1, 1, 1, 1],  # down and down
+        [0, 0, 1, 1],  # up and down
+        [0, 0, 0, 0],  # one-electron, up
+        [1, 1, 0, 0],  # down
+        [0, 0, 0, 0],  # the core energy
+    ],
+    np.int32,
+)
+
+
+def _namelist_values(text: str) -> list[str]:
+    """3*1 stands for 1,1,1."""
+    values = []
+    for word in text.replace(",", " ").split():
+        if repeat := re.fullmatch(r"(\d{1,4})\*(.+)", word):
+            values += [repeat[2]] * int(repeat[1])
+        else:
+            values.append(word)
+    return values
+
+
+class Dump:
+    """The keys of a file's header, and its records, which can be read more than once."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.line = 0  # the last one read
+        with open_text(path) as file:
+            header = self._read_header(file)
+        _, *names_and_values = re.split(r"([A-Z]\w*)\s*=", header)
+        names = names_and_values[::2]
+        values = names_and_values[1::2]
+        self.keys = {name: _namelist_values(text) for name, text in zip(names, values)}
+
+    def fail(self, problem: str) -> NoReturn:
+        raise DataError(f"{self.path}, line {max(self.line, 1)}: {problem}")
+
+    def integer(self, key: str, default: int | None = None) -> int:
+        if key not in self.keys and default is not None:
+            return default
+        values = self.keys.get(key)
+        if not values or not re.fullmatch(r"[-+]?\d+", values[0]):
+            self.fail(f"the header needs an integer {key}")
+        return int(values[0])
+
+    def flag(self, key: str) -> bool:
+        text = "".join(self.keys.get(key, []))
+        return bool(re.match(r"\.?T|[1-9]", text))
+
+    def _read_header(self, file: IO[str]) -> str:
+        """In capitals, and without comments."""
+        text = ""
+        for number in range(1, MOST_HEADER_LINES):
+            self.line = number
+            line = file.readline()
+            if not line:
+                break
+            without_comment = re.split("[!#]", line.upper())[0]
+            part, *after_end = re.split(END_OF_HEADER, without_comment)
+            text += f" {part}"
+            if after_end:
+                return text
+        self.fail("the file ends inside the header, which needs &END or /")
+
+    def records(self) -> Iterator[tuple[Array, Array]]:
+        """Indices from 1, of shape (lines, 4), and values.
+
+        In a file with sections, the down-spin orbitals are numbered after the others.
+        """
+        size = self.integer("NORB")
+        has_sections = self.flag("IUHF")
+        section = 0
+        with open_text(self.path) as file:
+            self._read_header(file)
+            while text := file.read(BLOCK) + file.readline():
+                indices, values = self._parse(text.encode("ascii", "replace"), size)
+                if has_sections:
+                    section = _shift_down_spin(indices, size, section)
+                yield indices, values
+        if has_sections and section != len(SECTION_SPINS):
+            self.fail(
+                f"the file ends after {section} of the {len(SECTION_SPINS)} sections that IUHF=1 asks for"
+            )
+
+    def _parse(self, text: bytes, size: int) -> tuple[Array, Array]:
+        indices, values, line_count, is_whole = parse_integral_lines(text, size)
+        self.line += line_count
+        if is_whole:
+            return indices, values
+        line = text.split(b"\n")[line_count - 1].decode().strip()
+        if line.startswith("("):
+            self.fail(
+                "the integrals are complex, and TREXIO cannot hold complex two-electron integrals"
+            )
+        self.fail(f"expected a value and four orbitals from 0 to {size}, but found '{line[:60]}'")
+
+
+def _shift_down_spin(indices: Array, size: int, first_section: int) -> int:
+    """Adds `size` to the down-spin orbitals of some lines. Returns the section of the next line."""
+    is_separator = indices[:, 0] == 0
+    # A separator is put in the section that it opens, since it has no orbital to shift.
+    sections = first_section + np.cumsum(is_separator)
+    shifts = (size * SECTION_SPINS).take(sections, axis=0, mode="clip")
+    shifts[indices == 0] = 0
+    indices += shifts
+    return first_section + int(np.count_nonzero(is_separator))

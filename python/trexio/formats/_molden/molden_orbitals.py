@@ -1,0 +1,104 @@
+"""The [MO] section of a Molden file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._support import Array
+from .._imported_orbitals import Orbitals
+from .._source import Source
+
+
+class Label(NamedTuple):
+    """What follows the = in a row such as Ene= -0.5."""
+
+    row: int
+    text: str
+
+
+@dataclass
+class Entry:
+    """One orbital. Coefficients that are 0 may be left out."""
+
+    row: int
+    labels: dict[str, Label] = field(default_factory=dict)  # by sym, ene, spi or occ
+    coefficients: dict[int, float] = field(default_factory=dict)  # by function, from 1
+
+    @property
+    def last_function(self) -> int:
+        return max(self.coefficients, default=0)
+
+    @property
+    def is_beta(self) -> bool:
+        return "spi" in self.labels and self.labels["spi"].text.lower().startswith("b")
+
+
+def _is_cut_short(entries: list[Entry], ends_the_file: bool) -> bool:
+    """A short last orbital tells only if all the others list every function."""
+    *others, last = [len(entry.coefficients) for entry in entries]
+    if last == 0:
+        return True
+    size = max(entry.last_function for entry in entries)
+    is_dense = len(others) > 1 and all(count == size for count in others)
+    return ends_the_file and is_dense and last < size
+
+
+def read_entries(source: Source, rows: range) -> list[Entry]:
+    entries: list[Entry] = []
+    for row in rows:
+        key, equals, text = source.rows[row].partition("=")
+        if not entries or (equals and entries[-1].coefficients):
+            entries.append(Entry(row))
+        entry = entries[-1]
+        if equals:
+            entry.labels[key.strip().lower()[:3]] = Label(row, text.strip())
+            continue
+        index, value = source.numbers(row, 2)
+        function = int(index)
+        if function < 1 or function != index or function in entry.coefficients:
+            source.fail(row, f"{index:g} is not the number of a further basis function")
+        entry.coefficients[function] = value
+    if _is_cut_short(entries, ends_the_file=rows.stop == len(source)):
+        source.fail(rows.stop - 1, "the file ends inside an orbital")
+    return entries
+
+
+def _labels(entries: list[Entry], key: str) -> list[Label] | None:
+    """None unless every orbital has it."""
+    if not all(key in entry.labels for entry in entries):
+        return None
+    return [entry.labels[key] for entry in entries]
+
+
+def _numbers(source: Source, labels: list[Label]) -> Array:
+    return np.array([source.number(label.row, label.text) for label in labels])
+
+
+def _orbitals(source: Source, entries: list[Entry], size: int) -> Orbitals:
+    coefficients = np.zeros((len(entries), size))
+    for orbital, entry in zip(coefficients, entries):
+        functions = np.array(list(entry.coefficients)) - 1
+        orbital[functions] = list(entry.coefficients.values())
+    orbitals = Orbitals(coefficients)
+    if energies := _labels(entries, "ene"):
+        orbitals.energies = _numbers(source, energies)
+    if occupations := _labels(entries, "occ"):
+        orbitals.occupations = _numbers(source, occupations)
+    if symmetries := _labels(entries, "sym"):
+        orbitals.symmetries = [label.text for label in symmetries]
+    return orbitals
+
+
+def orbital_sets(source: Source, entries: list[Entry], size: int) -> list[Orbitals]:
+    """The alpha orbitals, and the beta ones if there are any, over `size` functions."""
+    alpha = [entry for entry in entries if not entry.is_beta]
+    beta = [entry for entry in entries if entry.is_beta]
+    if not alpha:
+        source.fail(entries[0].row, "there are no alpha orbitals")
+    sets = [_orbitals(source, alpha, size)]
+    if beta:
+        sets.append(_orbitals(source, beta, size))
+    return sets
