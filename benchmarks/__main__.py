@@ -10,11 +10,12 @@ from .fcidump import fcidump
 from .harness import BUILD, libraries
 from .merging import merging
 from .scaling import scaling
+from .syncing import syncing
 from .throughput import importing, throughput
 
 PARTS = {
     part.__name__: part
-    for part in (throughput, importing, compression, checking, fcidump, merging, scaling)
+    for part in (throughput, importing, syncing, compression, checking, fcidump, merging, scaling)
 }
 
 parser = argparse.ArgumentParser(prog="benchmarks", description=__doc__)

@@ -1,3 +1,4 @@
+# HDF5 calls back into the library for as long as a file is open, so dlclose must leave it loaded.
 libtrexio = both_libraries(
   'trexio',
   [core_sources, generated_named],
@@ -5,6 +6,7 @@ libtrexio = both_libraries(
   include_directories: core_includes,
   dependencies: core_dependencies,
   gnu_symbol_visibility: 'hidden',
+  link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
   version: '0.0.0',
   install: true,
 )

@@ -7,6 +7,7 @@ import trexio
 from support import ROOT
 from support.builds import Prefix, shared_prefix
 from support.reference import Reference
+from support.system_calls import Watcher
 from trexio.wavefunction import save
 
 BACK_ENDS = {"hdf5": trexio.TREXIO_HDF5, "text": trexio.TREXIO_TEXT, "memory": trexio.TREXIO_MEMORY}
@@ -72,6 +73,11 @@ def reference():
 def prefix(tmp_path_factory) -> Prefix:
     """The C library installed outside the checkout, with HDF5 if the Python package has it."""
     return shared_prefix(tmp_path_factory, trexio.has_back_end(trexio.TREXIO_HDF5))
+
+
+@pytest.fixture(scope="session")
+def watcher(tmp_path_factory):
+    return Watcher(tmp_path_factory.mktemp("watcher"))
 
 
 @pytest.fixture

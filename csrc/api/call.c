@@ -2,15 +2,27 @@
 
 #include <string.h>
 
-trx_rc trx_begin(trx_call* call, const trexio_t* file) {
-  trx_enter();
-  *call = (trx_call){.handle = trx_handle_find(file)};
-  if (!call->handle)
+#include "store/changes.h"
+
+static trx_rc find_handle(trx_call* call, const trexio_t* file) {
+  if (!(call->handle = trx_handle_find(file)))
     return trx_fail(TREXIO_INVALID_ARG_1, "the file is %s", file ? "closed" : "NULL");
   call->store = call->handle->store;
-  if (!call->store->state)
-    return trx_fail(TREXIO_FILE_ERROR, "lost when another handle changed its mode; open it again");
-  return TREXIO_SUCCESS;
+  return trx_require_usable(call->store);
+}
+
+trx_rc trx_begin(trx_call* call, const trexio_t* file) {
+  *call = (trx_call){0};
+  TRY(trx_enter());
+  TRY(find_handle(call, file));
+  return call->store->is_inherited ? trx_require_unchanged(call->store) : TREXIO_SUCCESS;
+}
+
+trx_rc trx_begin_saving(trx_call* call, const trexio_t* file) {
+  *call = (trx_call){0};
+  TRY(trx_enter());
+  trx_await_updates(file);
+  return find_handle(call, file);
 }
 
 trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target) {
@@ -33,6 +45,10 @@ trx_rc trx_begin_field(trx_call* call, const trexio_t* file, trx_target target, 
 }
 
 trx_rc trx_end(const trx_call* call, trx_rc rc) {
+  trx_store* store = call->store;
+  if (store && store->is_in_change) rc = trx_end_change(store, rc);
+  /* The parent may have written while we read. */
+  if (store && store->is_inherited) rc = trx_latest(rc, trx_require_unchanged(store));
   if (rc != TREXIO_SUCCESS && call->handle) trx_locate(rc, call->handle->name);
   trx_leave();
   return rc;
@@ -42,6 +58,7 @@ trx_rc trx_require_writable(const trx_call* call) {
   if (call->handle->mode == 'r')
     return trx_fail(TREXIO_READONLY, "cannot change %s: the file is open in mode 'r'",
                     call->target.name);
+  call->store->is_in_change = true;
   if (!call->store->is_inherited) return TREXIO_SUCCESS;
   return trx_fail(TREXIO_LOCK_ERROR, "cannot change %s: the parent process opened the file",
                   call->target.name);

@@ -4,6 +4,7 @@
 
 #include "generic.h"
 #include "store/catalog.h"
+#include "store/commit.h"
 #include "store/handles.h"
 
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
 #define TRX_KIND(name) (1u << TREXIO_KIND_##name)
 #define TRX_ANY_KIND (~0u)
 trx_rc trx_begin(trx_call* call, const trexio_t* file);
+trx_rc trx_begin_saving(trx_call* call, const trexio_t* file); /* waits for updates to end */
 trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target);
 trx_rc trx_begin_field(trx_call* call, const trexio_t* file, trx_target target, unsigned kinds);
 trx_rc trx_end(const trx_call* call, trx_rc rc);

@@ -14,13 +14,19 @@ static trx_rc check_open_arguments(const char* name, char mode, back_end_t back_
   return TREXIO_SUCCESS;
 }
 
+/* Only to look at a file that is marked already leaves it as it is. */
+static trx_rc mark_unsafe(trx_store* store) {
+  trx_entry* unsafe = TRX_ENTRY(store, metadata_unsafe);
+  int64_t mark;
+  if (trx_integer_or(store, unsafe, 0, &mark) == TREXIO_SUCCESS && mark == 1) return TREXIO_SUCCESS;
+  return trx_put_integer(store, unsafe, 1);
+}
+
 static trx_rc open_file(const char* name, char mode, back_end_t back_end, trexio_t** file) {
   trx_handle* handle;
   TRY(trx_handle_open(name, mode, back_end, &handle));
-  if (mode == 'u') {
-    const trx_rc rc = trx_put_integer(handle->store, TRX_ENTRY(handle->store, metadata_unsafe), 1);
-    if (rc != TREXIO_SUCCESS) return trx_latest(rc, trx_handle_close(handle));
-  }
+  const trx_rc rc = mode == 'u' ? mark_unsafe(handle->store) : TREXIO_SUCCESS;
+  if (rc != TREXIO_SUCCESS) return trx_handle_close(handle, rc);
   *file = handle->ticket;
   return TREXIO_SUCCESS;
 }
@@ -30,8 +36,8 @@ trexio_t* trexio_open(const char* file_name, char mode, back_end_t back_end,
   trexio_t* file = NULL;
   trx_rc rc = check_open_arguments(file_name, mode, back_end);
   if (rc == TREXIO_SUCCESS) {
-    trx_enter();
-    rc = trx_locate(open_file(file_name, mode, back_end, &file), file_name);
+    rc = trx_enter();
+    if (rc == TREXIO_SUCCESS) rc = open_file(file_name, mode, back_end, &file);
     trx_leave();
   }
   if (rc_open) *rc_open = rc;
@@ -84,39 +90,33 @@ static trx_rc finish_writing(trx_store* store, char mode) {
   trx_rc rc = check_determinants(store);
   rc = trx_latest(rc, complete_electrons(store, mode));
   rc = trx_latest(rc, trx_stamp_version(store));
-  return trx_latest(rc, trx_store_save(store, false));
+  return trx_latest(rc, trx_commit(store, TRX_CLOSE));
 }
 
 /* Three calls report a bad handle as a bad file, and programs rely on it. */
-static trx_rc begin_on_file(trx_call* call, const trexio_t* file) {
-  return trx_begin(call, file) == TREXIO_SUCCESS ? TREXIO_SUCCESS : TREXIO_FILE_ERROR;
-}
+static trx_rc as_bad_file(trx_rc rc) { return rc == TREXIO_INVALID_ARG_1 ? TREXIO_FILE_ERROR : rc; }
 
 trexio_exit_code trexio_close(trexio_t* file) {
   trx_call call;
-  trx_rc rc = begin_on_file(&call, file);
-  trx_handle* handle = call.handle;
-  if (!handle) return trx_end(&call, rc);
-  if (rc == TREXIO_SUCCESS && handle->mode != 'r' && !call.store->is_inherited)
-    rc = finish_writing(call.store, handle->mode);
-  rc = trx_latest(rc, trx_store_release(handle->store, handle->mode != 'r'));
-  trx_locate(rc, handle->name);
-  handle->store = NULL;
-  trx_handle_close(handle);
+  trx_rc rc = as_bad_file(trx_begin_saving(&call, file));
+  if (!call.handle) return trx_end(&call, rc);
+  if (rc == TREXIO_SUCCESS && call.handle->mode != 'r' && !call.store->is_inherited)
+    rc = finish_writing(call.store, call.handle->mode);
+  rc = trx_handle_close(call.handle, rc);
   trx_leave();
   return rc;
 }
 
 trexio_exit_code trexio_flush(trexio_t* file) {
   trx_call call;
-  trx_rc rc = begin_on_file(&call, file);
-  if (rc == TREXIO_SUCCESS && call.handle->mode != 'r') rc = trx_store_save(call.store, true);
+  trx_rc rc = as_bad_file(trx_begin_saving(&call, file));
+  if (rc == TREXIO_SUCCESS && call.handle->mode != 'r') rc = trx_commit(call.store, TRX_FLUSH);
   return trx_end(&call, rc);
 }
 
 trexio_exit_code trexio_set_one_based(trexio_t* file) {
   trx_call call;
-  const trx_rc rc = begin_on_file(&call, file);
+  const trx_rc rc = as_bad_file(trx_begin(&call, file));
   if (rc == TREXIO_SUCCESS) call.handle->index_base = 1;
   return trx_end(&call, rc);
 }
@@ -176,6 +176,10 @@ trexio_exit_code trexio_inquire(const char* file_name) {
   if (!file_name) return trx_bad_argument(1, "is NULL");
   if (!trx_examine(AT_FDCWD, file_name, &status))
     return trx_fail_errno(TREXIO_FAILURE, errno, "%s", file_name);
+  /* A refusal to enter has the code of a lock, and says nothing about the file. */
+  rc = trx_enter();
+  trx_leave();
+  TRY(rc);
   trexio_t* file = trexio_open(file_name, 'r', TREXIO_AUTO, &rc);
   if (file) return trexio_close(file);
   return rc == TREXIO_LOCK_ERROR ? TREXIO_SUCCESS : rc;

@@ -13,10 +13,11 @@ trexio_exit_code trexio_hdf5_version(int32_t* major, int32_t* minor, int32_t* pa
   REQUIRE(patch, 3);
   TRY(trx_backend_for(TREXIO_HDF5, &backend));
 #ifdef TRX_HAVE_HDF5
-  trx_enter();
-  const bool is_known = trx_hdf5_version(version);
+  trx_rc rc = trx_enter();
+  if (rc == TREXIO_SUCCESS && !trx_hdf5_version(version))
+    rc = trx_fail(TREXIO_FAILURE, "HDF5 does not start");
   trx_leave();
-  if (!is_known) return trx_fail(TREXIO_FAILURE, "HDF5 does not start");
+  TRY(rc);
 #endif
   *major = (int32_t)version[0];
   *minor = (int32_t)version[1];

@@ -93,7 +93,9 @@ static trx_rc save(const trx_call* call, const trx_shape* shape, const void* sto
     return trx_fail(TREXIO_INVALID_NUM, "%s is a dimension and must be at least 1, not %" PRId64,
                     call->field->name, *(const int64_t*)stored);
   }
-  return trx_put(call->store, call->entry, shape, stored, (size_t)trx_elements(shape) * TRX_WORD);
+  const int64_t size = trx_elements(shape) * TRX_WORD;
+  if (size >= TRX_BULK_BYTES) TRY(trx_offer_checkpoint(call->store, call->field));
+  return trx_put(call->store, call->entry, shape, stored, (size_t)size);
 }
 
 static trx_rc read_numbers(const trx_call* call, void* values, int64_t count, int32_t type) {

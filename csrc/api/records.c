@@ -144,6 +144,7 @@ static trx_rc write_records(const trx_call* call, const request* r) {
     stream->layout.index_limit = TRX_MAX(stream->layout.index_limit, limit);
   }
   if (r->count == 0) return TREXIO_SUCCESS;
+  if (trx_stream_will_send(stream, r->count)) TRY(trx_offer_checkpoint(call->store, call->field));
   return trx_stream_append(call->store, call->entry, r->count, r->indices, r->values,
                            call->handle->index_base);
 }

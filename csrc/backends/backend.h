@@ -30,12 +30,27 @@ static inline int trx_index_bytes(const trx_layout* layout) {
 
 typedef trx_rc trx_field_visitor(void* context, const trx_field* field);
 
+/* Where a file is, and on what terms it is open. The store owns it, and it outlives the state. */
 typedef struct {
-  /* Opening to write creates what is missing, and then sets *is_new. */
-  trx_rc (*open)(const char* path, bool writable, void** state, bool* is_new);
-  /* Saves all changes, such that a kill at any moment leaves those of the last commit. */
-  trx_rc (*commit)(void* state, bool sync);
-  /* Changes since the last commit may be dropped. In a forked child the file is not touched. */
+  int fd;     /* of the file or the folder; -1 in memory */
+  char* name; /* the real path when it was opened, or the label of a file in memory */
+  bool is_writable;
+  bool waits;           /* each step of a commit is on the device before the next begins */
+  bool is_new;          /* opening found nothing there */
+  bool was_interrupted; /* opening found what a killed writer left */
+} trx_place;
+
+typedef struct {
+  /* Takes the lock. A writer finishes or drops an interrupted commit; a reader reads around it. */
+  trx_rc (*open)(trx_place* place, void** state);
+  /* Saves all changes in one step: a kill at any moment leaves either all of them or none. No other
+   * operation changes what a later open finds. */
+  trx_rc (*commit)(void* state);
+  /* Waits until the device has all that is committed, by whichever process. */
+  trx_rc (*sync)(void* state);
+  /* Lets go of what another library holds for the file, until the next operation. May be NULL. */
+  trx_rc (*rest)(void* state);
+  /* Drops the changes since the last commit. In a forked child the file is not touched. */
   trx_rc (*close)(void* state);
 
   /* Visits each stored field that the format does not know. May be NULL. */
@@ -61,15 +76,14 @@ typedef struct {
   trx_rc (*append_records)(void* state, const trx_layout* layout, int64_t count,
                            const int32_t* indices, const void* values);
 
+  /* Cuts off what lies past the count of a stream, for other programs' sake. May be NULL. */
+  trx_rc (*trim_records)(void* state, const trx_layout* layout);
+
   /* Sets the deflate level of what is created from now on. May be NULL. */
   trx_rc (*compress)(void* state, int level);
 } trx_backend;
 
 extern const trx_backend trx_hdf5_backend, trx_text_backend, trx_memory_backend;
-
-/* The first 8 bytes of an HDF5 file until its first commit. A writer that finds them starts anew.
- */
-#define TRX_UNFINISHED_MARK "TRXDRAFT"
 
 bool trx_hdf5_version(unsigned version[3]);
 

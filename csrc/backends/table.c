@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "signature.h"
 #include "support/system.h"
 
 static const trx_backend* const backends[] = {
@@ -36,12 +37,10 @@ static bool has_bytes(int fd, int64_t offset, const char* bytes) {
          memcmp(found, bytes, sizeof found) == 0;
 }
 
-/* Why a file is not HDF5, or NULL. The signature may follow a user block of 512 * 2^n bytes. */
+/* Why a file is not HDF5, or NULL. */
 static const char* objection_to_hdf5(int fd, int64_t size) {
-  for (int64_t offset = 0; offset < size; offset = TRX_MAX(512, 2 * offset)) {
-    if (has_bytes(fd, offset, "\211HDF\r\n\032\n")) return NULL;
-  }
-  if (has_bytes(fd, 0, TRX_UNFINISHED_MARK)) return NULL;
+  int64_t offset;
+  if (trx_find_signature(fd, size, &offset) != TRX_SIGNATURE_ABSENT) return NULL;
   if (size == 0) return "it is empty";
   if (has_bytes(fd, 0, "version ") && has_bytes(fd, 16, "git-lfs.")) {
     return "it is a Git LFS pointer; fetch the data with `git lfs pull`";
@@ -79,4 +78,17 @@ trx_rc trx_identify(const char* path, bool writable, back_end_t* id) {
   }
   *id = found;
   return TREXIO_SUCCESS;
+}
+
+trx_rc trx_open_path(const char* path, back_end_t id, bool writable, bool creates, int* fd) {
+  if (id == TREXIO_TEXT) {
+    if (creates && !trx_make_folder(AT_FDCWD, path) && errno != EEXIST)
+      return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create the folder");
+    *fd = trx_open_at(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
+  } else {
+    *fd = trx_open_at(AT_FDCWD, path, (writable ? O_RDWR : O_RDONLY) | (creates ? O_CREAT : 0));
+  }
+  if (*fd >= 0) return TREXIO_SUCCESS;
+  return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open%s",
+                        id == TREXIO_TEXT ? " the folder" : "");
 }

@@ -10,8 +10,9 @@ typedef struct trexio_s trexio_t;
 trexio_t* trexio_open(const char* file_name, char mode, back_end_t back_end,
                       trexio_exit_code* rc_open);
 
-/* Saves the data and releases the handle, whatever it returns. On a writable file it stores
- * electron.num, and reports electron or determinant counts that disagree. */
+/* Saves the data and releases the handle, whatever it returns; only a signal handler that has
+ * interrupted another call gets TREXIO_LOCK_ERROR, and nothing is done. On a writable file it
+ * stores electron.num, and reports electron or determinant counts that disagree. */
 trexio_exit_code trexio_close(trexio_t* file);
 
 /* Saves all that was written so far, and waits until the device has it. */
@@ -40,7 +41,13 @@ trexio_exit_code trexio_get_int64_num(trexio_t* file, int32_t* num);
 /* TREXIO_SUCCESS for a TREXIO file, TREXIO_FAILURE if nothing is there, else an error. */
 trexio_exit_code trexio_inquire(const char* file_name);
 
-/* Copies a TREXIO file. Gives TREXIO_FILE_ERROR if the destination exists. */
+/* Finishes or drops, in place, the commit of a writer that was killed, so that other programs can
+ * use the file again. Sets *was_interrupted, which may be NULL, to 1 if there was one, else to 0.
+ */
+trexio_exit_code trexio_recover(const char* file_name, int32_t* was_interrupted);
+
+/* Copies a TREXIO file, after saving what this process has written to it. Gives TREXIO_FILE_ERROR
+ * if the destination exists. */
 trexio_exit_code trexio_cp(const char* source, const char* destination);
 
 /* Plain file operations. Removal never follows a link, and succeeds if nothing is there. */

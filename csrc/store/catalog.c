@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "changes.h"
+
 #define MOST_PRIVATE_FIELDS 10000
 
 /* An entry for a field that the format does not know, in one allocation. */
@@ -46,6 +48,7 @@ void trx_catalog_reset(trx_store* store) {
   }
   store->is_explored = false;
   store->private_count = 0;
+  store->last_bulk_group = NULL;
 }
 
 /* "basis_num" in the group basis is basis.num. A key without that prefix is kept whole. */
@@ -255,7 +258,10 @@ trx_rc trx_put(trx_store* store, trx_entry* entry, const trx_shape* shape, const
       TRY(trx_put_integer(store, dimension, dimension->integer));
   }
   TRY(trx_probe(store, entry));
+  TRY(trx_begin_change(store));
   TRY(store->backend->write(store->state, field, shape, data, size));
+  if (entry->stored && !entry->is_implied) store->transaction.has_replaced = true;
+  else store->transaction.has_new_fields = true;
   const trx_field* outdated = entry->stored != field ? entry->stored : NULL;
   *entry = (trx_entry){
       .field = field, .is_probed = true, .stored = field, .shape = *shape, .next = entry->next};
@@ -272,6 +278,8 @@ trx_rc trx_put_integer(trx_store* store, trx_entry* entry, int64_t value) {
 /* Asks the back end, not the entry: a damaged field must be removable, and a new stream may not
  * have reached the back end yet. */
 trx_rc trx_remove(trx_store* store, trx_entry* entry) {
+  TRY(trx_begin_change(store));
+  store->transaction.has_replaced = true;
   for (const trx_field* form = entry->field; form; form = form->former)
     TRY(store->backend->remove(store->state, form));
   forget(entry);

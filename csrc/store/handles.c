@@ -4,40 +4,62 @@
 #include <stdlib.h>
 #include <string.h>
 
-static pthread_once_t lock_once = PTHREAD_ONCE_INIT;
-static pthread_mutex_t lock;
+#include "changes.h"
+#include "support/process.h"
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t update_ended = PTHREAD_COND_INITIALIZER;
 static trx_handle* handles;
+static bool is_exiting, needs_exit_handler;
 
-/* This kind of mutex tells a thread that it holds the lock already, where others would hang. */
-static void create_lock(void) {
-  pthread_mutexattr_t kind;
-  pthread_mutexattr_init(&kind);
-  pthread_mutexattr_settype(&kind, PTHREAD_MUTEX_ERRORCHECK);
-  pthread_mutex_init(&lock, &kind);
-  pthread_mutexattr_destroy(&kind);
-}
+/* It rises before the lock is taken and falls after, so a signal handler never waits for itself. */
+static TRX_THREAD_LOCAL volatile int depth;
+static TRX_THREAD_LOCAL bool is_the_exiting_thread;
+static TRX_THREAD_LOCAL int own_updates;
 
-void trx_enter(void) {
-  pthread_once(&lock_once, create_lock);
+static void close_down(void);
+
+trx_rc trx_enter(void) {
+  if (++depth > 1) {
+    trx_set_fixed_error("refused: called from a signal handler in the middle of another call");
+    return TREXIO_LOCK_ERROR;
+  }
   pthread_mutex_lock(&lock);
+  if (!is_exiting) return TREXIO_SUCCESS;
+  if (!is_the_exiting_thread) return trx_fail(TREXIO_LOCK_ERROR, "refused: the process is exiting");
+  /* The host's own exit handlers may still write. */
+  if (needs_exit_handler && atexit(close_down) != 0) return trx_no_memory();
+  needs_exit_handler = false;
+  return TREXIO_SUCCESS;
 }
 
-void trx_leave(void) { pthread_mutex_unlock(&lock); }
+void trx_leave(void) {
+  if (depth == 1) pthread_mutex_unlock(&lock);
+  depth--;
+}
 
 /* A signal handler may call exit in the middle of one of our calls, when nothing is fit to save. */
-static void save_at_exit(void) {
-  if (pthread_mutex_lock(&lock) != 0) {
+static void close_down(void) {
+  if (++depth > 1) {
     trx_disown_files();
-    return;
+  } else {
+    pthread_mutex_lock(&lock);
+    is_exiting = is_the_exiting_thread = needs_exit_handler = true;
+    trx_stores_close_down();
   }
-  trx_stores_save_all();
   trx_leave();
+}
+
+static void enter_before_fork(void) {
+  trx_enter();
+  trx_stores_watch_fork();
 }
 
 static void leave_in_child(void) {
   trx_stores_mark_inherited();
+  for (trx_handle* handle = handles; handle; handle = handle->next) handle->updates = 0;
+  pthread_cond_init(&update_ended, NULL); /* its waiters stayed in the parent */
   trx_leave();
-  create_lock(); /* the child is not the owner that the old one knows */
 }
 
 /* Exit handlers run last to first. Ours must precede the one that a back end's library sets when
@@ -45,18 +67,46 @@ static void leave_in_child(void) {
 static trx_rc watch_process(back_end_t back_end) {
   static bool watches_fork;
   static unsigned watched_back_ends;
-  if (!watches_fork && pthread_atfork(trx_enter, trx_leave, leave_in_child) != 0)
+  if (!watches_fork && pthread_atfork(enter_before_fork, trx_leave, leave_in_child) != 0)
     return trx_no_memory();
   watches_fork = true;
-  if (!(watched_back_ends & (1u << back_end)) && atexit(save_at_exit) != 0) return trx_no_memory();
+  if (!(watched_back_ends & (1u << back_end)) && atexit(close_down) != 0) return trx_no_memory();
   watched_back_ends |= 1u << back_end;
   return TREXIO_SUCCESS;
+}
+
+void trx_handle_begin_update(trx_handle* handle) {
+  own_updates++;
+  if (handle->store->back_end == TREXIO_MEMORY) return;
+  handle->updates++;
+  handle->store->updates++;
+}
+
+static void end_updates(trx_handle* handle, int count, bool is_whole) {
+  if (count == 0) return;
+  if (!is_whole) trx_store_fail(handle->store, "an update stopped halfway", 0);
+  handle->updates -= count;
+  handle->store->updates -= count;
+  pthread_cond_broadcast(&update_ended);
+}
+
+void trx_handle_end_update(trx_handle* handle, bool is_whole) {
+  if (own_updates == 0) return;
+  own_updates--;
+  if (handle) end_updates(handle, TRX_MIN(handle->updates, 1), is_whole);
+}
+
+/* A thread that is in an update itself does not wait: two such could wait for each other. */
+void trx_await_updates(const trexio_t* file) {
+  for (const trx_handle* handle;
+       own_updates == 0 && (handle = trx_handle_find(file)) && handle->store->updates > 0;)
+    pthread_cond_wait(&update_ended, &lock);
 }
 
 trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** result) {
   static uintptr_t tickets = 0x10000;
   trx_handle* handle = calloc(1, sizeof *handle + strlen(name) + 1);
-  if (!handle) return trx_no_memory();
+  if (!handle) return trx_locate(trx_no_memory(), name);
   handle->ticket = (trexio_t*)(tickets += 16);
   handle->mode = mode;
   strcpy(handle->name, name);
@@ -64,14 +114,17 @@ trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_han
   handles = handle;
   trx_rc rc = trx_store_acquire(name, back_end, mode != 'r', &handle->store);
   if (rc == TREXIO_SUCCESS) rc = watch_process(handle->store->back_end);
-  if (rc != TREXIO_SUCCESS) return trx_latest(rc, trx_handle_close(handle));
+  if (rc != TREXIO_SUCCESS) return trx_handle_close(handle, rc);
   *result = handle;
   return TREXIO_SUCCESS;
 }
 
-trx_rc trx_handle_close(trx_handle* handle) {
-  const trx_rc rc =
-      handle->store ? trx_store_release(handle->store, handle->mode != 'r') : TREXIO_SUCCESS;
+trx_rc trx_handle_close(trx_handle* handle, trx_rc rc) {
+  if (handle->store) {
+    end_updates(handle, handle->updates, false);
+    rc = trx_latest(rc, trx_store_release(handle->store, handle->mode != 'r'));
+  }
+  trx_locate(rc, handle->name);
   trx_handle** link = &handles;
   while (*link != handle) link = &(*link)->next;
   *link = handle->next;

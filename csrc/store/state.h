@@ -35,15 +35,42 @@ typedef struct trx_entry {
   struct trx_entry* next;
 } trx_entry;
 
+/* What TREXIO_SYNC asks for. By default a new file is not waited for until it holds saved data. */
+typedef enum { TRX_SYNC_SAVED, TRX_SYNC_ALWAYS, TRX_SYNC_NEVER } trx_sync_policy;
+
+/* What has happened since the last commit. */
+typedef struct {
+  bool is_changed;
+  bool has_new_fields;
+  bool has_replaced; /* or deleted: only all of the changes together make sense */
+} trx_transaction;
+
+/* Lets a forked child see that the file is no longer as it was at the fork. */
+typedef struct {
+  volatile uint64_t* changes; /* shared with the parent, which counts */
+  uint64_t changes_then;
+  trx_status status_then;
+} trx_fork_watch;
+
 typedef struct trx_store {
-  char* name; /* the real path, or the label of a file in memory */
+  trx_place place;
   trx_identity identity;
   back_end_t back_end;
   const trx_backend* backend;
   void* state; /* NULL if reopening failed */
-  bool is_writable;
+
+  trx_sync_policy policy;
+  bool is_settled; /* the device has all that was committed before */
+  trx_transaction transaction;
+  const char* last_bulk_group;
+  bool is_in_change;   /* the current call is one that changes the file */
+  int updates;         /* series of calls under way that no commit may part */
+  const char* failure; /* why nothing more is done, or NULL */
+  int failure_errno;
+
   bool is_inherited; /* opened before a fork, by the parent */
-  bool has_unsynced_name;
+  trx_fork_watch fork;
+
   int readers, writers;
   bool is_explored; /* the fields that the format does not know follow the others in the list */
   int private_count;

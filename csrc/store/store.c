@@ -6,78 +6,111 @@
 
 #include "backends/table.h"
 #include "catalog.h"
+#include "changes.h"
+#include "commit.h"
 #include "stream.h"
+#include "support/process.h"
 
 static trx_store* stores;
 
-trx_store* trx_store_find(const char* path, back_end_t back_end) {
+/* The store that this process has open at a path, or NULL. */
+static trx_store* find_store(const char* path, back_end_t back_end) {
   const bool in_memory = back_end == TREXIO_MEMORY;
   trx_status status = {0};
   if (!in_memory && !trx_examine(AT_FDCWD, path, &status)) return NULL;
   for (trx_store* store = stores; store; store = store->next) {
     if (store->is_inherited || !store->state || in_memory != (store->back_end == TREXIO_MEMORY))
       continue;
-    if (in_memory ? strcmp(store->name, path) == 0
+    if (in_memory ? strcmp(store->place.name, path) == 0
                   : trx_is_same_file(store->identity, status.identity))
       return store;
   }
   return NULL;
 }
 
-/* A new file is only safe once its name is on the device too. A folder that we may not read
- * cannot be synced, which is no reason to fail. */
-static trx_rc sync_name(trx_store* store) {
-  char* path = trx_format("%.*s/", (int)(strrchr(store->name, '/') - store->name), store->name);
-  if (!path) return trx_no_memory();
-  const int folder = trx_open_at(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
-  const trx_rc rc = folder < 0 || trx_sync(folder)
-                        ? TREXIO_SUCCESS
-                        : trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot sync %s", path);
-  store->has_unsynced_name = rc != TREXIO_SUCCESS;
-  if (folder >= 0) trx_close(folder);
-  free(path);
-  return rc;
+static trx_rc read_sync_policy(trx_store* store) {
+  const char* setting = getenv("TREXIO_SYNC");
+  if (store->back_end == TREXIO_MEMORY) store->policy = TRX_SYNC_NEVER;
+  else if (!setting || !*setting) store->policy = TRX_SYNC_SAVED;
+  else if (strcmp(setting, "always") == 0) store->policy = TRX_SYNC_ALWAYS;
+  else if (strcmp(setting, "never") == 0) store->policy = TRX_SYNC_NEVER;
+  else
+    return trx_fail(TREXIO_OPEN_ERROR, "TREXIO_SYNC must be always, never or unset, not '%s'",
+                    setting);
+  return TREXIO_SUCCESS;
 }
 
-trx_rc trx_store_save(trx_store* store, bool sync) {
-  trx_rc rc = TREXIO_SUCCESS;
-  if (!store->state || !store->is_writable || store->is_inherited) return rc;
-  for (trx_entry* entry = store->entries; entry; entry = entry->next) {
-    if (entry->stream) rc = trx_latest(rc, trx_stream_drain(store, entry));
-  }
-  rc = trx_latest(rc, store->backend->commit(store->state, sync));
-  return sync && store->has_unsynced_name ? trx_latest(rc, sync_name(store)) : rc;
+static trx_rc open_backend(trx_store* store, bool writable) {
+  trx_place* place = &store->place;
+  if (writable) TRY(read_sync_policy(store));
+  *place = (trx_place){.fd = place->fd,
+                       .name = place->name,
+                       .is_writable = writable,
+                       .waits = writable && store->policy != TRX_SYNC_NEVER};
+  store->is_settled = false;
+  store->transaction = (trx_transaction){0};
+  store->failure = NULL;
+  TRY(store->backend->open(place, &store->state));
+  if (place->is_new) place->waits = store->policy == TRX_SYNC_ALWAYS;
+  return TREXIO_SUCCESS;
 }
 
 static trx_rc close_backend(trx_store* store) {
+  if (store->transaction.is_changed && store->fork.changes && !store->is_inherited)
+    ++*store->fork.changes;
   const trx_rc rc = store->state ? store->backend->close(store->state) : TREXIO_SUCCESS;
   store->state = NULL;
   trx_catalog_reset(store);
   return rc;
 }
 
-/* A change of access needs another lock. If that is refused, the readers get theirs back. */
+/* A change of access needs another lock. If that is refused, the readers get theirs back. It goes
+ * by the descriptor, since the name may by now be that of another file. */
 static trx_rc reopen(trx_store* store, bool writable) {
-  bool is_new;
   if (store->back_end == TREXIO_MEMORY || store->is_inherited) return TREXIO_SUCCESS;
   const trx_rc closed = close_backend(store);
-  const trx_rc rc = store->backend->open(store->name, writable, &store->state, &is_new);
-  store->is_writable = writable && rc == TREXIO_SUCCESS;
-  if (writable && rc != TREXIO_SUCCESS)
-    TRY(store->backend->open(store->name, false, &store->state, &is_new));
+  const trx_rc rc = open_backend(store, writable);
+  if (writable && rc != TREXIO_SUCCESS) TRY(open_backend(store, false));
   return trx_latest(closed, rc);
 }
 
-static trx_rc remember_place(trx_store* store, const char* path) {
-  trx_status status = {0};
-  const bool on_disk = store->back_end != TREXIO_MEMORY;
-  if (on_disk && !trx_examine(AT_FDCWD, path, &status))
+/* The real path is out of reach below a folder that we may not search. */
+static trx_rc name_place(trx_store* store, const char* path) {
+  char* name = store->back_end == TREXIO_MEMORY ? NULL : trx_real_path(path);
+  if (!name && !(name = trx_format("%s", path))) return trx_no_memory();
+  free(store->place.name);
+  store->place.name = name;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc identity_of(int fd, trx_identity* identity) {
+  trx_status status;
+  if (!trx_examine_open(fd, &status))
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open");
-  store->identity = status.identity;
-  /* The real path is out of reach below a folder that we may not search. */
-  if (on_disk) store->name = trx_real_path(path);
-  if (!store->name) store->name = trx_format("%s%s", on_disk && path[0] != '/' ? "./" : "", path);
-  return store->name ? TREXIO_SUCCESS : trx_no_memory();
+  *identity = status.identity;
+  return TREXIO_SUCCESS;
+}
+
+/* A reader's descriptor cannot write, so the file is opened again at the writer's path. */
+static trx_rc admit_writer(trx_store* store, const char* path) {
+  trx_identity identity;
+  int fd = -1;
+  trx_rc rc;
+  TRY_OR_CLEAN(trx_open_path(path, store->back_end, true, false, &fd));
+  TRY_OR_CLEAN(identity_of(fd, &identity));
+  if (!trx_is_same_file(identity, store->identity)) {
+    rc = trx_fail(TREXIO_OPEN_ERROR, "another file took its name while it was being opened");
+    goto cleanup;
+  }
+  TRY_OR_CLEAN(name_place(store, path));
+  const trx_rc closed = close_backend(store);
+  trx_close(store->place.fd);
+  store->place.fd = fd;
+  fd = -1;
+  rc = trx_latest(closed, reopen(store, true));
+cleanup:
+  if (fd >= 0) trx_close(fd);
+  return rc;
 }
 
 /* A damaged field counts too: the error belongs to the call that reads it. */
@@ -94,20 +127,25 @@ static trx_rc require_some_field(trx_store* store, trx_rc refusal) {
 
 static trx_rc destroy(trx_store* store) {
   const trx_rc rc = close_backend(store);
-  free(store->name);
+  if (store->place.fd >= 0) trx_close(store->place.fd);
+  trx_unshare_counter(store->fork.changes);
+  free(store->place.name);
   free(store);
   return rc;
 }
 
-static trx_rc open_store(trx_store* store, const char* path, trx_rc refusal) {
-  bool is_new = false;
+static trx_rc open_store(trx_store* store, const char* path, bool writable, trx_rc refusal) {
   TRY(trx_backend_for(store->back_end, &store->backend));
-  TRY(store->backend->open(path, store->is_writable, &store->state, &is_new));
-  TRY(remember_place(store, path));
-  if (!is_new) return require_some_field(store, refusal);
-  store->has_unsynced_name = store->back_end != TREXIO_MEMORY;
+  if (writable) TRY(read_sync_policy(store)); /* before anything is created */
+  if (store->back_end != TREXIO_MEMORY) {
+    TRY(trx_open_path(path, store->back_end, writable, writable, &store->place.fd));
+    TRY(identity_of(store->place.fd, &store->identity));
+  }
+  TRY(name_place(store, path));
+  TRY(open_backend(store, writable));
+  if (!store->place.is_new) return require_some_field(store, refusal);
   TRY(trx_stamp_version(store));
-  return trx_store_save(store, false);
+  return trx_commit(store, TRX_CHECKPOINT);
 }
 
 static trx_rc add_store(const char* path, back_end_t back_end, bool writable, trx_store** result) {
@@ -116,9 +154,9 @@ static trx_rc add_store(const char* path, back_end_t back_end, bool writable, tr
   trx_store* store = calloc(1, sizeof *store);
   if (!store) return trx_no_memory();
   store->back_end = back_end;
-  store->is_writable = writable;
+  store->place.fd = -1;
   trx_catalog_reset(store);
-  const trx_rc rc = open_store(store, path, refusal);
+  const trx_rc rc = open_store(store, path, writable, refusal);
   if (rc != TREXIO_SUCCESS) return trx_latest(rc, destroy(store));
   store->next = stores;
   *result = stores = store;
@@ -126,12 +164,14 @@ static trx_rc add_store(const char* path, back_end_t back_end, bool writable, tr
 }
 
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** result) {
-  trx_store* store = trx_store_find(path, back_end);
+  trx_store* store = find_store(path, back_end);
   if (!store) {
     TRY(add_store(path, back_end, writable, &store));
   } else {
     TRY(trx_identify(path, writable, &back_end));
-    if (writable && !store->is_writable) TRY(reopen(store, true));
+    if (store->failure)
+      return trx_locate(trx_require_usable(store), "close its other handles first");
+    if (writable && !store->place.is_writable) TRY(admit_writer(store, path));
   }
   ++*(writable ? &store->writers : &store->readers);
   *result = store;
@@ -148,12 +188,35 @@ trx_rc trx_store_release(trx_store* store, bool writable) {
   return destroy(store);
 }
 
-void trx_stores_save_all(void) {
-  for (trx_store* store = stores; store; store = store->next) trx_store_save(store, false);
+/* Opening to write has done all but this: format version 1 left no note of a stream's tail. */
+trx_rc trx_store_recover(trx_store* store) {
+  if (store->backend->trim_records) {
+    TRY(trx_explore(store));
+    for (trx_entry* entry = store->entries; entry; entry = entry->next) {
+      if (!trx_is_stream(entry->field)) continue;
+      TRY(trx_probe(store, entry));
+      if (!entry->stored) continue;
+      TRY(trx_stream_open(store, entry));
+      TRY(store->backend->trim_records(store->state, &entry->stream->layout));
+    }
+  }
+  return trx_commit(store, TRX_FLUSH);
+}
+
+void trx_stores_close_down(void) {
+  for (trx_store* store = stores; store; store = store->next) {
+    trx_commit(store, TRX_CLOSE);
+    if (store->state && store->backend->rest) store->backend->rest(store->state);
+  }
+}
+
+void trx_stores_watch_fork(void) {
+  for (trx_store* store = stores; store; store = store->next) trx_watch_fork(store);
 }
 
 void trx_stores_mark_inherited(void) {
   for (trx_store* store = stores; store; store = store->next) {
     store->is_inherited = store->back_end != TREXIO_MEMORY;
+    store->updates = 0;
   }
 }

@@ -8,11 +8,11 @@
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** store);
 trx_rc trx_store_release(trx_store* store, bool writable);
 
-/* The store that this process has open at a path, or NULL. */
-trx_store* trx_store_find(const char* path, back_end_t back_end);
-trx_rc trx_store_save(trx_store* store, bool sync);
+/* Cuts off all that a killed writer left uncommitted. The caller is the only writer. */
+trx_rc trx_store_recover(trx_store* store);
 
-void trx_stores_save_all(void);
+void trx_stores_close_down(void);
+void trx_stores_watch_fork(void);
 void trx_stores_mark_inherited(void);
 
 #endif

@@ -4,15 +4,13 @@
 #include <string.h>
 
 #include "catalog.h"
+#include "changes.h"
 #include "support/loops.h"
 
 #define WINDOW_BYTES TRX_MIB
 
 /* From this size on, copying through a window costs more than the calls that it saves. */
 #define DIRECT_BYTES (256 * TRX_KIB)
-
-/* A back end may commit between two appends, so their size bounds what it holds in memory. */
-#define LARGEST_APPEND (16 * TRX_MIB)
 
 static int64_t records_in(const trx_stream* stream, int64_t bytes) {
   return TRX_MAX(1, bytes / (int64_t)(trx_indices_size(&stream->layout, 1) +
@@ -188,21 +186,31 @@ static trx_rc send_directly(trx_store* store, trx_entry* entry, int64_t count,
   trx_stream* stream = entry->stream;
   const int32_t rank = stream->layout.indices;
   const bool shifts = rank > 0 && base != 0;
-  const int64_t largest = shifts ? stream->capacity : records_in(stream, LARGEST_APPEND);
+  const int64_t largest = shifts ? stream->capacity : count;
+  const int64_t length = trx_stream_length(stream);
   TRY(trx_stream_drain(store, entry));
   if (shifts) TRY(allocate(stream, &stream->pending));
   for (int64_t done = 0; done < count; done += largest) {
     const int64_t step = TRX_MIN(largest, count - done);
     const int32_t* tuples = rank ? indices + done * rank : NULL;
     if (shifts) trx_shift_indices(stream->pending.indices, tuples, step * rank, -base);
-    TRY(send(store, entry, step, shifts ? stream->pending.indices : tuples,
-             values + trx_values_size(&stream->layout, done)));
+    const trx_rc rc = send(store, entry, step, shifts ? stream->pending.indices : tuples,
+                           values + trx_values_size(&stream->layout, done));
+    /* Half a call must not be saved. */
+    if (rc != TREXIO_SUCCESS)
+      return trx_stream_length(stream) > length ? trx_fail_store_if(store, rc) : rc;
   }
   return TREXIO_SUCCESS;
 }
 
+bool trx_stream_will_send(const trx_stream* stream, int64_t count) {
+  return !is_small(stream, count) || stream->pending.count + count > stream->capacity;
+}
+
 trx_rc trx_stream_append(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
                          const void* values, int32_t base) {
+  TRY(trx_begin_change(store));
+  if (!entry->stored) store->transaction.has_new_fields = true;
   if (is_small(entry->stream, count)) return gather(store, entry, count, indices, values, base);
   return send_directly(store, entry, count, indices, values, base);
 }

@@ -20,6 +20,9 @@ trx_rc trx_stream_read(trx_store* store, trx_entry* entry, int64_t offset, int64
 trx_rc trx_stream_append(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
                          const void* values, int32_t base);
 
+/* Whether appending this many records reaches the back end, and is not just gathered. */
+bool trx_stream_will_send(const trx_stream* stream, int64_t count);
+
 /* Hands the pending records to the back end. */
 trx_rc trx_stream_drain(trx_store* store, trx_entry* entry);
 

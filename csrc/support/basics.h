@@ -12,6 +12,12 @@
 #define TRX_PRINTF(format_at, first_at)
 #endif
 
+#ifdef _MSC_VER
+#define TRX_THREAD_LOCAL __declspec(thread)
+#else
+#define TRX_THREAD_LOCAL __thread
+#endif
+
 #define TRX_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define TRX_MAX(a, b) ((a) > (b) ? (a) : (b))
 #define TRX_KIB INT64_C(1024)

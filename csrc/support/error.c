@@ -13,6 +13,7 @@ typedef struct {
 static pthread_once_t key_once = PTHREAD_ONCE_INIT;
 static pthread_key_t key;
 static bool has_key;
+static TRX_THREAD_LOCAL const char* volatile fixed_text;
 
 static void create_key(void) { has_key = pthread_key_create(&key, free) == 0; }
 
@@ -24,6 +25,7 @@ static failure* current(void) {
 /* Without memory the message is dropped, so that an older one cannot be taken for it. */
 static void record(int number, const char* first, const char* second) {
   failure* old = current();
+  fixed_text = NULL;
   if (!has_key) return;
   const size_t room = first ? strlen(first) + (second ? strlen(second) + 2 : 0) + 1 : 0;
   failure* fresh = room ? malloc(sizeof *fresh + room) : NULL;
@@ -44,19 +46,23 @@ void trx_set_error(int number, const char* format, ...) {
   free(text);
 }
 
+void trx_set_fixed_error(const char* text) { fixed_text = text; }
+
 trx_rc trx_locate(trx_rc rc, const char* place) {
-  if (rc == TREXIO_SUCCESS || rc == TREXIO_HAS_NOT || rc == TREXIO_END) return rc;
+  if (rc == TREXIO_SUCCESS || rc == TREXIO_HAS_NOT || rc == TREXIO_END || fixed_text) return rc;
   const failure* cause = current();
   record(trexio_last_errno(), place, cause ? cause->text : trexio_string_of_error(rc));
   return rc;
 }
 
 const char* trexio_last_error(void) {
+  if (fixed_text) return fixed_text;
   const failure* latest = current();
   return latest ? latest->text : "";
 }
 
 int32_t trexio_last_errno(void) {
+  if (fixed_text) return 0;
   const failure* latest = current();
   return latest ? latest->number : 0;
 }

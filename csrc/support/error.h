@@ -36,6 +36,9 @@ typedef trexio_exit_code trx_rc;
 
 void trx_set_error(int number, const char* format, ...) TRX_PRINTF(2, 3);
 
+/* Sets a message that lives for ever, and takes no memory: a signal handler may call this. */
+void trx_set_fixed_error(const char* text);
+
 /* If rc is a failure, puts "place: " before its message. Returns rc. */
 trx_rc trx_locate(trx_rc rc, const char* place);
 

@@ -6,22 +6,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #ifdef __linux__
 #include <sys/vfs.h>
 #define EXT4_MAGIC 0xef53
-#define LARGE_WRITE (128 * TRX_KIB)
 #endif
 
-/* A classic fcntl lock is lost when the process closes any descriptor of the file. */
-#ifdef F_OFD_SETLK
-#define SET_LOCK F_OFD_SETLK
-#else
-#define SET_LOCK F_SETLK
+#ifdef __APPLE__
+#define st_mtim st_mtimespec
 #endif
+
+#define LARGE_WRITE (128 * TRX_KIB)
 
 /* Some systems refuse a single transfer of 2 GiB. */
 #define LARGEST_TRANSFER ((size_t)1 << 30)
@@ -51,14 +48,18 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
 
 /* ext4 writes faster into blocks that are set aside at once. Elsewhere this can cost a round trip
  * to a server, or turn compression off. */
-void trx_expect_write(int fd, size_t size, int64_t offset) {
+void trx_set_aside(int fd, size_t size, int64_t offset) {
 #ifdef __linux__
   struct statfs system;
-  if (size < LARGE_WRITE || fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
+  if (fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
   fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, (int64_t)size);
 #else
   (void)fd, (void)size, (void)offset;
 #endif
+}
+
+void trx_expect_write(int fd, size_t size, int64_t offset) {
+  if (size >= LARGE_WRITE) trx_set_aside(fd, size, offset);
 }
 
 bool trx_resize(int fd, int64_t size) {
@@ -69,6 +70,9 @@ bool trx_resize(int fd, int64_t size) {
 }
 
 bool trx_sync(int fd) {
+#ifdef F_FULLFSYNC
+  if (fcntl(fd, F_FULLFSYNC) == 0) return true; /* on macOS, fsync stops at the drive's cache */
+#endif
   while (fsync(fd) != 0) {
     if (errno != EINTR) return errno == EINVAL; /* the file system cannot sync */
   }
@@ -83,8 +87,40 @@ int64_t trx_file_size(int fd) {
   return -1;
 }
 
+static int open_patiently(int folder, const char* name, int flags) {
+  int fd;
+  do {
+    fd = openat(folder, name, flags | O_CLOEXEC, 0666);
+  } while (fd < 0 && errno == EINTR);
+  return fd;
+}
+
+/* Only a regular file answers EWOULDBLOCK: a file server has a lease on it, and is now asked to
+ * give that up. */
 int trx_open_at(int folder, const char* name, int flags) {
-  return openat(folder, name, flags | O_CLOEXEC | O_NONBLOCK, 0666);
+  if (flags & (O_DIRECTORY | O_EXCL)) return open_patiently(folder, name, flags);
+  const int fd = open_patiently(folder, name, flags | O_NONBLOCK);
+  if (fd < 0) return errno == EWOULDBLOCK ? open_patiently(folder, name, flags) : -1;
+  if (fcntl(fd, F_SETFL, 0) == 0) return fd;
+  const int cause = errno;
+  close(fd);
+  errno = cause;
+  return -1;
+}
+
+static int open_unnamed(const char* folder) {
+  char* name = trx_format("%s/.trexio-XXXXXX", folder);
+  errno = ENOMEM;
+  const int fd = name ? mkostemp(name, O_CLOEXEC) : -1;
+  if (fd >= 0) unlink(name);
+  free(name);
+  return fd;
+}
+
+int trx_open_scratch(const char* folder) {
+  const char* other = getenv("TMPDIR");
+  const int fd = open_unnamed(folder);
+  return fd >= 0 ? fd : open_unnamed(other && *other ? other : "/tmp");
 }
 
 bool trx_close(int fd) { return close(fd) == 0; }
@@ -99,6 +135,8 @@ static bool describe(const struct stat* found, trx_status* status) {
                          .is_folder = S_ISDIR(found->st_mode),
                          .is_regular = S_ISREG(found->st_mode),
                          .size = found->st_size,
+                         .modified = (int64_t)((uint64_t)found->st_mtim.tv_sec * 1000000000 +
+                                               (uint64_t)found->st_mtim.tv_nsec),
                          .permissions = (int)(found->st_mode & 0777)};
   return true;
 }
@@ -123,6 +161,11 @@ bool trx_exists(int folder, const char* name) { return faccessat(folder, name, F
 bool trx_set_permissions(int fd, int permissions) { return fchmod(fd, (mode_t)permissions) == 0; }
 
 char* trx_real_path(const char* path) { return realpath(path, NULL); }
+
+char* trx_folder_of(const char* path) {
+  const char* slash = strrchr(path, '/');
+  return slash ? trx_format("%.*s/", (int)(slash - path), path) : trx_format("./");
+}
 
 bool trx_make_folder(int folder, const char* name) { return mkdirat(folder, name, 0777) == 0; }
 
@@ -153,27 +196,3 @@ trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context) {
   else if (fd >= 0) close(fd);
   return rc;
 }
-
-static bool has_disowned_files;
-
-pid_t trx_this_process(void) { return getpid(); }
-
-bool trx_is_owner(pid_t opener) { return opener == getpid() && !has_disowned_files; }
-
-void trx_disown_files(void) { has_disowned_files = true; }
-
-static int set_lock(int fd, trx_lock_kind kind, int operation) {
-  if (kind == TRX_LOCK_FLOCK) return flock(fd, operation | LOCK_NB);
-  struct flock whole_file = {.l_whence = SEEK_SET};
-  whole_file.l_type = operation == LOCK_EX ? F_WRLCK : operation == LOCK_SH ? F_RDLCK : F_UNLCK;
-  return fcntl(fd, SET_LOCK, &whole_file);
-}
-
-trx_rc trx_lock(int fd, trx_lock_kind kind, bool exclusive) {
-  if (set_lock(fd, kind, exclusive ? LOCK_EX : LOCK_SH) == 0) return TREXIO_SUCCESS;
-  if (errno != EWOULDBLOCK && errno != EACCES) return TREXIO_SUCCESS;
-  return trx_fail(TREXIO_LOCK_ERROR, "locked: another process has it open%s",
-                  exclusive ? "" : " for writing");
-}
-
-void trx_unlock(int fd, trx_lock_kind kind) { set_lock(fd, kind, LOCK_UN); }

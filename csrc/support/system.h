@@ -11,10 +11,14 @@
 /* Returns the bytes read, which are fewer only at the end of the file, or -1. */
 int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
 bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
-/* A hint that these bytes are about to be written. */
+
+/* Hints that these bytes are about to be written. The second passes over small writes. */
+void trx_set_aside(int fd, size_t size, int64_t offset);
 void trx_expect_write(int fd, size_t size, int64_t offset);
 
 bool trx_resize(int fd, int64_t size);
+
+/* Waits until the device has the file, or the names in a folder. */
 bool trx_sync(int fd);
 
 /* The size of a regular file, or -1. */
@@ -22,6 +26,9 @@ int64_t trx_file_size(int fd);
 
 /* Opens a name inside a folder, or AT_FDCWD, and never waits on a pipe. */
 int trx_open_at(int folder, const char* name, int flags);
+
+/* A file without a name, in a folder or else in TMPDIR; or -1. */
+int trx_open_scratch(const char* folder);
 
 bool trx_close(int fd);
 
@@ -41,6 +48,7 @@ typedef struct {
   trx_identity identity;
   bool is_folder, is_regular;
   int64_t size;
+  int64_t modified; /* in nanoseconds */
   int permissions;
 } trx_status;
 
@@ -54,6 +62,9 @@ bool trx_set_permissions(int fd, int permissions);
 /* An absolute path without links, to free; or NULL. */
 char* trx_real_path(const char* path);
 
+/* The folder that holds a path, with its last slash, to free; or NULL. */
+char* trx_folder_of(const char* path);
+
 bool trx_make_folder(int folder, const char* name);
 bool trx_remove_folder(int folder, const char* name);
 bool trx_unlink(int folder, const char* name);
@@ -62,19 +73,5 @@ bool trx_rename(int folder, const char* name, const char* new_name);
 /* Calls visit with each name in a folder but "." and "..", until it fails. */
 typedef trx_rc trx_name_visitor(void* context, const char* name);
 trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context);
-
-/* A file is changed and unlocked only by the process that opened it, until that disowns it. */
-pid_t trx_this_process(void);
-bool trx_is_owner(pid_t opener);
-void trx_disown_files(void);
-
-/* Each layout has the kind of lock that other programs take on it. */
-typedef enum { TRX_LOCK_FLOCK, TRX_LOCK_FCNTL } trx_lock_kind;
-
-/* Never waits, and succeeds on a file system that has no locks. */
-trx_rc trx_lock(int fd, trx_lock_kind kind, bool exclusive);
-
-/* Closing is not enough: a forked child would keep the lock alive. */
-void trx_unlock(int fd, trx_lock_kind kind);
 
 #endif

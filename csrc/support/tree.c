@@ -50,11 +50,18 @@ static trx_rc copy_file(const copy_job* job, const char* source, const char* des
 
 static trx_rc copy_folder(const copy_job* outer, const char* source, const char* destination);
 
+/* The source is not opened: it may be a lock file, and closing that would end a classic lock. */
+static trx_rc create_empty(const copy_job* job, const char* name) {
+  const int fd = trx_open_at(job->to, name, O_WRONLY | O_CREAT | O_TRUNC);
+  return fd >= 0 && trx_close(fd) ? TREXIO_SUCCESS : cannot("create", name);
+}
+
 static trx_rc copy_member(void* context, const char* name) {
   const copy_job* job = context;
   trx_status status;
   if (!trx_examine_link(job->from, name, &status)) return cannot("examine", name);
   if (trx_is_same_file(status.identity, job->top.identity)) return TREXIO_SUCCESS;
+  if (status.is_regular && status.size == 0) return create_empty(job, name);
   return status.is_folder ? copy_folder(job, name, name) : copy_file(job, name, name);
 }
 

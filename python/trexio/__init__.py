@@ -27,6 +27,7 @@ from ._binding import evaluate_nao_radial_all as evaluate_nao_radial_all
 from ._binding import has_back_end as has_back_end
 from ._binding import hdf5_version as hdf5_version
 from ._binding import info as info
+from ._binding import recover as recover
 from ._binding import string_of_error as string_of_error
 from ._binding import to_bitfield_list as to_bitfield_list
 from ._binding import to_bitfields as to_bitfields

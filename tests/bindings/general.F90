@@ -121,12 +121,15 @@ contains
   end subroutine
 
   subroutine paths()
+    integer(c_int32_t) :: was_interrupted
     call ok(trexio_cp("file ", "copy "))
     call ok(trexio_copy_directory_recursive("copy", "again"))
     call ok(trexio_copy_file("again/mo.txt", "mo.txt"))
     call ok(trexio_remove_file("mo.txt"))
     call ok(trexio_remove_directory_recursive("copy"))
     call ok(trexio_inquire("again "))
+    call ok(trexio_recover("again ", was_interrupted))
+    call check(was_interrupted == 0)
     call check(trexio_inquire("copy") == TREXIO_FAILURE)
     call check(trexio_last_errno() /= 0)
     call check(index(trexio_last_error(), "copy") == 1)

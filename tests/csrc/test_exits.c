@@ -1,4 +1,5 @@
-/* Programs that end without closing, fork, or call exit from a signal handler. */
+/* Programs that end without closing, fork, or call us from a signal handler. */
+#include <pthread.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -64,17 +65,106 @@ static void exit_inside_a_call(back_end_t back_end) {
   _exit(1);
 }
 
+static trexio_t* interrupted;
+static volatile sig_atomic_t refusals;
+
+static void close_now(int number) {
+  (void)number;
+  refusals += trexio_close(interrupted) == TREXIO_LOCK_ERROR;
+  refusals += trexio_flush(interrupted) == TREXIO_LOCK_ERROR;
+  refusals += strstr(trexio_last_error(), "signal handler") != NULL;
+  struct rlimit limit;
+  getrlimit(RLIMIT_FSIZE, &limit);
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_FSIZE, &limit);
+}
+
+static void close_inside_a_call(back_end_t back_end) {
+  static double many[1000000];
+  struct rlimit limit;
+  interrupted = must_open("file", 'w', back_end);
+  signal(SIGXFSZ, close_now);
+  CHECK(getrlimit(RLIMIT_FSIZE, &limit) == 0);
+  limit.rlim_cur = 1 << 21;
+  CHECK(setrlimit(RLIMIT_FSIZE, &limit) == 0);
+  GIVES(FILE_ERROR, trexio_write_csf_coefficient(interrupted, 1, COUNT(many), many));
+  CHECK(refusals == 3 && strstr(trexio_last_error(), "too large"));
+  OK(trexio_set_one_based(interrupted)); /* the handle is still there */
+}
+
+static void write_late(void) { OK(trexio_write_csf_coefficient(interrupted, 1, 1, &(double){2})); }
+
+/* This handler runs after ours and HDF5's. */
+static void write_in_an_exit_handler(back_end_t back_end) {
+  atexit(write_late);
+  interrupted = must_open("file", 'w', back_end);
+}
+
+enum { STEP = 40000 };
+
+static void* append_forever(void* file) {
+  static int32_t indices[STEP][4];
+  static double values[STEP];
+  for (int64_t size = 0;; size += STEP) {
+    for (int i = 0; i < STEP; i++) values[i] = (double)(size + i);
+    if (trexio_write_mo_2e_int_eri(file, size, STEP, indices[0], values)) return NULL;
+  }
+}
+
+static useconds_t delay;
+
+static void return_while_appending(back_end_t back_end) {
+  pthread_t thread;
+  trexio_t* f = must_open("busy", 'w', back_end);
+  OK(trexio_write_mo_num(f, 1));
+  CHECK(pthread_create(&thread, NULL, append_forever, f) == 0 && pthread_detach(thread) == 0);
+  while (trexio_has_mo_2e_int_eri(f) != TREXIO_SUCCESS) usleep(100);
+  usleep(delay);
+}
+
+static void only_whole_appends_are_saved(back_end_t back_end) {
+  for (delay = 0; delay < 2000; delay += 100) {
+    int64_t size;
+    double last;
+    int32_t was_interrupted;
+    in_child(return_while_appending, back_end);
+    OK(trexio_recover("busy", &was_interrupted));
+    trexio_t* f = must_open("busy", 'r', back_end);
+    OK(trexio_read_mo_2e_int_eri_size(f, &size));
+    OK(trexio_read_mo_2e_int_eri(f, size - 1, &(int64_t){1}, (int32_t[4]){0}, &last));
+    CHECK(size % STEP == 0 && last == (double)(size - 1) && !was_interrupted);
+    OK(trexio_close(f));
+    OK(trexio_remove_directory_recursive("busy"));
+  }
+}
+
+static void try_endings(back_end_t back_end) {
+  void (*const bodies[])(back_end_t) = {never_close, fork_and_die, exit_inside_a_call,
+                                        close_inside_a_call};
+  /* The last two are faults of the host, which a sanitizer rightly reports. */
+  for (size_t i = 0; i < COUNT(bodies) - 2 * IS_SANITIZED; i++) {
+    in_child(bodies[i], back_end);
+    CHECK(records_in_file(back_end) == 1);
+  }
+  only_whole_appends_are_saved(back_end);
+  OK(trexio_remove_directory_recursive("file"));
+}
+
+/* It comes first, while this process has set no exit handler that a child would inherit. */
+static void try_late_writes(back_end_t back_end) {
+  in_child(never_close, back_end);
+  in_child(write_in_an_exit_handler, back_end);
+  CHECK(records_in_file(back_end) == 2);
+  OK(trexio_remove_directory_recursive("file"));
+}
+
 int main(void) {
   enter_scratch();
   for (back_end_t back_end = TREXIO_HDF5; back_end <= TREXIO_TEXT; back_end++) {
-    if (!trexio_has_back_end(back_end)) continue;
-    void (*const bodies[])(back_end_t) = {never_close, fork_and_die, exit_inside_a_call};
-    /* The last is a fault of the host, which a sanitizer rightly reports. */
-    for (size_t i = 0; i < COUNT(bodies) - IS_SANITIZED; i++) {
-      in_child(bodies[i], back_end);
-      CHECK(records_in_file(back_end) == 1);
-    }
-    OK(trexio_remove_directory_recursive("file"));
+    if (trexio_has_back_end(back_end)) in_child(try_late_writes, back_end);
+  }
+  for (back_end_t back_end = TREXIO_HDF5; back_end <= TREXIO_TEXT; back_end++) {
+    if (trexio_has_back_end(back_end)) try_endings(back_end);
   }
   return leave_scratch();
 }

@@ -33,7 +33,12 @@ static int fail_write(void) {
 WRAP(void*, malloc, (size_t size), (size), false, NULL)
 WRAP(void*, calloc, (size_t count, size_t size), (count, size), false, NULL)
 WRAP(void*, realloc, (void* old, size_t size), (old, size), false, NULL)
-WRAP(int, fsync, (int fd), (fd), true, fail_write())
+/* Nothing here depends on the device, so the real call is saved. */
+int __wrap_fsync(int fd) {
+  (void)fd;
+  return strikes(true) ? fail_write() : 0;
+}
+
 WRAP(int, ftruncate64, (int fd, int64_t size), (fd, size), true, fail_write())
 WRAP(int, unlinkat, (int folder, const char* name, int flags), (folder, name, flags), true,
      fail_write())

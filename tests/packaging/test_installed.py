@@ -142,6 +142,13 @@ def test_a_host_keeps_its_own_hdf5_state(prefix, tmp_path):
     assert result.stderr == ""
 
 
+def test_a_host_may_unload_the_library_with_a_file_open(prefix, on_disk, tmp_path):
+    host = tmp_path / "host"
+    run("cc", f"-I{prefix.path}/include", HERE / "unloading_host.c", "-o", host, "-ldl")
+    run(host, prefix.path / "lib" / "libtrexio.so", on_disk, cwd=tmp_path)
+    assert contents(tmp_path / "file")["mo.num"] == 7
+
+
 def test_a_program_built_against_debians_release_runs_on_ours(prefix, tmp_path):
     need("apt-get", "dpkg")
     if "2.2.3" not in run("apt-cache", "policy", "libtrexio-dev").stdout:

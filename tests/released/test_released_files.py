@@ -10,7 +10,7 @@ import pytest
 import trexio
 from support import assert_same, contents, fingerprint
 
-FIRST = Path(__file__).parent / "first"
+HERE = Path(__file__).parent
 VALUES = {
     "metadata.description": "Two lines\nfor Schrödinger",
     "nucleus.label": ["H", ""],
@@ -28,24 +28,32 @@ VALUES = {
 }
 
 
+def released(name):
+    return pytest.param(name, marks=[pytest.mark.hdf5] if name.endswith(".h5") else [])
+
+
+@pytest.mark.parametrize("recovers", [False, True])
 @pytest.mark.parametrize(
     "name",
     [
-        "text",
-        *(
-            pytest.param(name, marks=pytest.mark.hdf5)
-            for name in ("plain.h5", "compressed.h5", "interrupted.h5")
-        ),
+        released("first/text"),
+        released("first/plain.h5"),
+        released("first/compressed.h5"),
+        released("first/interrupted.h5"),  # the log is written, but not applied
+        released("second/applying.h5"),  # the file is marked, and some pages are in place
+        released("second/applying"),  # some drafts are in place
+        released("second/growing"),  # a stream has lines that are not committed
     ],
 )
-def test_the_first_release(name, path):
-    """The writer of interrupted.h5 died in its last commit, with the log written but not applied."""
-    before = fingerprint(FIRST / name)
-    assert_same(contents(FIRST / name), VALUES)
-    trexio._cp(FIRST / name, path)
+def test_a_released_file(name, recovers, path):
+    before = fingerprint(HERE / name)
+    assert_same(contents(HERE / name), VALUES)
+    trexio._cp(HERE / name, path)
+    if recovers:
+        assert trexio.recover(path) == ("interrupted" in name or "second" in name)
     with trexio.File(path, "w") as f:
         f.append("rdm.2e_dnup", [[3, 2, 1, 0]], [2])
     assert_same(
         contents(path), VALUES | {"rdm.2e_dnup": ([[0, 1, 2, 299], [3, 2, 1, 0]], [1 / 3, 2])}
     )
-    assert fingerprint(FIRST / name) == before
+    assert fingerprint(HERE / name) == before

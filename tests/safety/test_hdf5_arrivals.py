@@ -176,3 +176,14 @@ def test_compressed_files_are_smaller_checked_and_read_by_the_reference(path, tm
     path.write_bytes(damaged)
     with refused("FILE_ERROR", "checksum"):
         contents(path)
+
+
+@pytest.mark.parametrize("name", ["qmc.psi", "csf.coefficient"])
+def test_a_missing_filter_is_named(path, name):
+    with trexio.File(path, "w") as f:
+        f["qmc.num"] = 1000
+    with h5py.File(path, "r+") as f:
+        group = f[name.split(".")[0]]
+        group.create_dataset(name.replace(".", "_"), data=np.zeros(1000), compression="lzf")
+    with trexio.File(path) as f, refused("FILE_ERROR", "filter 32000 (lzf)"):
+        f[name]

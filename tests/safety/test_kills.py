@@ -56,8 +56,7 @@ def kill_a_writer(path, rng):
 
 
 def test_what_was_saved_survives_a_kill(on_disk, tmp_path):
-    """With -s it also tells how often other programs would have found a commit unfinished."""
-    rng, unfinished = random.Random(0), 0
+    rng = random.Random(0)
     for kill in range(KILLS):
         path = tmp_path / str(kill // 10)
         if kill % 10 == 0:
@@ -65,7 +64,6 @@ def test_what_was_saved_survives_a_kill(on_disk, tmp_path):
             with trexio.File(path, "w", on_disk) as f:
                 f.update({"mo.energy": np.zeros(60), "electron.up_num": 1, "electron.dn_num": 1})
         saved = np.maximum(saved, kill_a_writer(path, rng))
-        unfinished += path.is_file() and path.read_bytes()[-32:-24] == b"TRXLOG01"
         with trexio.File(path) as f:
             (turn,) = set(f["mo.energy"])
             assert np.all([*sizes(f), turn] >= saved)
@@ -73,7 +71,6 @@ def test_what_was_saved_survives_a_kill(on_disk, tmp_path):
                 f, {name: records(name, 0, size) for name, size in zip(STREAMS, sizes(f)) if size}
             )
             assert f.get("determinant.num", 0) == sizes(f)[1]
-    print(f"{KILLS} kills, no loss; {unfinished} left a commit log")
 
 
 @pytest.mark.parametrize("name", ["csf.coefficient", "qmc.psi"])

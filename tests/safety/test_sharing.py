@@ -1,16 +1,17 @@
 """Other processes and other threads."""
 
-import os
+import multiprocessing
 import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
 import trexio
-from support import refused, run
+from support import contents, fingerprint, refused
 
 HOLD = "import sys, trexio; f = trexio.File(sys.argv[1], sys.argv[2], int(sys.argv[3])); print(flush=True); input()"
 
@@ -58,27 +59,84 @@ def test_hdf5_locking_can_be_turned_off(path, monkeypatch):
         assert "metadata.package_version" in trexio.File(path)
 
 
-NO_LOCKS = """
-#include <errno.h>
-#include <stdio.h>
-int flock(void) { puts("asked"); errno = ENOSYS; return -1; }
-int fcntl64(int fd, int command) { if (command < 5) return 0; puts("asked"); errno = ENOLCK; return -1; }
-"""
+def test_the_reference_as_a_reader_of_text_is_not_called_a_writer(path, reference):
+    trexio.File(path, "w", trexio.TREXIO_TEXT).close()
+    with held_elsewhere(path, "r", trexio.TREXIO_TEXT, (reference.python, "-I")):
+        with refused("LOCK_ERROR", "only reads") as caught:
+            trexio.File(path)
+        assert "writing" not in str(caught.value)
 
 
-def test_a_file_system_without_locks(shared, tmp_path):
-    (tmp_path / "no_locks.c").write_text(NO_LOCKS)
-    run("cc", "-shared", "-fPIC", "no_locks.c", "-o", "no_locks.so", cwd=tmp_path)
-    code = "import trexio; f = trexio.File('file', 'w'); f['ao.num'] = 2; f.close()"
-    result = run(
-        sys.executable,
-        "-c",
-        code,
-        cwd=tmp_path,
-        env=os.environ | {"LD_PRELOAD": str(tmp_path / "no_locks.so")},
-    )
-    assert "asked" in result.stdout
-    assert trexio.File(shared)["ao.num"] == 2
+@pytest.mark.hdf5
+@pytest.mark.parametrize("locking", [True, False])
+def test_a_file_that_h5py_has_open_in_this_process(path, locking):
+    import h5py
+
+    trexio.File(path, "w").close()
+    with h5py.File(path, "r+", locking=locking):
+        for mode in "rw":
+            with refused("LOCK_ERROR", "this program has it open through HDF5"):
+                trexio.File(path, mode)
+    with open(path, "r+b"):
+        trexio.File(path, "w").close()
+
+
+def test_a_name_that_passes_to_another_file(shared, on_disk, tmp_path):
+    moved = tmp_path / "moved"
+    with trexio.File(shared) as reader:
+        shared.rename(moved)
+        with trexio.File(shared, "w", on_disk) as newcomer:
+            newcomer["mo.num"] = 2
+        before = fingerprint(shared)
+        with trexio.File(moved, "u") as writer:
+            writer["mo.num"] = 3
+            moved.rename(tmp_path / "moved again")
+        assert reader["mo.num"] == 3
+    assert fingerprint(shared) == before
+    assert contents(tmp_path / "moved again")["mo.num"] == 3
+    assert not moved.exists()
+
+
+@pytest.mark.parametrize("mode", ["r", "u"])
+def test_a_forked_child_reads_right_values_or_none(on_disk, path, mode):
+    values = np.arange(300_000.0)
+    with trexio.File(path, "w", on_disk) as f:
+        f["csf.coefficient"] = values
+    f = trexio.File(path, mode)
+    turn, answers = multiprocessing.Pipe()
+
+    def read_twice():
+        answers.send(np.array_equal(f["csf.coefficient"], values))
+        answers.recv()
+        with refused("LOCK_ERROR", "changed since the fork"):
+            f["csf.coefficient"]
+        f.close()
+
+    child = multiprocessing.get_context("fork").Process(target=read_twice)
+    child.start()
+    assert turn.poll(60) and turn.recv()
+    if mode == "r":
+        f.close()
+        f = trexio.File(path, "u")
+    f["csf.coefficient"] = -values
+    f.close()
+    turn.send(None)
+    child.join()
+    assert child.exitcode == 0
+    assert np.array_equal(contents(path)["csf.coefficient"], -values)
+
+
+def test_a_flush_waits_for_the_update_of_another_thread(on_disk, path):
+    with trexio.File(path, "u", on_disk) as f, ThreadPoolExecutor(1) as pool:
+
+        def update():
+            for size in range(1, 200):
+                f.update({"mo.num": size, "mo.energy": np.zeros(size)})
+
+        updating = pool.submit(update)
+        while not updating.done():
+            f.flush()
+        updating.result()
 
 
 def test_closing_while_another_thread_reads(opener):

@@ -56,10 +56,10 @@ static bool select_range(hid_t dataset, int64_t start, int64_t count, selection*
          H5Sselect_hyperslab(range->stored, H5S_SELECT_SET, &first, NULL, &size, NULL) >= 0;
 }
 
-static trx_rc release(const selection* range, trx_rc rc) {
+static trx_rc release(const trx_column* column, const selection* range, trx_rc rc) {
   trx_h5_drop(range->memory);
   trx_h5_drop(range->stored);
-  return rc;
+  return trx_h5_blame_filter(&column->object, column->name, rc);
 }
 
 trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, hid_t type,
@@ -68,7 +68,8 @@ trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, h
   const bool is_read =
       select_range(column->object.id, start, count, &range) &&
       H5Dread(column->object.id, type, range.memory, range.stored, transfer, data) >= 0;
-  return release(&range, is_read ? TREXIO_SUCCESS : trx_h5_cannot_read(column->name));
+  const trx_rc rc = is_read ? TREXIO_SUCCESS : trx_h5_cannot_read(column->name);
+  return release(column, &range, rc);
 }
 
 trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
@@ -77,7 +78,7 @@ trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t sta
   const bool is_written =
       select_range(column->object.id, start, count, &range) &&
       H5Dwrite(column->object.id, type, range.memory, range.stored, H5P_DEFAULT, data) >= 0;
-  return release(&range,
+  return release(column, &range,
                  is_written ? trx_h5_check_health(file) : trx_h5_cannot_write(file, column->name));
 }
 

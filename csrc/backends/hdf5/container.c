@@ -1,10 +1,11 @@
 #include "container.h"
 
 #include "object.h"
+#include "sharing.h"
+#include "streams.h"
 
 #define BULK_BYTES (256 * TRX_KIB)
 #define BULK_ALIGNMENT (64 * TRX_KIB) /* lets the system cache the file in large pages */
-#define MOST_HELD_BYTES (4 * TRX_MIB)
 
 static herr_t refuse_link(const char* from_file, const char* from_group, const char* to_file,
                           const char* to_object, unsigned* flags, hid_t access, void* context) {
@@ -43,52 +44,76 @@ static bool configure(trx_h5_file* file, hid_t access) {
          H5Pset_type_conv_cb(file->to_integer, refuse_loss, NULL) >= 0;
 }
 
-trx_rc trx_h5_open(trx_h5_file* file, const char* path, bool writable, bool* is_new) {
-  trx_journal* journal = &file->device.journal;
-  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
-  TRY(trx_journal_open(journal, path, writable));
-  *is_new = writable && journal->length == 0;
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  if (access >= 0 && configure(file, access)) {
-    file->file = *is_new ? H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access)
-                         : H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
-  }
-  const trx_rc rc =
-      file->file < 0 ? trx_h5_fail(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
-  trx_h5_drop(access);
-  TRY(rc);
-  file->device.is_open = true;
-  if (*is_new) return create_groups(file);
-  trx_journal_trim(journal, file->device.end);
-  return TREXIO_SUCCESS;
-}
-
-trx_rc trx_h5_commit(trx_h5_file* file, bool sync) {
-  if (H5Fflush(file->file, H5F_SCOPE_LOCAL) < 0) return trx_h5_cannot_write(file, "the file");
-  trx_journal_commit(&file->device.journal, file->device.end, sync);
-  file->is_changed = false;
-  return trx_h5_check_health(file);
-}
-
-/* A bulk write is the likely one to fill a disk, and should not take earlier fields with it. */
-trx_rc trx_h5_before_write(trx_h5_file* file, size_t size) {
-  const bool is_due = (file->is_changed && size >= BULK_BYTES) ||
-                      trx_journal_held_bytes(&file->device.journal) > MOST_HELD_BYTES;
-  return is_due ? trx_h5_commit(file, false) : TREXIO_SUCCESS;
+/* The newest superblock has a flag for "open", and free space that persists is put in order only
+ * by closing. */
+static bool needs_closing(hid_t file) {
+  H5F_info2_t info;
+  return H5Fget_info2(file, &info) < 0 || info.super.version >= 2;
 }
 
 /* If the host shut HDF5 down, the identifiers are gone, and their numbers may be in use again. */
-trx_rc trx_h5_close(trx_h5_file* file) {
+trx_rc trx_h5_detach(trx_h5_file* file) {
   trx_rc rc = TREXIO_SUCCESS;
+  trx_h5_close_streams(file);
   if (file->file < 0 || file->device.is_open) {
-    const bool was_sound = !file->device.journal.failure;
-    if (file->file >= 0 && H5Fclose(file->file) < 0)
+    if (file->file >= 0 && H5Fclose(file->file) < 0) {
       rc = trx_h5_fail(TREXIO_FILE_ERROR, "close", "the file");
-    if (was_sound) rc = trx_latest(rc, trx_h5_check_health(file));
+      trx_h5_abandon(file);
+    }
     trx_h5_drop(file->links);
     trx_h5_drop(file->to_integer);
     if (file->driver >= 0) H5FDunregister(file->driver);
   }
+  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
+  return rc;
+}
+
+trx_rc trx_h5_attach(trx_h5_file* file) {
+  if (file->device.is_open) return TREXIO_SUCCESS;
+  const trx_journal* journal = &file->device.journal;
+  const char* name = journal->place->name;
+  TRY(trx_h5_detach(file));
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  if (access >= 0 && configure(file, access)) {
+    file->file =
+        journal->length == 0
+            ? H5Fcreate(name, H5F_ACC_TRUNC, H5P_DEFAULT, access)
+            : H5Fopen(name, journal->place->is_writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
+  }
+  const trx_rc rc =
+      file->file < 0 ? trx_h5_fail(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
+  trx_h5_drop(access);
+  if (rc == TREXIO_SUCCESS) trx_driver_note_open(&file->device);
+  else trx_h5_abandon(file);
+  return rc;
+}
+
+trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
+  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
+  file->place = place;
+  file->owner = trx_this_process();
+  TRY(trx_h5_lock(file));
+  TRY(trx_journal_open(&file->device.journal, place));
+  TRY(trx_h5_attach(file));
+  if (place->is_new) return create_groups(file);
+  trx_journal_trim(&file->device.journal, file->device.end);
+  file->needs_closing = place->is_writable && needs_closing(file->file);
+  return trx_h5_check_health(file);
+}
+
+trx_rc trx_h5_commit(trx_h5_file* file) {
+  TRY(trx_h5_check_health(file));
+  if (file->needs_closing) TRY(trx_h5_detach(file));
+  if (file->device.is_open && H5Fflush(file->file, H5F_SCOPE_LOCAL) < 0)
+    return trx_h5_cannot_write(file, "the file");
+  trx_journal_commit(&file->device.journal, file->device.end);
+  return trx_h5_check_health(file);
+}
+
+trx_rc trx_h5_close(trx_h5_file* file) {
+  const trx_rc rc = trx_h5_detach(file);
   trx_release(&file->scratch);
-  return trx_latest(rc, trx_journal_close(&file->device.journal));
+  trx_journal_close(&file->device.journal);
+  trx_h5_unlock(file);
+  return rc;
 }

@@ -13,6 +13,15 @@ typedef struct {
   trx_device* device;
 } driver_file;
 
+static int open_count;
+
+void trx_driver_note_open(trx_device* device) {
+  device->is_open = true;
+  open_count++;
+}
+
+int trx_driver_open_count(void) { return open_count; }
+
 static trx_device* device_of(const H5FD_t* file) { return ((const driver_file*)file)->device; }
 
 static H5FD_t* driver_open(const char* name, unsigned flags, hid_t access, haddr_t last_address) {
@@ -27,9 +36,11 @@ static H5FD_t* driver_open(const char* name, unsigned flags, hid_t access, haddr
 
 static herr_t driver_close(H5FD_t* file) {
   trx_device* device = device_of(file);
-  /* A new file that was never committed is left empty, and so is no obstacle to another try. */
-  if (device->is_open && device->journal.committed > 0)
-    trx_journal_commit(&device->journal, device->end, false);
+  /* HDF5 expects the file to have this length when it opens it again. */
+  if (device->is_open) {
+    device->journal.length = TRX_MAX(device->journal.length, device->end);
+    open_count--;
+  }
   device->is_open = false;
   free(file);
   return 0;
@@ -72,7 +83,7 @@ static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t
                           size_t size, void* bytes) {
   (void)type, (void)transfer;
   return is_in_range(address, size) &&
-                 trx_journal_read(&device_of(file)->journal, (int64_t)address, size, bytes)
+                 trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes)
              ? 0
              : -1;
 }

@@ -9,11 +9,15 @@
 typedef struct {
   trx_journal journal;
   int64_t end;  /* of the space that HDF5 has allocated */
-  bool is_open; /* the owner sets it; it is cleared when HDF5 closes the file, which commits */
+  bool is_open; /* from trx_driver_note_open until HDF5 closes the file */
 } trx_device;
 
 /* Registers the driver and selects it in a file access list. Unregister it after the file closes:
  * an identifier kept for longer would go stale if the host restarts HDF5. */
 hid_t trx_driver_attach(hid_t access, trx_device* device);
+
+/* Tells that HDF5 has opened the file for good. The count is of those files, in all. */
+void trx_driver_note_open(trx_device* device);
+int trx_driver_open_count(void);
 
 #endif

@@ -50,9 +50,8 @@ typedef struct {
 static trx_rc begin(operation* op, void* state) {
   *op = (operation){.file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT};
   borrow(&op->host);
-  if (!op->file->device.is_open)
-    return trx_fail(TREXIO_FILE_ERROR, "HDF5 was shut down while the file was open");
-  return trx_h5_check_health(op->file);
+  TRY(trx_h5_check_health(op->file));
+  return trx_h5_attach(op->file);
 }
 
 static trx_rc begin_in_group(operation* op, void* state, const trx_field* field, bool create) {
@@ -68,7 +67,9 @@ static trx_rc begin_reading(operation* op, void* state, const trx_field* field, 
   return trx_fail(TREXIO_FILE_ERROR, "%s changed while the file was open", field->name);
 }
 
+/* Another thread of the host may have shut HDF5 down in the middle of the operation. */
 static trx_rc end(operation* op, trx_rc rc) {
+  if (!op->file->device.is_open) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
   return give_back(&op->host, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
@@ -77,27 +78,40 @@ static trx_rc end(operation* op, trx_rc rc) {
 static trx_rc hdf5_close(void* state) {
   host_state host;
   borrow(&host);
-  trx_h5_close_streams(state);
   const trx_rc rc = trx_h5_close(state);
   free(state);
   return give_back(&host, rc);
 }
 
-static trx_rc hdf5_open(const char* path, bool writable, void** state, bool* is_new) {
+static trx_rc hdf5_open(trx_place* place, void** state) {
   host_state host;
   trx_h5_file* file = calloc(1, sizeof *file);
   if (!file) return trx_no_memory();
   borrow(&host);
-  const trx_rc rc = give_back(&host, trx_h5_open(file, path, writable, is_new));
+  const trx_rc rc = give_back(&host, trx_h5_open(file, place));
   if (rc != TREXIO_SUCCESS) return trx_latest(rc, hdf5_close(file));
   *state = file;
   return TREXIO_SUCCESS;
 }
 
-static trx_rc hdf5_commit(void* state, bool sync) {
-  operation op;
-  const trx_rc rc = begin(&op, state);
-  return end(&op, rc ? rc : trx_h5_commit(op.file, sync));
+static trx_rc hdf5_commit(void* state) {
+  host_state host;
+  borrow(&host);
+  return give_back(&host, trx_h5_commit(state));
+}
+
+static trx_rc hdf5_sync(void* state) {
+  trx_h5_file* file = state;
+  trx_journal_sync(&file->device.journal);
+  return trx_h5_check_health(file);
+}
+
+/* Borrowing would start HDF5 again if it has ended. */
+static trx_rc hdf5_rest(void* state) {
+  host_state host;
+  if (!((trx_h5_file*)state)->device.is_open) return TREXIO_SUCCESS;
+  borrow(&host);
+  return give_back(&host, trx_h5_detach(state));
 }
 
 static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context) {
@@ -141,9 +155,7 @@ static trx_rc hdf5_read_strings(void* state, const trx_field* field, int64_t cou
 static trx_rc hdf5_write(void* state, const trx_field* field, const trx_shape* shape,
                          const void* data, size_t size) {
   operation op;
-  trx_rc rc = begin_in_group(&op, state, field, true);
-  /* No commit may part a count from its stream. */
-  if (rc == TREXIO_SUCCESS && !field->is_read_only) rc = trx_h5_before_write(op.file, size);
+  const trx_rc rc = begin_in_group(&op, state, field, true);
   return end(&op, rc ? rc : trx_h5_write(op.file, op.group, field, shape, data, size));
 }
 
@@ -179,6 +191,8 @@ static trx_rc hdf5_compress(void* state, int level) {
 const trx_backend trx_hdf5_backend = {
     .open = hdf5_open,
     .commit = hdf5_commit,
+    .sync = hdf5_sync,
+    .rest = hdf5_rest,
     .close = hdf5_close,
     .discover = hdf5_discover,
     .stat = hdf5_stat,

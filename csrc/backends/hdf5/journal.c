@@ -1,260 +1,195 @@
 #include "journal.h"
 
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-#include "backends/backend.h"
-#include "support/system.h"
-#include "support/words.h"
+#include "backends/signature.h"
+#include "log.h"
 
-#define PAGE 4096
-
-/* A log is its pages, each after its 8-byte offset, and then a trailer: this mark, the number of
- * pages, the length of the file, and a checksum of the pages and the length. Integers are
- * little-endian. */
-#define LOG_MARK "TRXLOG01"
-#define LOG_ENTRY (8 + PAGE)
-#define TRAILER 32
-#define CHECKSUM_SEED UINT64_C(0xcbf29ce484222325)
-
-typedef struct {
-  int64_t offset;
-  unsigned char* entry; /* as in the log */
-} page;
-
-static page* pages_of(const trx_journal* journal) { return (page*)(void*)journal->pages.data; }
-
-static int64_t page_count(const trx_journal* journal) {
-  return (int64_t)(journal->pages.size / sizeof(page));
-}
-
-static unsigned char* bytes_of(const page* held) { return held->entry + 8; }
-
-int64_t trx_journal_held_bytes(const trx_journal* journal) { return page_count(journal) * PAGE; }
-
-static uint64_t checksum(uint64_t sum, const unsigned char* bytes, size_t size) {
-  for (size_t i = 0; i < size; i += 8) {
-    sum = (sum ^ trx_load_word(bytes + i)) * UINT64_C(0x100000001b3);
-    sum ^= sum >> 32;
-  }
-  return sum;
-}
-
-static void drop_pages(trx_journal* journal) {
-  for (int64_t i = 0; i < page_count(journal); i++) free(pages_of(journal)[i].entry);
-  trx_release(&journal->pages);
-}
-
-/* The position of the first held page that ends after the offset. */
-static int64_t search(const trx_journal* journal, int64_t offset) {
-  int64_t low = 0, high = page_count(journal);
-  while (low < high) {
-    const int64_t middle = (low + high) / 2;
-    if (pages_of(journal)[middle].offset + PAGE <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-static bool read_padded(int fd, void* bytes, size_t size, int64_t offset) {
-  const int64_t found = trx_read_at(fd, bytes, size, offset);
-  if (found >= 0) memset((char*)bytes + found, 0, size - (size_t)found);
-  return found >= 0;
-}
-
-/* The held page that starts at the offset, read from the file if it is new; or NULL. */
-static page* hold_page(trx_journal* journal, int64_t offset) {
-  const int64_t position = search(journal, offset), count = page_count(journal);
-  if (position < count && pages_of(journal)[position].offset == offset)
-    return &pages_of(journal)[position];
-  const page fresh = {offset, malloc(LOG_ENTRY)};
-  errno = ENOMEM;
-  if (!fresh.entry || !read_padded(journal->fd, bytes_of(&fresh), PAGE, offset) ||
-      trx_append(&journal->pages, &fresh, sizeof fresh) != TREXIO_SUCCESS) {
-    free(fresh.entry);
-    return NULL;
-  }
-  page* place = &pages_of(journal)[position];
-  memmove(place + 1, place, (size_t)(count - position) * sizeof *place);
-  *place = fresh;
-  trx_store_word(fresh.entry, (uint64_t)offset);
-  return place;
-}
-
-static bool hold(trx_journal* journal, int64_t offset, size_t size, const char* bytes) {
-  for (size_t done = 0, step; done < size; done += step) {
-    const int64_t at = offset + (int64_t)done, inside = at % PAGE;
-    const page* held = hold_page(journal, at - inside);
-    if (!held) return false;
-    step = TRX_MIN(size - done, (size_t)(PAGE - inside));
-    memcpy(bytes_of(held) + inside, bytes + done, step);
-  }
-  return true;
-}
-
-bool trx_journal_read(const trx_journal* journal, int64_t offset, size_t size, void* bytes) {
-  const int64_t end = offset + (int64_t)size;
-  if (!read_padded(journal->fd, bytes, size, offset)) return false;
-  for (int64_t i = search(journal, offset);
-       i < page_count(journal) && pages_of(journal)[i].offset < end; i++) {
-    const page* held = &pages_of(journal)[i];
-    const int64_t from = TRX_MAX(offset, held->offset), to = TRX_MIN(end, held->offset + PAGE);
-    memcpy((char*)bytes + (from - offset), bytes_of(held) + (from - held->offset),
-           (size_t)(to - from));
-  }
-  return true;
-}
+#define BLOCK_BYTES (256 * TRX_KIB)
 
 static bool may_touch_file(const trx_journal* journal) {
-  return journal->is_writable && trx_is_owner(journal->owner);
+  return journal->is_ready && trx_is_owner(journal->owner);
 }
 
 static void note_failure(trx_journal* journal) {
   if (!journal->failure) journal->failure = errno ? errno : EIO;
 }
 
-static int64_t next_page(int64_t offset) { return (offset + PAGE - 1) / PAGE * PAGE; }
+static bool hold(trx_journal* journal, int64_t offset, int64_t size, const char* bytes) {
+  for (int64_t done = 0; done < size; done += BLOCK_BYTES) {
+    const size_t step = (size_t)TRX_MIN(size - done, BLOCK_BYTES);
+    if (!trx_overlay_write(&journal->held, offset + done, step, bytes + done) ||
+        !trx_overlay_spill(&journal->held, journal->place->name))
+      return false;
+  }
+  return true;
+}
+
+/* The first page of a new file is held too, so that its mark stays. */
+static bool hold_or_write(trx_journal* journal, int64_t offset, int64_t size, const char* bytes) {
+  const int64_t first_free = trx_next_page(TRX_MAX(journal->committed, 1));
+  const int64_t held = TRX_MIN(TRX_MAX(first_free - offset, 0), size);
+  trx_expect_write(journal->place->fd, (size_t)(size - held), offset + held);
+  return hold(journal, offset, held, bytes) &&
+         trx_write_at(journal->place->fd, bytes + held, (size_t)(size - held), offset + held);
+}
 
 void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const void* bytes,
                        bool is_bulk) {
-  if (journal->failure && is_bulk) return;
-  const bool is_live = !journal->failure && may_touch_file(journal);
-  const size_t held =
-      is_live ? (size_t)TRX_MIN(TRX_MAX(next_page(TRX_MAX(journal->committed, 1)) - offset, 0),
-                                (int64_t)size)
-              : size;
   journal->length = TRX_MAX(journal->length, offset + (int64_t)size);
-  trx_expect_write(journal->fd, size - held, offset + (int64_t)held);
-  if (hold(journal, offset, held, bytes) &&
-      trx_write_at(journal->fd, (const char*)bytes + held, size - held, offset + (int64_t)held))
-    return;
-  note_failure(journal);
-  if (!is_bulk) hold(journal, offset, size, bytes);
+  if (!journal->failure && may_touch_file(journal)) {
+    if (hold_or_write(journal, offset, (int64_t)size, bytes)) return;
+    note_failure(journal);
+  }
+  if (journal->failure && is_bulk) return;
+  if (!trx_overlay_write(&journal->held, offset, size, bytes)) note_failure(journal);
 }
 
-/* Data must be on the device before a log that refers to them can be. */
-static bool write_log(trx_journal* journal, int64_t length, bool sync) {
-  int64_t offset = next_page(TRX_MAX(TRX_MAX(length, journal->length), journal->committed));
-  uint64_t sum = CHECKSUM_SEED;
-  unsigned char trailer[TRAILER];
-  for (int64_t i = 0; i < page_count(journal); i++, offset += LOG_ENTRY) {
-    if (!trx_write_at(journal->fd, pages_of(journal)[i].entry, LOG_ENTRY, offset)) return false;
-    sum = checksum(sum, pages_of(journal)[i].entry, LOG_ENTRY);
-  }
-  memcpy(trailer, LOG_MARK, 8);
-  trx_store_word(trailer + 8, (uint64_t)page_count(journal));
-  trx_store_word(trailer + 16, (uint64_t)length);
-  trx_store_word(trailer + 24, checksum(sum, trailer + 16, 8));
-  if ((sync && !trx_sync(journal->fd)) || !trx_write_at(journal->fd, trailer, TRAILER, offset))
-    return false;
-  journal->has_log = true;
-  return !sync || trx_sync(journal->fd);
+/* What was written before is on the device before anything that is written after. */
+static bool barrier(const trx_journal* journal) {
+  return !journal->place->waits || trx_sync(journal->place->fd);
 }
 
-/* The first page, with the length that HDF5 believes, goes first. */
-static bool apply_log(trx_journal* journal, int64_t length, bool sync) {
-  for (int64_t i = 0; i < page_count(journal); i++) {
-    const page* held = &pages_of(journal)[i];
-    if (!trx_write_at(journal->fd, bytes_of(held), PAGE, held->offset)) return false;
+static bool set_signature(const trx_journal* journal, const char* bytes) {
+  return trx_write_at(journal->place->fd, bytes, TRX_SIGNATURE_SIZE, journal->signature);
+}
+
+static bool copy_pages(const trx_journal* journal, int64_t length, char* block) {
+  const trx_overlay* held = &journal->held;
+  for (int64_t start = trx_overlay_next(held, 0), end; start < length;
+       start = trx_overlay_next(held, end)) {
+    end = start + TRX_PAGE;
+    while (end < length && end - start < BLOCK_BYTES && trx_overlay_next(held, end) == end)
+      end += TRX_PAGE;
+    const size_t size = (size_t)(end - start);
+    if (!trx_overlay_read(held, start, size, block) ||
+        !trx_write_at(held->file, block, size, start))
+      return false;
   }
-  if ((sync && !trx_sync(journal->fd)) || !trx_resize(journal->fd, length)) return false;
-  drop_pages(journal);
+  return true;
+}
+
+/* The mark is in the file already, and must outlast this. */
+static bool write_in_place(trx_journal* journal, int64_t length, const char* mark) {
+  trx_buffer block = {0};
+  errno = ENOMEM;
+  const bool is_written =
+      trx_reserve(&block, BLOCK_BYTES) == TREXIO_SUCCESS &&
+      trx_overlay_write(&journal->held, journal->signature, TRX_SIGNATURE_SIZE, mark) &&
+      copy_pages(journal, length, block.data);
+  trx_release(&block);
+  return is_written;
+}
+
+static void start_afresh(trx_journal* journal, int64_t length) {
+  trx_overlay_clear(&journal->held);
   journal->has_log = false;
   journal->committed = journal->length = length;
-  return true;
 }
 
-void trx_journal_commit(trx_journal* journal, int64_t length, bool sync) {
+/* The first barrier is for the log, and for the new data that its pages refer to. */
+static bool apply_log(trx_journal* journal, int64_t length) {
+  if (!barrier(journal)) return false;
+  journal->has_log = true;
+  return set_signature(journal, TRX_APPLYING_MARK) && barrier(journal) &&
+         write_in_place(journal, length, TRX_APPLYING_MARK) && barrier(journal) &&
+         set_signature(journal, TRX_HDF5_SIGNATURE) && barrier(journal) &&
+         trx_resize(journal->place->fd, length);
+}
+
+/* A draft has nothing to lose, and needs no log. */
+static bool publish_draft(trx_journal* journal, int64_t length) {
+  if (!write_in_place(journal, length, TRX_DRAFT_MARK) || !trx_resize(journal->place->fd, length) ||
+      !barrier(journal) || !set_signature(journal, TRX_HDF5_SIGNATURE))
+    return false;
+  journal->committed = length;
+  return barrier(journal);
+}
+
+static bool commit(trx_journal* journal, int64_t length) {
+  if (journal->committed == 0) return publish_draft(journal, length);
+  const int64_t end = TRX_MAX(TRX_MAX(length, journal->length), journal->committed);
+  return trx_log_write(&journal->held, trx_next_page(end), length) && apply_log(journal, length);
+}
+
+void trx_journal_commit(trx_journal* journal, int64_t length) {
   if (journal->failure || !may_touch_file(journal)) return;
-  const bool is_logged = page_count(journal) == 0 || write_log(journal, length, sync);
-  if (!is_logged || !apply_log(journal, length, sync)) note_failure(journal);
-}
-
-/* Holds the pages of a whole log, if the file ends in one. False on a failure of the system. */
-static bool load_log(trx_journal* journal) {
-  unsigned char trailer[TRAILER], entry[LOG_ENTRY];
-  const int64_t end = journal->length - TRAILER;
-  uint64_t sum = CHECKSUM_SEED;
-  if (end < 0) return true;
-  if (!read_padded(journal->fd, trailer, TRAILER, end)) return false;
-  const uint64_t count = trx_load_word(trailer + 8), length = trx_load_word(trailer + 16);
-  if (memcmp(trailer, LOG_MARK, 8) != 0 || count > (uint64_t)end / LOG_ENTRY) return true;
-  const int64_t start = end - (int64_t)count * LOG_ENTRY;
-  bool is_whole = length <= (uint64_t)start;
-  for (int64_t at = start; is_whole && at < end; at += LOG_ENTRY) {
-    if (!read_padded(journal->fd, entry, LOG_ENTRY, at)) return false;
-    const uint64_t offset = trx_load_word(entry);
-    is_whole = offset % PAGE == 0 && offset / PAGE < (uint64_t)start / PAGE;
-    if (is_whole && !hold(journal, (int64_t)offset, PAGE, (const char*)entry + 8)) return false;
-    sum = checksum(sum, entry, LOG_ENTRY);
+  if (!commit(journal, length)) {
+    note_failure(journal);
+    return;
   }
-  journal->has_log = is_whole && checksum(sum, trailer + 16, 8) == trx_load_word(trailer + 24);
-  if (journal->has_log) journal->length = (int64_t)length;
-  else drop_pages(journal);
-  return true;
+  start_afresh(journal, length);
+  if (!trx_check_writes(journal->place->fd)) note_failure(journal);
 }
 
-static bool wants_lock(void) {
-  const char* setting = getenv("HDF5_USE_FILE_LOCKING");
-  return !setting || (strcasecmp(setting, "FALSE") != 0 && strcmp(setting, "0") != 0);
+void trx_journal_sync(trx_journal* journal) {
+  if (!trx_sync(journal->place->fd)) note_failure(journal);
 }
 
-/* The mark is on disk from the start, and the first commit replaces it. */
-static trx_rc start_if_new(trx_journal* journal) {
-  char start[8];
-  if (!trx_journal_read(journal, 0, sizeof start, start))
-    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
-  if (journal->length > 0 && memcmp(start, TRX_UNFINISHED_MARK, sizeof start) != 0)
-    return TREXIO_SUCCESS;
-  if (!journal->is_writable)
+static trx_rc start_draft(trx_journal* journal) {
+  const int fd = journal->place->fd;
+  if (!journal->place->is_writable)
     return trx_fail(TREXIO_OPEN_ERROR, "its writer stopped before it saved anything");
-  if (journal->length > 0 && !trx_resize(journal->fd, 0))
+  if ((journal->length > 0 && !trx_resize(fd, 0)) || !set_signature(journal, TRX_DRAFT_MARK))
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create");
-  journal->committed = journal->length = 0;
-  return trx_write_at(journal->fd, TRX_UNFINISHED_MARK, sizeof start, 0)
-             ? TREXIO_SUCCESS
-             : trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create");
+  start_afresh(journal, 0);
+  journal->place->is_new = true;
+  return TREXIO_SUCCESS;
 }
 
-/* A reader leaves a log where it is, and reads through it. */
-trx_rc trx_journal_open(trx_journal* journal, const char* path, bool writable) {
-  *journal =
-      (trx_journal){.fd = trx_open_at(AT_FDCWD, path, writable ? O_RDWR | O_CREAT : O_RDONLY),
-                    .owner = trx_this_process()};
-  if (journal->fd < 0) return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open");
-  if (wants_lock()) {
-    TRY(trx_lock(journal->fd, TRX_LOCK_FLOCK, writable));
-    journal->is_locked = true;
+/* A reader leaves the log where it is, and reads through it. */
+static trx_rc take_up_log(trx_journal* journal) {
+  journal->place->was_interrupted = true;
+  if (!journal->place->is_writable) {
+    return trx_overlay_write(&journal->held, journal->signature, TRX_SIGNATURE_SIZE,
+                             TRX_HDF5_SIGNATURE)
+               ? TREXIO_SUCCESS
+               : trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
   }
-  if ((journal->length = trx_file_size(journal->fd)) < 0 || !load_log(journal))
-    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
-  if (writable && journal->has_log && !apply_log(journal, journal->length, true)) {
+  if (!apply_log(journal, journal->length))
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno,
                           "cannot finish the commit of an interrupted writer");
-  }
-  journal->committed = journal->length;
-  journal->is_writable = writable;
-  return start_if_new(journal);
+  start_afresh(journal, journal->length);
+  return TREXIO_SUCCESS;
 }
 
+trx_rc trx_journal_open(trx_journal* journal, trx_place* place) {
+  *journal =
+      (trx_journal){.place = place, .owner = trx_this_process(), .held = trx_overlay_on(place->fd)};
+  journal->length = trx_file_size(place->fd);
+  const trx_signature found = trx_find_signature(place->fd, journal->length, &journal->signature);
+  const bool is_marked = found == TRX_SIGNATURE_APPLYING;
+  if (journal->length < 0 || found == TRX_SIGNATURE_UNREADABLE ||
+      !trx_log_load(&journal->held, is_marked, &journal->length, &journal->has_log))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
+  journal->committed = journal->length;
+  if (journal->has_log) TRY(take_up_log(journal));
+  else if (journal->length == 0 || found == TRX_SIGNATURE_DRAFT) TRY(start_draft(journal));
+  else if (is_marked)
+    return trx_fail(TREXIO_OPEN_ERROR,
+                    "damaged: its writer stopped in the middle of a commit, and the log at its end "
+                    "has since been cut off or changed");
+  journal->is_ready = place->is_writable;
+  return TREXIO_SUCCESS;
+}
+
+/* The tail may be a log whose writer was killed before the restored signature was on the device. */
 void trx_journal_trim(trx_journal* journal, int64_t length) {
   if (length >= journal->committed || !may_touch_file(journal)) return;
   /* Held pages past the new end would hide later writes. */
-  if (search(journal, next_page(length)) < page_count(journal) || !trx_resize(journal->fd, length))
-    return;
-  journal->committed = journal->length = length;
+  if (trx_overlay_next(&journal->held, trx_next_page(length)) != INT64_MAX) return;
+  journal->place->was_interrupted = true;
+  if (barrier(journal) && trx_resize(journal->place->fd, length))
+    journal->committed = journal->length = length;
+  else note_failure(journal);
 }
 
-trx_rc trx_journal_close(trx_journal* journal) {
-  drop_pages(journal);
-  if (journal->fd < 0) return TREXIO_SUCCESS;
+void trx_journal_close(trx_journal* journal) {
+  if (!journal->place) return;
+  trx_overlay_clear(&journal->held);
   /* Only gives space back: HDF5 ignores what follows the length that it knows. */
   if (may_touch_file(journal) && !journal->has_log &&
-      trx_file_size(journal->fd) > journal->committed)
-    trx_resize(journal->fd, journal->committed);
-  if (journal->is_locked && trx_is_owner(journal->owner)) trx_unlock(journal->fd, TRX_LOCK_FLOCK);
-  if (trx_close(journal->fd) || !journal->is_writable) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot write");
+      trx_file_size(journal->place->fd) > journal->committed)
+    trx_resize(journal->place->fd, journal->committed);
 }

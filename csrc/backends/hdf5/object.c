@@ -106,6 +106,25 @@ trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name
   return rc;
 }
 
+trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc rc) {
+  if (rc == TREXIO_SUCCESS || !object->is_filtered) return rc;
+  const hid_t creation = H5Dget_create_plist(object->id);
+  for (int i = 0; creation >= 0 && i < H5Pget_nfilters(creation); i++) {
+    char title[64] = "";
+    size_t parameters = 0;
+    const H5Z_filter_t filter = H5Pget_filter2(creation, (unsigned)i, NULL, &parameters, NULL,
+                                               sizeof title - 1, title, NULL);
+    if (filter < 0 || H5Zfilter_avail(filter) > 0) continue;
+    trx_set_error(0,
+                  "%s needs the HDF5 filter %d (%s), which this HDF5 lacks; install its plugin, "
+                  "and name the folder in HDF5_PLUGIN_PATH",
+                  name, (int)filter, *title ? title : "unnamed");
+    break;
+  }
+  trx_h5_drop(creation);
+  return rc;
+}
+
 void trx_h5_close_object(trx_h5_object* object) {
   trx_h5_drop(object->type);
   trx_h5_drop(object->id);
@@ -118,6 +137,5 @@ trx_rc trx_h5_unlink(trx_h5_file* file, hid_t group, const char* name) {
   if ((is_attribute && H5Adelete(group, name) < 0) ||
       (is_link && H5Ldelete(group, name, file->links) < 0))
     return trx_h5_cannot_write(file, name);
-  file->is_changed |= is_attribute || is_link;
   return TREXIO_SUCCESS;
 }

@@ -19,6 +19,10 @@ typedef struct {
 trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group);
 trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name,
                           trx_h5_object* object);
+
+/* If rc is a failure and the dataset needs a filter that HDF5 lacks, the message names that. */
+trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc rc);
+
 void trx_h5_close_object(trx_h5_object* object);
 trx_rc trx_h5_unlink(trx_h5_file* file, hid_t group, const char* name);
 hid_t trx_h5_memory_type(int32_t type);

@@ -6,12 +6,15 @@
 #include "driver.h"
 
 typedef struct {
+  const trx_place* place;
+  pid_t owner;
   trx_device device;
   hid_t driver, file;
   hid_t links;      /* an access list that follows no external link */
   hid_t to_integer; /* a transfer list that refuses to round or clip */
-  bool is_changed;  /* since the last commit, in more than the length of streams */
-  bool is_broken;   /* HDF5 failed in the middle of a change */
+  bool is_locked;
+  bool needs_closing; /* HDF5 leaves this kind of file unfit for writers until it closes it */
+  bool is_broken;     /* HDF5 failed in the middle of a change */
   int compression;
   struct trx_h5_stream* streams;
   trx_buffer scratch;

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "columns.h"
-#include "container.h"
 #include "support/loops.h"
 
 /* Indices change width in blocks that stay in the processor's cache. */
@@ -175,7 +174,6 @@ trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_
                              const int32_t* indices, const void* values) {
   trx_h5_stream* stream;
   int64_t stored;
-  TRY(trx_h5_before_write(file, trx_values_size(layout, count)));
   TRY(open_stream(file, layout->field, &stream));
   TRY(count_records(stream, layout, &stored));
   TRY(trx_reserve(&file->scratch, TRX_MIB));

@@ -15,6 +15,10 @@ static herr_t read_as(const trx_h5_object* object, hid_t type, hid_t transfer, v
                               : H5Dread(object->id, type, H5S_ALL, H5S_ALL, transfer, data);
 }
 
+static trx_rc cannot_read(const trx_h5_object* object, const trx_field* field) {
+  return trx_h5_blame_filter(object, field->name, trx_h5_cannot_read(field->name));
+}
+
 /* Reading an attribute takes no transfer list, so the conversion is a step of its own. */
 static trx_rc convert_attribute(const trx_h5_object* object, const trx_field* field, hid_t transfer,
                                 void* values) {
@@ -39,7 +43,7 @@ trx_rc trx_h5_read_numbers(const trx_h5_file* file, const trx_h5_object* object,
     return trx_fail(TREXIO_FILE_ERROR, "%s is not stored as numbers", field->name);
   if (object->is_attribute) return convert_attribute(object, field, transfer, values);
   return read_as(object, trx_h5_memory_type(field->type), transfer, values) < 0
-             ? trx_h5_cannot_read(field->name)
+             ? cannot_read(object, field)
              : TREXIO_SUCCESS;
 }
 
@@ -72,8 +76,7 @@ trx_rc trx_h5_read_strings(const trx_h5_object* object, const trx_field* field,
   void* raw = calloc((size_t)count + 1, size);
   trx_rc rc;
   if (!raw) rc = trx_no_memory();
-  else if (read_as(object, object->type, H5P_DEFAULT, raw) < 0)
-    rc = trx_h5_cannot_read(field->name);
+  else if (read_as(object, object->type, H5P_DEFAULT, raw) < 0) rc = cannot_read(object, field);
   else if (is_variable) rc = pack_variable(raw, count, packed);
   else rc = pack_fixed(raw, count, size, H5Tget_strpad(object->type) == H5T_STR_SPACEPAD, packed);
   free(raw);
@@ -144,10 +147,7 @@ static trx_rc write_strings(trx_h5_file* file, hid_t group, const trx_field* fie
 
 trx_rc trx_h5_write(trx_h5_file* file, hid_t group, const trx_field* field, const trx_shape* shape,
                     const void* data, size_t size) {
-  const bool was_changed = file->is_changed;
-  TRY(field->type == TREXIO_TYPE_STRING
-          ? write_strings(file, group, field, shape, data, size)
-          : replace(file, group, field, shape, trx_h5_memory_type(field->type), data));
-  file->is_changed = was_changed || !field->is_read_only; /* a count only follows its stream */
-  return TREXIO_SUCCESS;
+  if (field->type == TREXIO_TYPE_STRING)
+    return write_strings(file, group, field, shape, data, size);
+  return replace(file, group, field, shape, trx_h5_memory_type(field->type), data);
 }

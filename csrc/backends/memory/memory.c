@@ -30,17 +30,16 @@ static void drop(item** link) {
   free(old);
 }
 
-static trx_rc memory_open(const char* path, bool writable, void** state, bool* is_new) {
-  (void)path;
-  if (!writable)
+static trx_rc memory_open(trx_place* place, void** state) {
+  if (!place->is_writable)
     return trx_fail_errno(TREXIO_OPEN_ERROR, ENOENT, "no handle keeps this name in memory");
-  *is_new = true;
+  place->is_new = true;
   *state = calloc(1, sizeof(memory_file));
   return *state ? TREXIO_SUCCESS : trx_no_memory();
 }
 
-static trx_rc memory_commit(void* state, bool sync) {
-  (void)state, (void)sync;
+static trx_rc nothing_to_save(void* state) {
+  (void)state;
   return TREXIO_SUCCESS;
 }
 
@@ -124,7 +123,8 @@ static trx_rc memory_append_records(void* state, const trx_layout* layout, int64
 
 const trx_backend trx_memory_backend = {
     .open = memory_open,
-    .commit = memory_commit,
+    .commit = nothing_to_save,
+    .sync = nothing_to_save,
     .close = memory_close,
     .stat = memory_stat,
     .remove = memory_remove,

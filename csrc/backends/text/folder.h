@@ -4,18 +4,20 @@
 
 #include "group.h"
 #include "stream_file.h"
-#include "support/system.h"
+#include "support/process.h"
 
 typedef struct {
-  int fd, lock;
+  trx_place* place;
+  int lock;
   pid_t owner;
-  bool is_writable;
-  trx_group* groups; /* in the order of the format */
+  bool has_leftovers; /* files that only a transaction needs may be there */
+  trx_notice notice;
+  trx_group* groups;
   trx_stream_file* streams;
 } trx_folder;
 
-trx_rc trx_folder_open(const char* path, bool writable, void** state, bool* is_new);
-trx_rc trx_folder_commit(void* state, bool sync);
+trx_rc trx_folder_open(trx_place* place, void** state);
+trx_rc trx_folder_sync(void* state);
 trx_rc trx_folder_close(void* state);
 
 /* The group with its header parsed; it is empty if it has no file. */

@@ -5,6 +5,7 @@
 
 #include "backends/backend.h"
 #include "lines.h"
+#include "notice.h"
 #include "output.h"
 
 typedef enum { TRX_PART_SCALAR, TRX_PART_STRING, TRX_PART_ARRAY } trx_part;
@@ -29,9 +30,9 @@ typedef struct trx_item {
 } trx_item;
 
 typedef struct trx_group {
-  char *name, *file_name;
+  char *name, *file_name, *draft_name;
   int fd; /* -1 if there is no file */
-  bool is_parsed, is_changed, is_unsynced;
+  bool is_parsed, is_changed;
   int64_t size;
   int64_t search_offset; /* the keyword of the first array not found yet */
   trx_item* items;
@@ -44,7 +45,7 @@ static inline trx_part trx_part_of(const trx_field* field) {
 }
 
 /* group_header.c */
-trx_rc trx_group_parse(int folder, trx_group* group);
+trx_rc trx_group_parse(const trx_notice* notice, trx_group* group);
 void trx_group_forget(trx_group* group);
 trx_item* trx_item_find(const trx_group* group, const char* key, size_t length);
 trx_rc trx_item_add(trx_group* group, const char* key, size_t length, trx_item** item);

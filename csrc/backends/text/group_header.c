@@ -223,10 +223,10 @@ static trx_rc parse_header(trx_group* group, trx_lines* lines) {
   return TREXIO_SUCCESS;
 }
 
-trx_rc trx_group_parse(int folder, trx_group* group) {
+trx_rc trx_group_parse(const trx_notice* notice, trx_group* group) {
   trx_rc rc = TREXIO_SUCCESS;
   if (group->is_parsed) return rc;
-  group->fd = trx_open_at(folder, group->file_name, O_RDONLY);
+  group->fd = trx_open_committed(notice, group->file_name, O_RDONLY);
   trx_lines lines = trx_lines_at(group->fd, group->file_name, 0, 4 * TRX_KIB);
   if (group->fd >= 0 && (group->size = trx_file_size(group->fd)) >= 0)
     rc = parse_header(group, &lines);

@@ -45,45 +45,29 @@ trx_rc trx_output_print(trx_output* output, const char* format, ...) {
   return rc;
 }
 
-char* trx_draft_name(const char* name) { return trx_format(".%s.part", name); }
-
-int trx_create_draft(int folder, const char* draft) {
-  trx_unlink(folder, draft);
-  return trx_open_at(folder, draft, O_RDWR | O_CREAT | O_EXCL);
-}
-
-static trx_rc fill_draft(int folder, trx_output* output, bool sync, trx_writer* write,
-                         void* context) {
+int trx_create_draft(int folder, const char* name, const char* draft) {
   trx_status old;
-  if (trx_examine(folder, output->name, &old)) trx_set_permissions(output->fd, old.permissions);
-  TRY(write(context, output));
-  TRY(trx_output_flush(output));
-  return !sync || trx_sync(output->fd) ? TREXIO_SUCCESS : trx_cannot_write(output->name);
+  int fd = trx_open_at(folder, draft, O_RDWR | O_CREAT | O_EXCL);
+  if (fd < 0 && errno == EEXIST && trx_unlink(folder, draft))
+    fd = trx_open_at(folder, draft, O_RDWR | O_CREAT | O_EXCL);
+  if (fd >= 0 && trx_examine(folder, name, &old)) trx_set_permissions(fd, old.permissions);
+  return fd;
 }
 
-trx_rc trx_replace_file(int folder, const char* name, bool sync, trx_writer* write, void* context) {
-  char* draft = trx_draft_name(name);
-  if (!draft) return trx_no_memory();
-  trx_output output = {.fd = trx_create_draft(folder, draft), .name = name};
-  trx_rc rc =
-      output.fd < 0 ? trx_cannot_write(name) : fill_draft(folder, &output, sync, write, context);
-  if (output.fd >= 0 && !trx_close(output.fd)) rc = trx_cannot_write(name);
-  if (rc == TREXIO_SUCCESS && !trx_rename(folder, draft, name)) rc = trx_cannot_write(name);
-  if (rc != TREXIO_SUCCESS) trx_unlink(folder, draft);
+trx_rc trx_write_draft(const trx_place* place, const char* name, const char* draft,
+                       trx_writer* write, void* context) {
+  trx_output output = {.fd = trx_create_draft(place->fd, name, draft), .name = name};
+  trx_rc rc;
+  if (output.fd < 0) return trx_cannot_write(name);
+  TRY_OR_CLEAN(write(context, &output));
+  /* ext4 would otherwise write a small file out at once when it is renamed over another. */
+  if (output.offset == 0 && trx_exists(place->fd, name))
+    trx_set_aside(output.fd, output.block.size, 0);
+  TRY_OR_CLEAN(trx_output_flush(&output));
+  if (place->waits && !trx_sync(output.fd)) rc = trx_cannot_write(name);
+cleanup:
+  if (!trx_close(output.fd) && rc == TREXIO_SUCCESS) rc = trx_cannot_write(name);
+  if (rc != TREXIO_SUCCESS) trx_unlink(place->fd, draft);
   trx_release(&output.block);
-  free(draft);
   return rc;
-}
-
-trx_rc trx_sync_file(int folder, const char* name) {
-  const int fd = trx_open_at(folder, name, O_RDONLY);
-  const trx_rc rc =
-      (fd < 0 ? errno == ENOENT : trx_sync(fd)) ? TREXIO_SUCCESS : trx_cannot_write(name);
-  if (fd >= 0) trx_close(fd);
-  return rc;
-}
-
-trx_rc trx_unlink_file(int folder, const char* name) {
-  if (trx_unlink(folder, name) || errno == ENOENT) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot remove %s", name);
 }

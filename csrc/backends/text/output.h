@@ -1,8 +1,8 @@
-/* Buffered writing, and replacing a file so that a reader sees either the old one or the new. */
+/* Buffered writing, and the drafts under whose hidden names files grow until they are committed. */
 #ifndef TRX_OUTPUT_H
 #define TRX_OUTPUT_H
 
-#include "support/buffer.h"
+#include "backends/backend.h"
 
 #define TRX_OUTPUT_BLOCK (256 * TRX_KIB)
 
@@ -22,17 +22,14 @@ trx_rc trx_output_flush(trx_output* output);
 /* Evaluates to the failure to write a file, with errno. */
 trx_rc trx_cannot_write(const char* name);
 
-/* The hidden name under which a file grows until it is renamed; to free. */
-char* trx_draft_name(const char* name);
+#define TRX_DRAFT_FORMAT ".%s.part"
 
-/* Creates a draft, in place of any that a killed writer left. */
-int trx_create_draft(int folder, const char* draft);
+/* Creates a draft in place of any earlier one, with the permissions of the file that it is for. */
+int trx_create_draft(int folder, const char* name, const char* draft);
 
+/* Writes a whole draft, and syncs it if the place waits. A failed one is removed. */
 typedef trx_rc trx_writer(void* context, trx_output* output);
-trx_rc trx_replace_file(int folder, const char* name, bool sync, trx_writer* write, void* context);
-
-/* These succeed if the file does not exist. */
-trx_rc trx_sync_file(int folder, const char* name);
-trx_rc trx_unlink_file(int folder, const char* name);
+trx_rc trx_write_draft(const trx_place* place, const char* name, const char* draft,
+                       trx_writer* write, void* context);
 
 #endif

@@ -34,7 +34,7 @@ static bool is_key_of_format(const char* key) {
 static trx_rc exists(const search* s, const char* stem, const char* suffix, bool* found) {
   char* name = trx_format("%s%s", stem, suffix);
   if (!name) return trx_no_memory();
-  *found = trx_exists(s->folder->fd, name);
+  *found = trx_has_committed(&s->folder->notice, name);
   free(name);
   return TREXIO_SUCCESS;
 }
@@ -103,7 +103,8 @@ static trx_rc visit_file(void* context, const char* name) {
   trx_rc rc = TREXIO_SUCCESS;
   if (!stem) rc = trx_no_memory();
   else if (trx_is_group(stem)) rc = visit_items(s, stem);
-  else if (!is_key_of_format(stem) && (lines.fd = trx_open_at(s->folder->fd, name, O_RDONLY)) >= 0)
+  else if (!is_key_of_format(stem) &&
+           (lines.fd = trx_open_committed(&s->folder->notice, name, O_RDONLY)) >= 0)
     rc = visit_by_content(s, stem, &lines);
   if (lines.fd >= 0) trx_close(lines.fd);
   trx_lines_close(&lines);
@@ -113,5 +114,5 @@ static trx_rc visit_file(void* context, const char* name) {
 
 trx_rc trx_folder_discover(void* state, trx_field_visitor* visit, void* context) {
   search s = {state, visit, context};
-  return trx_each_name(s.folder->fd, visit_file, &s);
+  return trx_each_committed(&s.folder->notice, visit_file, &s);
 }

@@ -21,11 +21,11 @@ static trx_rc add_up_sizes(trx_lines* lines, int64_t* total) {
 }
 
 /* -1 if nothing states the size. */
-static trx_rc claimed_count(int folder, const trx_stream_file* file, const trx_layout* layout,
-                            int64_t* count) {
+static trx_rc claimed_count(const trx_notice* notice, const trx_stream_file* file,
+                            const trx_layout* layout, int64_t* count) {
   *count = layout->counted;
   if (file->field->kind == TREXIO_KIND_DETERMINANTS) return TREXIO_SUCCESS;
-  const int fd = trx_open_at(folder, file->size_name, O_RDONLY);
+  const int fd = trx_open_committed(notice, file->size_name, O_RDONLY);
   if (fd < 0)
     return errno == ENOENT
                ? TREXIO_SUCCESS
@@ -45,13 +45,13 @@ static trx_rc scan_lines(trx_stream_file* file, trx_lines* lines, const trx_layo
   const int64_t width = trx_line_width(layout, file->columns);
   const size_t filled = (size_t)width - (layout->field->kind == TREXIO_KIND_DETERMINANTS ? 2 : 1);
   bool had_full_width = false;
-  int64_t count = 0;
+  int64_t count = 0, end = 0;
   file->marks.size = 0;
   for (; count != claimed; count++) {
     trx_line line;
     const trx_rc rc = trx_next_filled_line(lines, &line);
     if (rc != TREXIO_SUCCESS && rc != TREXIO_END) return rc;
-    if (rc == TREXIO_END ||
+    if (rc == TREXIO_END || (claimed < 0 && line.offset >= file->end) ||
         (had_full_width && !line.is_terminated && trx_line_length(&line) < filled))
       break;
     had_full_width = trx_line_length(&line) >= filled && (count == 0 || had_full_width);
@@ -59,6 +59,7 @@ static trx_rc scan_lines(trx_stream_file* file, trx_lines* lines, const trx_layo
         !line.is_terminated)
       file->columns = 0;
     if (count % TRX_MARK_STEP == 0) TRY(trx_append(&file->marks, &line.offset, sizeof line.offset));
+    end = trx_lines_tell(lines);
   }
   if (count < claimed) {
     return trx_damaged(lines, trx_lines_tell(lines),
@@ -67,6 +68,7 @@ static trx_rc scan_lines(trx_stream_file* file, trx_lines* lines, const trx_layo
                        claimed, count);
   }
   file->count = count;
+  file->end = end;
   file->is_scanned = true;
   return TREXIO_SUCCESS;
 }
@@ -91,6 +93,7 @@ static trx_rc examine_first_line(trx_stream_file* file, trx_lines* lines,
   trx_line line;
   int64_t words = 0;
   file->columns = 0;
+  if (file->end == 0) return TREXIO_SUCCESS;
   const trx_rc rc = trx_next_filled_line(lines, &line);
   if (rc != TREXIO_SUCCESS) return rc == TREXIO_END ? TREXIO_SUCCESS : rc;
   for (trx_line rest = line; !trx_is_empty(&rest); words++) trx_take_word(&rest);
@@ -98,13 +101,16 @@ static trx_rc examine_first_line(trx_stream_file* file, trx_lines* lines,
   return trx_examine_record(&line, layout, &file->columns);
 }
 
-trx_rc trx_stream_file_measure(int folder, trx_stream_file* file, const trx_layout* layout,
-                               bool writable) {
+trx_rc trx_stream_file_measure(const trx_notice* notice, trx_stream_file* file,
+                               const trx_layout* layout) {
   int64_t claimed;
-  if (file->fd < 0) file->fd = trx_open_at(folder, file->name, writable ? O_RDWR : O_RDONLY);
+  if (file->fd < 0)
+    file->fd =
+        trx_open_committed(notice, file->name, notice->place->is_writable ? O_RDWR : O_RDONLY);
   const int64_t size = file->fd < 0 ? -1 : trx_file_size(file->fd);
   if (size < 0) return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot open %s", file->name);
-  TRY(claimed_count(folder, file, layout, &claimed));
+  file->end = trx_committed_length(notice, file->name, size);
+  TRY(claimed_count(notice, file, layout, &claimed));
   trx_lines lines = trx_lines_at(file->fd, file->name, 0, 0);
   const trx_rc rc = examine_first_line(file, &lines, layout);
   trx_lines_close(&lines);
@@ -112,7 +118,7 @@ trx_rc trx_stream_file_measure(int folder, trx_stream_file* file, const trx_layo
   const int64_t width = trx_line_width(layout, file->columns);
   file->count = claimed;
   file->is_scanned = false;
-  return file->columns && size % width == 0 && size / width == claimed
+  return file->columns && file->end % width == 0 && file->end / width == claimed
              ? TREXIO_SUCCESS
              : scan(file, layout, claimed);
 }

@@ -1,4 +1,4 @@
-/* Appends to the file of a stream, and commits its size. */
+/* Appends to the file of a stream, removes it, and gets it ready for a commit. */
 #include <stdlib.h>
 
 #include "output.h"
@@ -49,44 +49,60 @@ cleanup:
   return rc;
 }
 
-/* Other readers seek by line length, so an edited or older file is put in form before it grows. */
-static trx_rc realign(int folder, trx_stream_file* file, const trx_layout* layout, int columns) {
-  const char* name = file->is_draft ? file->draft_name : file->name;
-  TRY(trx_replace_file(folder, name, true, copy_records, &(realignment){file, layout, columns}));
-  const int fd = trx_open_at(folder, name, O_RDWR);
-  if (fd < 0) return trx_cannot_write(file->name);
+/* Other readers seek by line length, so an edited or older file is put in form before it grows.
+ * It may be a draft already, which is read while the new one is written. */
+static trx_rc realign(const trx_place* place, trx_stream_file* file, const trx_layout* layout,
+                      int columns) {
+  char* copy = trx_format(TRX_DRAFT_FORMAT, file->draft_name);
+  int fd = -1;
+  trx_rc rc;
+  TRY_OR_CLEAN(copy ? TREXIO_SUCCESS : trx_no_memory());
+  TRY_OR_CLEAN(trx_write_draft(place, file->name, copy, copy_records,
+                               &(realignment){file, layout, columns}));
+  if ((fd = trx_open_at(place->fd, copy, O_RDWR)) < 0 ||
+      !trx_rename(place->fd, copy, file->draft_name)) {
+    rc = trx_cannot_write(file->name);
+    goto cleanup;
+  }
   trx_close(file->fd);
   file->fd = fd;
+  fd = -1;
   file->columns = columns;
-  return TREXIO_SUCCESS;
+  file->is_draft = file->is_changed = true;
+cleanup:
+  if (fd >= 0) trx_close(fd);
+  free(copy);
+  return rc;
 }
 
-static trx_rc prepare(int folder, trx_stream_file* file, const trx_layout* layout) {
+static trx_rc make_room(trx_notice* notice, trx_stream_file* file, const trx_layout* layout) {
   const int columns = trx_index_columns(layout);
   if (file->fd < 0) {
-    if ((file->fd = trx_create_draft(folder, file->draft_name)) < 0)
+    if ((file->fd = trx_create_draft(notice->place->fd, file->name, file->draft_name)) < 0)
       return trx_cannot_write(file->name);
     file->is_draft = true;
   }
   if (file->count == 0) file->columns = columns;
-  if (file->columns < columns) TRY(realign(folder, file, layout, columns));
-  if (file->is_changed || trx_resize(file->fd, file->count * trx_line_width(layout, file->columns)))
-    return TREXIO_SUCCESS;
-  return trx_cannot_write(file->name);
+  if (file->columns < columns) TRY(realign(notice->place, file, layout, columns));
+  file->end = file->count * trx_line_width(layout, file->columns);
+  if (file->is_draft || file->is_protected) return TREXIO_SUCCESS;
+  TRY(trx_notice_protect(notice, file->name, file->end));
+  file->is_protected = true;
+  return TREXIO_SUCCESS;
 }
 
-trx_rc trx_stream_file_append(int folder, trx_stream_file* file, const trx_layout* layout,
+trx_rc trx_stream_file_append(trx_notice* notice, trx_stream_file* file, const trx_layout* layout,
                               int64_t count, const int32_t* indices, const void* values) {
-  TRY(prepare(folder, file, layout));
-  const int64_t end = file->count * trx_line_width(layout, file->columns);
-  trx_output output = {.fd = file->fd, .name = file->name, .offset = end};
+  TRY(make_room(notice, file, layout));
+  trx_output output = {.fd = file->fd, .name = file->name, .offset = file->end};
   trx_rc rc = write_lines(&output, layout, file->columns, count, indices, values);
   if (rc == TREXIO_SUCCESS) rc = trx_output_flush(&output);
   if (rc == TREXIO_SUCCESS) {
     file->count += count;
+    file->end = output.offset;
     file->is_changed = true;
   } else {
-    trx_resize(file->fd, end); /* if this fails too, the stated size still hides the tail */
+    trx_resize(file->fd, file->end); /* if this fails too, the commit tries again */
   }
   trx_release(&output.block);
   return rc;
@@ -99,14 +115,45 @@ static trx_rc write_size(void* context, trx_output* output) {
                           file->field->kind == TREXIO_KIND_SPARSE ? " 0" : "");
 }
 
-trx_rc trx_stream_file_commit(int folder, trx_stream_file* file, bool sync) {
-  if (sync && file->fd >= 0 && !trx_sync(file->fd)) return trx_cannot_write(file->name);
-  if (!file->is_changed) return sync ? trx_sync_file(folder, file->size_name) : TREXIO_SUCCESS;
-  if (!trx_check_writes(file->fd)) return trx_cannot_write(file->name);
-  if (file->field->kind != TREXIO_KIND_DETERMINANTS)
-    TRY(trx_replace_file(folder, file->size_name, sync, write_size, file));
-  if (file->is_draft && !trx_rename(folder, file->draft_name, file->name))
-    return trx_cannot_write(file->name);
-  file->is_draft = file->is_changed = false;
-  return TREXIO_SUCCESS;
+/* Leaves the file with just its records, and on the device if the place waits. */
+static trx_rc finish_lines(const trx_place* place, const trx_stream_file* file) {
+  const bool is_finished =
+      (trx_file_size(file->fd) == file->end || trx_resize(file->fd, file->end)) &&
+      (!place->waits || trx_sync(file->fd)) && trx_check_writes(file->fd);
+  return is_finished ? TREXIO_SUCCESS : trx_cannot_write(file->name);
+}
+
+trx_rc trx_stream_file_trim(trx_place* place, const trx_stream_file* file) {
+  if (trx_file_size(file->fd) <= file->end) return TREXIO_SUCCESS;
+  place->was_interrupted = true;
+  return finish_lines(place, file);
+}
+
+void trx_stream_file_remove(const trx_place* place, trx_stream_file* file) {
+  if (file->is_draft) trx_unlink(place->fd, file->draft_name);
+  if (file->fd >= 0) trx_close(file->fd);
+  file->fd = -1;
+  file->count = 0;
+  file->is_draft = file->is_protected = file->is_changed = file->is_scanned = false;
+  file->is_removed = true;
+}
+
+trx_rc trx_stream_file_prepare(const trx_place* place, trx_stream_file* file, trx_buffer* steps) {
+  const bool has_size = file->field->kind != TREXIO_KIND_DETERMINANTS;
+  if (file->is_changed || file->is_protected) TRY(finish_lines(place, file));
+  if (!file->is_changed) {
+    if (!file->is_removed) return TREXIO_SUCCESS;
+    TRY(trx_add_step(steps, TRX_STEP_REMOVE, file->name, 0));
+    return trx_add_step(steps, TRX_STEP_REMOVE, file->size_name, 0);
+  }
+  if (file->is_draft) TRY(trx_add_step(steps, TRX_STEP_REPLACE, file->name, 0));
+  if (!has_size) return TREXIO_SUCCESS;
+  TRY(trx_write_draft(place, file->size_name, file->size_draft_name, write_size, file));
+  return trx_add_step(steps, TRX_STEP_REPLACE, file->size_name, 0);
+}
+
+/* A draft whose first append failed is no part of the commit. */
+void trx_stream_file_note_commit(trx_stream_file* file) {
+  if (file->is_changed) file->is_draft = false;
+  file->is_protected = file->is_removed = file->is_changed = false;
 }

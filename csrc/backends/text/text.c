@@ -1,5 +1,6 @@
 /* The text back end: sends each field to its group file or its stream file. */
 #include "folder.h"
+#include "folder_commit.h"
 #include "private_files.h"
 
 /* *item is NULL if the field is absent. */
@@ -70,8 +71,7 @@ static trx_rc text_count_records(void* state, const trx_layout* layout, int64_t*
   trx_folder* folder = state;
   trx_stream_file* file;
   TRY(trx_folder_stream(folder, layout->field, &file));
-  if (!file->is_changed)
-    TRY(trx_stream_file_measure(folder->fd, file, layout, folder->is_writable));
+  if (!file->is_changed) TRY(trx_stream_file_measure(&folder->notice, file, layout));
   *count = file->count;
   return TREXIO_SUCCESS;
 }
@@ -90,14 +90,23 @@ static trx_rc text_append_records(void* state, const trx_layout* layout, int64_t
   trx_stream_file* file;
   TRY(trx_folder_group(folder, layout->field->group, &group));
   TRY(trx_folder_stream(folder, layout->field, &file));
-  TRY(trx_stream_file_append(folder->fd, file, layout, count, indices, values));
+  folder->has_leftovers = true;
+  TRY(trx_stream_file_append(&folder->notice, file, layout, count, indices, values));
   group->is_changed |= group->fd < 0; /* a stream's group file must exist, even if empty */
   return TREXIO_SUCCESS;
+}
+
+static trx_rc text_trim_records(void* state, const trx_layout* layout) {
+  trx_folder* folder = state;
+  trx_stream_file* file;
+  TRY(trx_folder_stream(folder, layout->field, &file));
+  return trx_stream_file_trim(folder->place, file);
 }
 
 const trx_backend trx_text_backend = {
     .open = trx_folder_open,
     .commit = trx_folder_commit,
+    .sync = trx_folder_sync,
     .close = trx_folder_close,
     .discover = trx_folder_discover,
     .stat = text_stat,
@@ -108,4 +117,5 @@ const trx_backend trx_text_backend = {
     .count_records = text_count_records,
     .read_records = text_read_records,
     .append_records = text_append_records,
+    .trim_records = text_trim_records,
 };

@@ -37,7 +37,7 @@ from .fields import (
 )
 from .handle import BACK_END_NAMES, Handle
 from .integral_lines import parse_integral_lines
-from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file
+from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover
 from .numerical_orbitals import convert_nao_radius, evaluate_nao_radial, evaluate_nao_radial_all
 from .streams import (
     CHUNK_RECORDS,
@@ -108,6 +108,7 @@ __all__ = [
     "read_string",
     "read_strings",
     "read_value",
+    "recover",
     "refusal",
     "stored_names",
     "stored_shape",

@@ -33,6 +33,16 @@ def is_trexio_file(path: Path) -> bool:
     return bool(lib.trexio_inquire(path_bytes(path)) == c.TREXIO_SUCCESS)
 
 
+def recover(path: Path) -> bool:
+    """Finish or drop, in place, the commit of a writer that was killed; False if there was none.
+
+    This library reads such a file as it is. Other programs may refuse it until this has run.
+    """
+    was_interrupted = ffi.new("int32_t*")
+    check(lib.trexio_recover(path_bytes(path), was_interrupted))
+    return bool(was_interrupted[0])
+
+
 def _cp(source: Path, destination: Path) -> None:
     """Copy a TREXIO file to a path where nothing is."""
     check(lib.trexio_cp(path_bytes(source), path_bytes(destination)))

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _constants as c
-from .exceptions import Error, refusal
+from .arguments import encode
+from .exceptions import Error, check, refusal
 from .fields import (
     COUNTER,
     VERSION,
@@ -22,6 +23,7 @@ from .fields import (
     has_field,
 )
 from .handle import Handle
+from .loader import lib
 from .streams import append_records, convert_records
 from .values import check_shape, convert_value, read_array, read_int, write_value
 
@@ -53,8 +55,28 @@ def update(handle: Handle, values: Mapping[str, Any], *, infer: bool = True) -> 
     for field, _ in plan:
         _check_may_write(handle, field)
     _rehearse(handle, plan, count)
-    for field, array in plan:
-        _write(handle, field, array)
+    if plan:
+        _write_together(handle, plan)
+
+
+def _write_together(handle: Handle, plan: Plan) -> None:
+    """If a write fails or is interrupted, the library saves none of them."""
+    sizes = {field.name: _size(array) for field, array in plan}
+    largest = max(sizes, key=sizes.__getitem__)
+    is_whole = False
+    try:
+        check(lib.trx_begin_update(handle.pointer, encode(largest), sizes[largest]))
+        for field, array in plan:
+            _write(handle, field, array)
+        is_whole = True
+    finally:
+        lib.trx_end_update(handle.pointer, is_whole)
+
+
+def _size(array: Any) -> int:
+    """The bytes of a converted value, which for a stream is a pair of arrays."""
+    parts = array if isinstance(array, tuple) else (array,)
+    return sum(part.nbytes for part in parts)
 
 
 def _rank(field: Field) -> tuple[bool, int]:

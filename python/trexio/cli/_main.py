@@ -25,6 +25,7 @@ COMMAND_MODULES = [
     "_energy_command",
     "_convert_command",
     "_merge_command",
+    "_recover_command",
     "_plot_command",
     "_tools_commands",
 ]

@@ -1,0 +1,23 @@
+#include "signature.h"
+
+#include <string.h>
+
+#include "support/system.h"
+
+static trx_signature signature_at(int fd, int64_t offset) {
+  char found[TRX_SIGNATURE_SIZE] = {0};
+  if (trx_read_at(fd, found, sizeof found, offset) < 0) return TRX_SIGNATURE_UNREADABLE;
+  if (memcmp(found, TRX_HDF5_SIGNATURE, sizeof found) == 0) return TRX_SIGNATURE_WHOLE;
+  if (memcmp(found, TRX_APPLYING_MARK, sizeof found) == 0) return TRX_SIGNATURE_APPLYING;
+  if (offset == 0 && memcmp(found, TRX_DRAFT_MARK, sizeof found) == 0) return TRX_SIGNATURE_DRAFT;
+  return TRX_SIGNATURE_ABSENT;
+}
+
+trx_signature trx_find_signature(int fd, int64_t size, int64_t* offset) {
+  for (*offset = 0; *offset < size; *offset = TRX_MAX(512, 2 * *offset)) {
+    const trx_signature found = signature_at(fd, *offset);
+    if (found != TRX_SIGNATURE_ABSENT) return found;
+  }
+  *offset = 0;
+  return TRX_SIGNATURE_ABSENT;
+}

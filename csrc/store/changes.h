@@ -1,0 +1,25 @@
+/* What a store notes as it changes, and when it can no longer be used. */
+#ifndef TRX_CHANGES_H
+#define TRX_CHANGES_H
+
+#include "state.h"
+
+/* Comes before every change. */
+trx_rc trx_begin_change(trx_store* store);
+
+/* Waits, if it has to, until the device has the file as last committed, and its name. */
+trx_rc trx_settle(trx_store* store);
+
+/* From now on the store refuses all calls, and commits nothing. In memory this has no effect. */
+void trx_store_fail(trx_store* store, const char* failure, int number);
+
+/* The same, if rc is the failure of a write. Returns rc. */
+trx_rc trx_fail_store_if(trx_store* store, trx_rc rc);
+
+trx_rc trx_require_usable(const trx_store* store);
+
+/* Comes before a fork. In the child, the second fails once the file has changed. */
+void trx_watch_fork(trx_store* store);
+trx_rc trx_require_unchanged(const trx_store* store);
+
+#endif
