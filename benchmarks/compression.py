@@ -56,12 +56,6 @@ def compression(folder: Path, rounds: int, _: str) -> None:
         "Read",
     )
     for level, size in sizes.items():
-        print_row(
-            [
-                level,
-                figure(size / 1e6),
-                figure(size / (12 * len(values))),
-                summary(rates[level, "write"]),
-                summary(rates[level, "read"]),
-            ]
-        )
+        share = size / (12 * len(values))
+        speeds = [summary(rates[level, verb]) for verb in ("write", "read")]
+        print_row([level, figure(size / 1e6), figure(share), *speeds])

@@ -33,7 +33,8 @@ class Case(NamedTuple):
     step: int
     total: int
     reference_total: int = 0  # fewer records, where the reference would take minutes
-    interface: tuple[str, str] = ("library", "raw")
+    interface: str = "library"
+    raw_interface: str = "raw"
 
 
 STREAMS = {"determinants": DETERMINANTS, "integrals": INTEGRALS}
@@ -62,7 +63,8 @@ CASES = [
         DENSE,
         0,
         16 * MILLION,
-        interface=("python", "numpy"),
+        interface="python",
+        raw_interface="numpy",
     ),
 ]
 
@@ -78,7 +80,8 @@ def measure(
                 case.reference_total if name == "reference" and case.reference_total else case.total
             )
             arguments = (path, case.back_end, case.kind, total, case.step)
-            run, interface = workers.get(name, workers["ours"]), case.interface[name == "raw"]
+            run = workers.get(name, workers["ours"])
+            interface = case.raw_interface if name == "raw" else case.interface
             for verb in ("write", "read"):
                 rates[verb, name].append(total / run(f"{interface}_{verb}", *arguments) / MILLION)
             if interface == "library" and turn == 0:
@@ -96,15 +99,8 @@ def throughput(folder: Path, rounds: int, only: str) -> None:
             rates = measure(case, {"ours": ours, "reference": reference}, folder / "file", rounds)
             for verb in ("write", "read"):
                 mine, theirs, raw = (rates[verb, name] for name in ("ours", "reference", "raw"))
-                print_row(
-                    [
-                        case.name,
-                        verb,
-                        *map(summary, (mine, theirs, raw)),
-                        ratio(mine, theirs),
-                        ratio(mine, raw),
-                    ]
-                )
+                ratios = [ratio(mine, theirs), ratio(mine, raw)]
+                print_row([case.name, verb, *map(summary, (mine, theirs, raw)), *ratios])
 
 
 def importing(folder: Path, rounds: int, _: str) -> None:

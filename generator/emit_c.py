@@ -22,7 +22,8 @@ def header(spec: Spec, release: Release) -> str:
     version = [f'#define TREXIO_PACKAGE_VERSION "{release.version}"']
     version += [f"#define TREXIO_VERSION_{part} {n}" for part, n in release.numbers.items()]
     version += [f'#define TREXIO_GIT_HASH "{release.git_hash}"']
-    return NOTICE + Template((PUBLIC / "trexio.h.in").read_text(encoding="utf-8")).substitute(
+    template = Template((PUBLIC / "trexio.h.in").read_text(encoding="utf-8"))
+    text = template.substitute(
         version="\n".join(version),
         exit_codes=_macros(spec.exit_codes),
         constants=_macros(spec.constants),
@@ -30,6 +31,7 @@ def header(spec: Spec, release: Release) -> str:
         named_functions=_named_prototypes(spec),
         json=trex_json(spec),
     )
+    return NOTICE + text
 
 
 def named_functions(spec: Spec) -> str:

@@ -38,18 +38,17 @@ def tables(spec: Spec) -> str:
     ]
     by_name = [f"TRX_{field.key}" for field in sorted(spec.fields, key=lambda field: field.name)]
     texts = [f"{{{code.name}, {json.dumps(code.text)}}}" for code in spec.exit_codes]
-    return "\n".join(
-        [
-            NOTICE,
-            '#include "format/field.h"\n#include "support/decimal.h"\n',
-            _array("static const trx_field former[]", former),
-            _array("const trx_field trx_fields[]", current),
-            _array("const trx_field_id trx_fields_by_name[]", by_name),
-            _array("const char* const trx_groups[]", [f'"{group.name}"' for group in spec.groups]),
-            _array("const trx_code_text trx_code_texts[]", [*texts, "{0, NULL}"]),
-            _array("const uint64_t trx_powers_of_ten[][2]", [_power(n) for n in POWERS_OF_TEN]),
-        ]
-    )
+    parts = [
+        NOTICE,
+        '#include "format/field.h"\n#include "support/decimal.h"\n',
+        _array("static const trx_field former[]", former),
+        _array("const trx_field trx_fields[]", current),
+        _array("const trx_field_id trx_fields_by_name[]", by_name),
+        _array("const char* const trx_groups[]", [f'"{group.name}"' for group in spec.groups]),
+        _array("const trx_code_text trx_code_texts[]", [*texts, "{0, NULL}"]),
+        _array("const uint64_t trx_powers_of_ten[][2]", [_power(n) for n in POWERS_OF_TEN]),
+    ]
+    return "\n".join(parts)
 
 
 def _array(declaration: str, rows: list[str]) -> str:

@@ -35,12 +35,11 @@ class File(MutableMapping[str, Any]):
         compression: int = 0,
     ) -> None:
         self._state = 0
-        self.filename = os.fsdecode(filename)
-        self.mode = mode
+        self._handle = Handle(filename, mode)
         self.info = info
         if back_end is None or back_end == c.TREXIO_AUTO:
             back_end = c.TREXIO_AUTO if os.path.exists(self.filename) else c.TREXIO_HDF5
-        self._handle = Handle(filename, mode, back_end)
+        self._handle.open(back_end)
         self.exists = True
         self.back_end = self._handle.back_end()
         try:
@@ -49,6 +48,22 @@ class File(MutableMapping[str, Any]):
         except Error:
             self._discard()
             raise
+
+    @property
+    def filename(self) -> str:
+        return self._handle.filename
+
+    @filename.setter
+    def filename(self, filename: str) -> None:
+        self._handle.filename = filename
+
+    @property
+    def mode(self) -> str:
+        return self._handle.mode
+
+    @mode.setter
+    def mode(self, mode: str) -> None:
+        self._handle.mode = mode
 
     @property
     def isOpen(self) -> bool:
@@ -126,8 +141,15 @@ class File(MutableMapping[str, Any]):
     def __len__(self) -> int:
         return len(_binding.stored_names(self._handle))
 
+    def _stored(self, name: str) -> Field:
+        field = self.describe(name)
+        if name not in self:
+            code = c.TREXIO_DSET_MISSING if field.axes else c.TREXIO_ATTR_MISSING
+            raise refusal(code, f"{self._handle.place(name)} is not in the file")
+        return field
+
     def __getitem__(self, name: str) -> Any:
-        field = _binding.describe_stored(self._handle, name)
+        field = self._stored(name)
         return self.records(name) if field.is_stream else _binding.read_value(self._handle, field)
 
     def __setitem__(self, name: str, value: Any) -> None:
@@ -137,7 +159,7 @@ class File(MutableMapping[str, Any]):
             _binding.write_value(self._handle, name, value)
 
     def __delitem__(self, name: str) -> None:
-        field = _binding.describe_stored(self._handle, name)
+        field = self._stored(name)
         _binding.delete_field(self._handle, field.name)
 
     def update(self, values: Any = (), /, **more: Any) -> None:
@@ -166,7 +188,7 @@ class File(MutableMapping[str, Any]):
 
     def shape(self, name: str) -> tuple[int, ...]:
         """The shape of a stored field, without reading it. For a stream it is (records,)."""
-        field = _binding.describe_stored(self._handle, name)
+        field = self._stored(name)
         if field.is_stream:
             return (_binding.stream_size(self._handle, name),)
         return _binding.stored_shape(self._handle, field)

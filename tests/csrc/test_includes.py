@@ -27,6 +27,11 @@ def test_all_sources_are_in_a_room():
     assert set(CSRC.rglob("*.[ch]")) - set(SOURCES) == {CSRC / "public" / "declarations.h"}
 
 
+def test_our_headers_are_included_with_quotes():
+    bracketed = re.compile(rf"#include <({'|'.join(FROM_THE_TOP)})/")
+    assert [path for path in SOURCES if bracketed.search(path.read_text())] == []
+
+
 def test_a_room_includes_only_those_below_it():
     assert EDGES
     assert [(path, header) for path, header in EDGES if level(header) < level(path)] == []

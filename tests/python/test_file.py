@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import trexio
 from support import assert_same, contents, refused, run, samples
+from trexio._binding import refusal
 
 
 def test_update_orders_the_writes_and_infers_dimensions(opener):
@@ -242,3 +243,29 @@ def test_a_script_that_never_closes_its_file(on_disk, tmp_path):
     code = f"import trexio; f = trexio.File('file', 'w', {on_disk}); f['electron.up_num'] = 1"
     assert run(sys.executable, "-c", code, cwd=tmp_path).stderr == ""
     assert contents(tmp_path / "file")["electron.num"] == 1
+
+
+def test_a_file_that_failed_to_open_is_a_closed_one(path):
+    f = trexio.File.__new__(trexio.File)
+    with pytest.raises(FileNotFoundError):
+        f.__init__(path)
+    f.close()
+    assert not f.isOpen and "closed" in repr(f)
+
+
+def test_the_mapping_goes_by_its_own_methods_and_attributes(path):
+    class Hiding(trexio.File):
+        def __contains__(self, name):
+            return name != "mo.num" and super().__contains__(name)
+
+    with Hiding(path, "u", trexio.TREXIO_MEMORY) as f:
+        f["mo.num"] = 2
+        assert f.get("mo.num") is None
+        f.mode, f.filename = "w", "label"
+        with refused("ATTR_ALREADY_EXISTS", "label: mo.num"):
+            f.update({"mo.num": 3})
+
+
+def test_an_overflow_and_a_lack_of_memory_are_the_built_in_errors():
+    assert isinstance(refusal(trexio.TREXIO_INT_SIZE_OVERFLOW, ""), OverflowError)
+    assert isinstance(refusal(trexio.TREXIO_ALLOCATION_FAILED, ""), MemoryError)

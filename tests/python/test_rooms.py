@@ -1,12 +1,15 @@
 """The order of the package's rooms, as the contracts in pyproject.toml state it."""
 
+import graphlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
+import grimp
 import pytest
 import trexio
 from support import ROOT
@@ -56,3 +59,19 @@ def test_no_two_modules_share_a_name():
     modules = [path.parent if path.stem == "__init__" else path for path in PACKAGE.rglob("*.py")]
     names = Counter(path.stem.removeprefix("_") for path in modules)
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_circle_runs_through_a_door():
+    """import-linter compares siblings, and passes over the __init__.py of their own folder."""
+    graph = grimp.build_graph("trexio", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert "trexio._physics.energy" in graphlib.TopologicalSorter(imports).static_order()
+
+
+def test_only_the_binding_names_the_compiled_module():
+    users = [
+        path
+        for path in PACKAGE.rglob("*.py")
+        if re.search(r"(import |trexio\.|from \.+)_core\b", path.read_text())
+    ]
+    assert users == [PACKAGE / "_binding" / "loader.py"]

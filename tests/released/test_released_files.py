@@ -3,12 +3,14 @@
 Never write these files again. A release that changes a layout adds a folder of its own.
 """
 
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
 import trexio
 from support import assert_same, contents, fingerprint
+from trexio.wavefunction import DataError
 
 HERE = Path(__file__).parent
 VALUES = {
@@ -57,3 +59,11 @@ def test_a_released_file(name, recovers, path):
         contents(path), VALUES | {"rdm.2e_dnup": ([[0, 1, 2, 299], [3, 2, 1, 0]], [1 / 3, 2])}
     )
     assert fingerprint(HERE / name) == before
+
+
+def test_pickles_of_the_first_release():
+    wavefunction, error, data_error = pickle.loads((HERE / "first" / "objects.pickle").read_bytes())
+    assert wavefunction.fields == {"own.steps": [1, 2]}
+    assert wavefunction.definitions == {"own.steps": trexio.Field("own.steps", "dense", int, (2,))}
+    assert (type(error), error.error) == (trexio.Error, trexio.TREXIO_END)
+    assert (type(data_error), str(data_error)) == (DataError, "wrong")

@@ -1,5 +1,7 @@
 """Calls of the C library, on a bare handle."""
 
+import sys
+
 from .arguments import Path
 from .bitfields import (
     to_bitfield_list,
@@ -28,7 +30,6 @@ from .fields import (
     define,
     delete_field,
     describe,
-    describe_stored,
     format_field,
     format_names,
     has_field,
@@ -85,7 +86,6 @@ __all__ = [
     "define",
     "delete_field",
     "describe",
-    "describe_stored",
     "element_name_of_symbol",
     "element_number_of_symbol",
     "element_symbol_of_number",
@@ -125,3 +125,7 @@ __all__ = [
     "write_sparse",
     "write_value",
 ]
+
+# Pickles name the module of a class, and those of the first release name these.
+sys.modules["trexio._errors"] = sys.modules[Error.__module__]
+sys.modules["trexio._fields"] = sys.modules[Field.__module__]

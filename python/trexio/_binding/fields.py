@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _constants as c
 from .arguments import encode
-from .exceptions import check, refusal
+from .exceptions import check
 from .handle import Handle
 from .loader import ffi, lib
 
@@ -111,14 +111,6 @@ def has_field(handle: Handle, name: str) -> bool:
     if code != c.TREXIO_HAS_NOT:
         check(code)
     return code == c.TREXIO_SUCCESS
-
-
-def describe_stored(handle: Handle, name: str) -> Field:
-    field = describe(handle, name)
-    if not has_field(handle, name):
-        code = c.TREXIO_DSET_MISSING if field.axes else c.TREXIO_ATTR_MISSING
-        raise refusal(code, f"{handle.place(name)} is not in the file")
-    return field
 
 
 def delete_field(handle: Handle, name: str) -> None:

@@ -13,18 +13,22 @@ BACK_END_NAMES = {c.TREXIO_HDF5: "HDF5", c.TREXIO_TEXT: "text", c.TREXIO_MEMORY:
 
 
 class Handle:
-    """A trexio_t*, with the name and the mode that it was opened with."""
+    """A trexio_t*, with the name and the mode of its file. Until it is opened it acts as closed."""
 
-    def __init__(self, path: Path, mode: str, back_end: int) -> None:
+    def __init__(self, path: Path, mode: str) -> None:
         self.filename = os.fsdecode(path)
         self.mode = mode
-        letter = mode.encode() if mode in ("r", "w", "u") else b"?"
+        self.pointer = ffi.NULL
+        self._open_marks: list[None] = []
+
+    def open(self, back_end: int) -> None:
+        letter = self.mode.encode() if self.mode in ("r", "w", "u") else b"?"
         code = ffi.new("int32_t*")
         self.pointer = lib.trexio_open(
-            path_bytes(path), letter, integer(back_end, "back_end", 32), code
+            path_bytes(self.filename), letter, integer(back_end, "back_end", 32), code
         )
         check(code[0])
-        self._open_marks = [None]
+        self._open_marks.append(None)
 
     @property
     def is_open(self) -> bool:

@@ -99,14 +99,13 @@ def evaluate_nao_radial_all(
         slice(0, nuclei.size), grid_start, grid_size, grid_r, interpolator, normalization
     )
     amplitudes = np.empty(nuclei.size)
-    check(
-        lib.trexio_evaluate_nao_radial_all(
-            nuclei.size,
-            pointer(nuclei, "int32_t"),
-            pointer(centres, "double"),
-            *splines,
-            *point.tolist(),
-            pointer(amplitudes, "double"),
-        )
+    code = lib.trexio_evaluate_nao_radial_all(
+        nuclei.size,
+        pointer(nuclei, "int32_t"),
+        pointer(centres, "double"),
+        *splines,
+        *point.tolist(),
+        pointer(amplitudes, "double"),
     )
+    check(code)
     return amplitudes

@@ -130,7 +130,8 @@ def _write(handle: Handle, field: Field, array: Any) -> None:
 def _rehearse(handle: Handle, plan: Plan, count: NDArray[Any] | None) -> None:
     """Tries the plan on a file in memory, so that the rules stay in the library alone."""
     label = f"<rehearsal {next(_scratch_numbers)}>"
-    scratch = Handle(label, "u", c.TREXIO_MEMORY)
+    scratch = Handle(label, "u")
+    scratch.open(c.TREXIO_MEMORY)
     try:
         for name in _prerequisites([field for field, _ in plan]):
             if has_field(handle, name):

@@ -100,6 +100,10 @@ class Convention:
         return np.asarray(signs[:, None] * harmonics(momentum)[rows])
 
     def _cartesian_functions(self, momentum: int) -> Array:
+        """Axes (their function, our monomial). Monomial a is scaled by sqrt(N_a / S_aa).
+
+        S_aa is its squared norm relative to x^l, and N_a the one that the program gives it.
+        """
         orders = CARTESIAN_ORDERS[self.cartesian_order]
         if momentum not in orders:
             raise NotApplicable(

@@ -1,5 +1,7 @@
 """A wave function in memory, and what can be computed from it."""
 
+import sys
+
 from .._model import Stream, Wavefunction, load, load_state, save
 from .._physics import energies
 from .._support import DataError
@@ -16,3 +18,8 @@ __all__ = [
     "to_cartesian",
     "to_spherical",
 ]
+
+# Pickles name the module of a class or function, and those of the first release name these.
+sys.modules[f"{__name__}._errors"] = sys.modules[DataError.__module__]
+sys.modules[f"{__name__}._model"] = sys.modules[Wavefunction.__module__]
+sys.modules[f"{__name__}._storage"] = sys.modules[load.__module__]
