@@ -12,13 +12,12 @@
 #ifdef __linux__
 #include <sys/vfs.h>
 #define EXT4_MAGIC 0xef53
+#define LARGE_WRITE (128 * TRX_KIB)
 #endif
 
 #ifdef __APPLE__
 #define st_mtim st_mtimespec
 #endif
-
-#define LARGE_WRITE (128 * TRX_KIB)
 
 /* Some systems refuse a single transfer of 2 GiB. */
 #define LARGEST_TRANSFER ((size_t)1 << 30)
@@ -48,18 +47,14 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
 
 /* ext4 writes faster into blocks that are set aside at once. Elsewhere this can cost a round trip
  * to a server, or turn compression off. */
-void trx_set_aside(int fd, size_t size, int64_t offset) {
+void trx_expect_write(int fd, size_t size, int64_t offset) {
 #ifdef __linux__
   struct statfs system;
-  if (fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
+  if (size < LARGE_WRITE || fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
   fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, (int64_t)size);
 #else
   (void)fd, (void)size, (void)offset;
 #endif
-}
-
-void trx_expect_write(int fd, size_t size, int64_t offset) {
-  if (size >= LARGE_WRITE) trx_set_aside(fd, size, offset);
 }
 
 bool trx_resize(int fd, int64_t size) {
@@ -177,6 +172,16 @@ bool trx_unlink(int folder, const char* name) { return unlinkat(folder, name, 0)
 
 bool trx_rename(int folder, const char* name, const char* new_name) {
   return renameat(folder, name, folder, new_name) == 0;
+}
+
+bool trx_replace_lazily(int folder, const char* name, const char* old_name) {
+#ifdef RENAME_EXCHANGE
+  if (renameat2(folder, name, folder, old_name, RENAME_EXCHANGE) == 0) {
+    trx_unlink(folder, name);
+    return true;
+  }
+#endif
+  return trx_rename(folder, name, old_name);
 }
 
 trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context) {

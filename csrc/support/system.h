@@ -12,8 +12,7 @@
 int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
 bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
 
-/* Hints that these bytes are about to be written. The second passes over small writes. */
-void trx_set_aside(int fd, size_t size, int64_t offset);
+/* A hint that these bytes are about to be written. */
 void trx_expect_write(int fd, size_t size, int64_t offset);
 
 bool trx_resize(int fd, int64_t size);
@@ -69,6 +68,10 @@ bool trx_make_folder(int folder, const char* name);
 bool trx_remove_folder(int folder, const char* name);
 bool trx_unlink(int folder, const char* name);
 bool trx_rename(int folder, const char* name, const char* new_name);
+
+/* A rename over a file, without the writing out that ext4 adds to one. A kill may leave the old
+ * file under `name`. */
+bool trx_replace_lazily(int folder, const char* name, const char* old_name);
 
 /* Calls visit with each name in a folder but "." and "..", until it fails. */
 typedef trx_rc trx_name_visitor(void* context, const char* name);

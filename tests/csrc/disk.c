@@ -205,6 +205,8 @@ ssize_t __real_pwrite64(int fd, const void* bytes, size_t size, int64_t offset);
 int __real_ftruncate64(int fd, int64_t size);
 int __real_unlinkat(int folder, const char* name, int flags);
 int __real_renameat(int folder, const char* name, int other_folder, const char* new_name);
+int __real_renameat2(int folder, const char* first, int other_folder, const char* second,
+                     unsigned flags);
 
 int __wrap_openat64(int folder, const char* name, int flags, mode_t mode) {
   const bool creates = (flags & O_CREAT) && faccessat(folder, name, F_OK, 0) != 0;
@@ -255,6 +257,16 @@ int __wrap_renameat(int folder, const char* name, int other_folder, const char* 
   if (fails(false) || __real_renameat(folder, name, folder, new_name) != 0) return -1;
   record(node_at(folder, ""), (change){.gone = member_of(name, NULL),
                                        .come = member_of(new_name, node_at(folder, new_name))});
+  return 0;
+}
+
+/* The library only exchanges names where nothing waits, so this need not be one step. */
+int __wrap_renameat2(int folder, const char* first, int other_folder, const char* second,
+                     unsigned flags) {
+  CHECK(folder == other_folder && flags == RENAME_EXCHANGE);
+  if (fails(false) || __real_renameat2(folder, first, folder, second, flags) != 0) return -1;
+  record(node_at(folder, ""), (change){.come = member_of(first, node_at(folder, first))});
+  record(node_at(folder, ""), (change){.come = member_of(second, node_at(folder, second))});
   return 0;
 }
 

@@ -1,7 +1,7 @@
 # The system calls that a test takes over, and the sources that it needs besides its own.
 writes = ['fsync', 'ftruncate64', 'pwrite64', 'renameat', 'unlinkat']
 wrapped = {
-  'test_cuts': writes + ['mkdirat', 'openat64'],
+  'test_cuts': writes + ['mkdirat', 'openat64', 'renameat2'],
   'test_faults': writes + ['calloc', 'malloc', 'realloc'],
 }
 more_sources = {'test_cuts': ['disk.c', 'model.c']}

@@ -28,6 +28,7 @@ WATCH(int, ftruncate64, (int a, off64_t b), (a, b))
 WATCH(int, fsync, (int a), (a))
 WATCH(int, unlinkat, (int a, const char* b, int c), (a, b, c))
 WATCH(int, renameat, (int a, const char* b, int c, const char* d), (a, b, c, d))
+WATCH(int, renameat2, (int a, const char* b, int c, const char* d, unsigned e), (a, b, c, d, e))
 """
 
 

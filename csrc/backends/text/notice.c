@@ -190,6 +190,12 @@ static trx_rc copy_metadata(void* place, trx_output* output) {
   return rc;
 }
 
+static trx_rc replace_metadata(const trx_place* place, const char* name) {
+  const bool is_replaced =
+      (place->waits ? trx_rename : trx_replace_lazily)(place->fd, name, TRX_METADATA_FILE);
+  return is_replaced ? TREXIO_SUCCESS : trx_cannot_write(TRX_METADATA_FILE);
+}
+
 /* The rename is the one step at which the new steps replace the old. */
 static trx_rc post(trx_notice* notice, const trx_buffer* steps) {
   trx_place* place = notice->place;
@@ -202,9 +208,7 @@ static trx_rc post(trx_notice* notice, const trx_buffer* steps) {
     TRY_OR_CLEAN(trx_write_draft(place, TRX_METADATA_FILE, SAVED_METADATA, copy_metadata, place));
   TRY_OR_CLEAN(trx_write_draft(place, TRX_METADATA_FILE, NOTICE_DRAFT, write_notice, &copy));
   TRY_OR_CLEAN(barrier(notice));
-  TRY_OR_CLEAN(trx_rename(place->fd, NOTICE_DRAFT, TRX_METADATA_FILE)
-                   ? TREXIO_SUCCESS
-                   : trx_cannot_write(TRX_METADATA_FILE));
+  TRY_OR_CLEAN(replace_metadata(place, NOTICE_DRAFT));
   trx_release(&notice->steps);
   notice->steps = copy;
   copy = (trx_buffer){0};
@@ -251,8 +255,7 @@ trx_rc trx_notice_carry_out(trx_notice* notice) {
     if (strcmp(each->name, TRX_METADATA_FILE) != 0) TRY(take(notice->place, each));
   }
   TRY(barrier(notice));
-  if (!trx_rename(notice->place->fd, true_metadata(notice), TRX_METADATA_FILE))
-    return trx_cannot_write(TRX_METADATA_FILE);
+  TRY(replace_metadata(notice->place, true_metadata(notice)));
   notice->is_posted = false;
   trx_release(&notice->steps);
   TRY(barrier(notice));

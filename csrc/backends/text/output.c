@@ -60,9 +60,6 @@ trx_rc trx_write_draft(const trx_place* place, const char* name, const char* dra
   trx_rc rc;
   if (output.fd < 0) return trx_cannot_write(name);
   TRY_OR_CLEAN(write(context, &output));
-  /* ext4 would otherwise write a small file out at once when it is renamed over another. */
-  if (output.offset == 0 && trx_exists(place->fd, name))
-    trx_set_aside(output.fd, output.block.size, 0);
   TRY_OR_CLEAN(trx_output_flush(&output));
   if (place->waits && !trx_sync(output.fd)) rc = trx_cannot_write(name);
 cleanup:
