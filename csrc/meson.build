@@ -22,7 +22,6 @@ core_sources = [generated_header, generated_tables] + files(
   'api/records.c',
   'api/recovery.c',
   'api/string_fields.c',
-  'api/updates.c',
   'backends/memory/memory.c',
   'backends/signature.c',
   'backends/table.c',

@@ -1,4 +1,4 @@
-/* What the package needs beyond trexio.h: mostly loops that would be slow in Python. */
+/* Loops that would be slow in Python. */
 
 /* These two stop at the first bad row, and leave its number in *rows. */
 
@@ -13,7 +13,3 @@ trexio_exit_code batch_to_orbitals(int64_t* rows, const bitfield_t* words, int32
  * lines and comments are passed over. False at a bad line, which is then the last of *lines. */
 bool batch_parse_integrals(const char* text, int64_t size, int32_t highest, int32_t* indices,
                            double* values, int64_t* count, int64_t* lines);
-
-/* The calls between these two are saved together or not at all; see api/updates.h. */
-trexio_exit_code trx_begin_update(trexio_t* file, const char* largest, int64_t bytes);
-void trx_end_update(trexio_t* file, bool is_whole);

@@ -1,4 +1,4 @@
-"""Writes the C source of the cffi module: make_extension.py DECLARATIONS... OUTPUT."""
+"""Writes the C source of the cffi module: make_extension.py CDEF HEADER... OUTPUT."""
 
 import sys
 from pathlib import Path
@@ -9,7 +9,7 @@ from cffi import FFI
 builder = FFI()
 for path in declarations:
     builder.cdef(Path(path).read_text(encoding="utf-8"))
-builder.set_source(
-    "trexio._core", '#include "trexio.h"\n#include "batch.h"', compiler_verbose=False
-)
+headers = ["trexio.h", *(Path(path).name for path in declarations[1:])]
+includes = "".join(f'#include "{header}"\n' for header in headers)
+builder.set_source("trexio._core", includes, compiler_verbose=False)
 builder.emit_c_code(output)

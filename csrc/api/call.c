@@ -11,24 +11,20 @@ static trx_rc find_handle(trx_call* call, const trexio_t* file) {
   return trx_require_usable(call->store);
 }
 
-trx_rc trx_begin(trx_call* call, const trexio_t* file) {
+trx_rc trx_begin_closing(trx_call* call, const trexio_t* file) {
   *call = (trx_call){0};
   TRY(trx_enter());
-  TRY(find_handle(call, file));
-  return call->store->is_inherited ? trx_require_unchanged(call->store) : TREXIO_SUCCESS;
-}
-
-trx_rc trx_begin_saving(trx_call* call, const trexio_t* file) {
-  *call = (trx_call){0};
-  TRY(trx_enter());
-  trx_await_updates(file);
   return find_handle(call, file);
 }
 
-trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target) {
-  const trx_rc rc = trx_begin(call, file);
+trx_rc trx_begin(trx_call* call, const trexio_t* file) {
+  TRY(trx_begin_closing(call, file));
+  return call->store->is_inherited ? trx_require_unchanged(call->store) : TREXIO_SUCCESS;
+}
+
+static trx_rc find_target(trx_call* call, trx_target target) {
   call->target = target;
-  if (rc != TREXIO_SUCCESS) return target.name ? trx_locate(rc, target.name) : rc;
+  call->entry = NULL;
   if (!target.name) return trx_bad_argument(2, "is NULL");
   if (target.id >= 0) call->entry = &call->store->entries[target.id];
   else if (strchr(target.name, '.')) TRY(trx_find_entry(call->store, target.name, &call->entry));
@@ -36,12 +32,27 @@ trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target)
   return TREXIO_SUCCESS;
 }
 
-trx_rc trx_begin_field(trx_call* call, const trexio_t* file, trx_target target, unsigned kinds) {
-  TRY(trx_begin_target(call, file, target));
-  if (!call->field) return trx_unknown_name(target.name);
+static trx_rc require_kind(const trx_call* call, unsigned kinds) {
+  if (!call->field) return trx_unknown_name(call->target.name);
   if (kinds & (1u << call->field->kind)) return TREXIO_SUCCESS;
   return trx_fail(TREXIO_INVALID_ARG_2, "%s is not the kind of field that this call takes",
-                  target.name);
+                  call->target.name);
+}
+
+trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target) {
+  const trx_rc rc = trx_begin(call, file);
+  if (rc != TREXIO_SUCCESS) return target.name ? trx_locate(rc, target.name) : rc;
+  return find_target(call, target);
+}
+
+trx_rc trx_begin_field(trx_call* call, const trexio_t* file, trx_target target, unsigned kinds) {
+  TRY(trx_begin_target(call, file, target));
+  return require_kind(call, kinds);
+}
+
+trx_rc trx_aim(trx_call* call, trx_target target, unsigned kinds) {
+  TRY(find_target(call, target));
+  return require_kind(call, kinds);
 }
 
 trx_rc trx_end(const trx_call* call, trx_rc rc) {

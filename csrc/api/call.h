@@ -20,10 +20,13 @@ typedef struct {
 #define TRX_KIND(name) (1u << TREXIO_KIND_##name)
 #define TRX_ANY_KIND (~0u)
 trx_rc trx_begin(trx_call* call, const trexio_t* file);
-trx_rc trx_begin_saving(trx_call* call, const trexio_t* file); /* waits for updates to end */
+trx_rc trx_begin_closing(trx_call* call, const trexio_t* file); /* a forked child always may */
 trx_rc trx_begin_target(trx_call* call, const trexio_t* file, trx_target target);
 trx_rc trx_begin_field(trx_call* call, const trexio_t* file, trx_target target, unsigned kinds);
 trx_rc trx_end(const trx_call* call, trx_rc rc);
+
+/* Turns a call that has begun to another field. */
+trx_rc trx_aim(trx_call* call, trx_target target, unsigned kinds);
 
 /* The position is the one in the named function. */
 #define trx_refuse_argument(call, position, problem) \

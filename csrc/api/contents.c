@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "call.h"
+#include "writes.h"
 
 /* The target is one field, or all the fields of a group. */
 static bool is_selected(const trx_call* call, const trx_entry* entry) {
@@ -33,7 +33,7 @@ trx_rc trx_has(trexio_t* file, trx_target target) {
   return trx_end(&call, rc ? rc : has(&call));
 }
 
-static trx_rc delete_selected(const trx_call* call) {
+trx_rc trx_delete_selected(const trx_call* call) {
   trx_store* store = call->store;
   bool is_known = false;
   if (call->handle->mode != 'u')
@@ -54,7 +54,7 @@ static trx_rc delete_selected(const trx_call* call) {
 trx_rc trx_delete(trexio_t* file, trx_target target) {
   trx_call call;
   const trx_rc rc = trx_begin_target(&call, file, target);
-  return trx_end(&call, rc ? rc : delete_selected(&call));
+  return trx_end(&call, rc ? rc : trx_delete_selected(&call));
 }
 
 trexio_exit_code trexio_field_has(trexio_t* file, const char* name) {

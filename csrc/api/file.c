@@ -98,7 +98,7 @@ static trx_rc as_bad_file(trx_rc rc) { return rc == TREXIO_INVALID_ARG_1 ? TREXI
 
 trexio_exit_code trexio_close(trexio_t* file) {
   trx_call call;
-  trx_rc rc = as_bad_file(trx_begin_saving(&call, file));
+  trx_rc rc = as_bad_file(trx_begin_closing(&call, file));
   if (!call.handle) return trx_end(&call, rc);
   if (rc == TREXIO_SUCCESS && call.handle->mode != 'r' && !call.store->is_inherited)
     rc = finish_writing(call.store, call.handle->mode);
@@ -109,7 +109,7 @@ trexio_exit_code trexio_close(trexio_t* file) {
 
 trexio_exit_code trexio_flush(trexio_t* file) {
   trx_call call;
-  trx_rc rc = as_bad_file(trx_begin_saving(&call, file));
+  trx_rc rc = as_bad_file(trx_begin(&call, file));
   if (rc == TREXIO_SUCCESS && call.handle->mode != 'r') rc = trx_commit(call.store, TRX_FLUSH);
   return trx_end(&call, rc);
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "call.h"
+#include "writes.h"
 
 #define NUMBER_KINDS (TRX_KIND(SCALAR) | TRX_KIND(DENSE))
 
@@ -115,7 +115,7 @@ static trx_rc read_numbers(const trx_call* call, void* values, int64_t count, in
   return rc;
 }
 
-static trx_rc write_numbers(const trx_call* call, const void* values, int64_t count, int32_t type) {
+trx_rc trx_set_numbers(const trx_call* call, const void* values, int64_t count, int32_t type) {
   trx_shape shape;
   TRY(check_memory(call, values, type));
   TRY(trx_require_settable(call));
@@ -140,7 +140,7 @@ trx_rc trx_write_numbers(trexio_t* file, trx_target target, const void* values, 
                          int32_t type) {
   trx_call call;
   const trx_rc rc = trx_begin_field(&call, file, target, NUMBER_KINDS);
-  return trx_end(&call, rc ? rc : write_numbers(&call, values, count, type));
+  return trx_end(&call, rc ? rc : trx_set_numbers(&call, values, count, type));
 }
 
 trexio_exit_code trexio_field_read(trexio_t* file, const char* name, void* values, int64_t count,

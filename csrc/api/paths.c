@@ -38,7 +38,7 @@ trexio_exit_code trexio_cp(const char* source, const char* destination) {
   trx_rc rc;
   trexio_t* file = trexio_open(source, 'r', TREXIO_AUTO, &rc);
   if (!file) return rc == TREXIO_OPEN_ERROR ? TREXIO_FILE_ERROR : rc;
-  rc = trx_begin_saving(&call, file);
+  rc = trx_begin(&call, file);
   rc = trx_end(&call, rc ? rc : copy_whole(call.store, source, destination));
   return trx_latest(rc, trexio_close(file));
 }

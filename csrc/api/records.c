@@ -1,7 +1,7 @@
 /* The rules for reading and appending the records of a stream. */
-#include "call.h"
 #include "store/stream.h"
 #include "support/loops.h"
+#include "writes.h"
 
 #define STREAM_KINDS (TRX_KIND(SPARSE) | TRX_KIND(BUFFERED) | TRX_KIND(DETERMINANTS))
 
@@ -147,6 +147,19 @@ static trx_rc write_records(const trx_call* call, const request* r) {
   if (trx_stream_will_send(stream, r->count)) TRY(trx_offer_checkpoint(call->store, call->field));
   return trx_stream_append(call->store, call->entry, r->count, r->indices, r->values,
                            call->handle->index_base);
+}
+
+trx_rc trx_add_records(const trx_call* call, const int32_t* indices, int64_t indices_size,
+                       const void* values, int64_t values_size) {
+  TRY(trx_stream_open(call->store, call->entry));
+  const trx_stream* stream = call->entry->stream;
+  const request r = {trx_stream_length(stream),
+                     values_size / stream->layout.values,
+                     indices,
+                     indices_size,
+                     values,
+                     values_size};
+  return r.count > 0 ? write_records(call, &r) : TREXIO_SUCCESS;
 }
 
 trx_rc trx_read_records(trexio_t* file, trx_target target, int64_t offset, int64_t* count,

@@ -1,7 +1,7 @@
 /* String fields. The interface has five layouts for them; inside, they are always packed. */
 #include <string.h>
 
-#include "call.h"
+#include "writes.h"
 
 /* Each moves strings between the caller's layout and the packed one. */
 typedef trx_rc unpacker(const trx_buffer* packed, void* destination, size_t limit);
@@ -154,21 +154,29 @@ cleanup:
   return trx_end(&call, rc);
 }
 
-static trx_rc write_with(packer* pack, trexio_t* file, trx_target target, const void* source,
-                         int64_t limit) {
-  trx_call call;
+static trx_rc set_with(packer* pack, const trx_call* call, const void* source, int64_t limit) {
   trx_buffer packed = {0};
   trx_shape shape;
   trx_rc rc;
-  TRY_OR_CLEAN(
-      begin(&call, file, target, source, limit > 0 || (limit == 0 && pack == pack_packed)));
-  TRY_OR_CLEAN(trx_require_settable(&call));
-  TRY_OR_CLEAN(trx_declared_shape(call.store, call.entry, &shape));
-  TRY_OR_CLEAN(pack(&call, source, (size_t)limit, trx_elements(&shape), &packed));
-  rc = save(&call, &shape, &packed);
+  TRY_OR_CLEAN(trx_require_settable(call));
+  TRY_OR_CLEAN(trx_declared_shape(call->store, call->entry, &shape));
+  TRY_OR_CLEAN(pack(call, source, (size_t)limit, trx_elements(&shape), &packed));
+  rc = save(call, &shape, &packed);
 cleanup:
   trx_release(&packed);
-  return trx_end(&call, rc);
+  return rc;
+}
+
+trx_rc trx_set_packed_strings(const trx_call* call, const char* packed, int64_t size) {
+  return set_with(pack_packed, call, packed, size);
+}
+
+static trx_rc write_with(packer* pack, trexio_t* file, trx_target target, const void* source,
+                         int64_t limit) {
+  trx_call call;
+  const trx_rc rc =
+      begin(&call, file, target, source, limit > 0 || (limit == 0 && pack == pack_packed));
+  return trx_end(&call, rc ? rc : set_with(pack, &call, source, limit));
 }
 
 trx_rc trx_read_string(trexio_t* file, trx_target target, char* text, int32_t room) {

@@ -38,7 +38,15 @@ typedef struct {
   bool waits;           /* each step of a commit is on the device before the next begins */
   bool is_new;          /* opening found nothing there */
   bool was_interrupted; /* opening found what a killed writer left */
+  bool is_in_doubt;     /* a commit failed too late to be tried again, and may have taken effect */
 } trx_place;
+
+static inline trx_rc trx_earlier_write_failed(const trx_place* place, int number) {
+  return trx_fail_errno(TREXIO_FILE_ERROR, number, "a write failed, so the file %s",
+                        place->is_in_doubt
+                            ? "is either as it was last saved or as it was being saved"
+                            : "stays as it was last saved");
+}
 
 typedef struct {
   /* Takes the lock. A writer finishes or drops an interrupted commit; a reader reads around it. */

@@ -1,20 +1,13 @@
 #include "changes.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "support/process.h"
 
-/* A folder that we may not read cannot be synced, which is no reason to fail. */
 static trx_rc sync_name(const trx_store* store) {
-  char* path = trx_folder_of(store->place.name);
-  if (!path) return trx_no_memory();
-  const int folder = trx_open_at(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
-  const trx_rc rc = folder < 0 || trx_sync(folder)
-                        ? TREXIO_SUCCESS
-                        : trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot sync %s", path);
-  if (folder >= 0) trx_close(folder);
-  free(path);
+  char* folder = trx_folder_of(store->place.name);
+  const trx_rc rc = folder ? trx_sync_path(folder) : trx_no_memory();
+  free(folder);
   return rc;
 }
 
@@ -34,23 +27,18 @@ trx_rc trx_begin_change(trx_store* store) {
   return TREXIO_SUCCESS;
 }
 
-void trx_store_fail(trx_store* store, const char* failure, int number) {
-  if (store->failure || store->back_end == TREXIO_MEMORY) return;
-  store->failure = failure;
-  store->failure_errno = number;
-}
-
 trx_rc trx_fail_store_if(trx_store* store, trx_rc rc) {
-  if (rc != TREXIO_SUCCESS) trx_store_fail(store, "a write failed", trexio_last_errno());
+  if (rc == TREXIO_SUCCESS || store->has_failed || store->back_end == TREXIO_MEMORY) return rc;
+  store->has_failed = true;
+  store->failure_errno = trexio_last_errno();
   return rc;
 }
 
 trx_rc trx_require_usable(const trx_store* store) {
   if (!store->state)
     return trx_fail(TREXIO_FILE_ERROR, "lost when another handle changed its mode; open it again");
-  if (!store->failure) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, store->failure_errno,
-                        "%s, so the file stays as it was last saved", store->failure);
+  return store->has_failed ? trx_earlier_write_failed(&store->place, store->failure_errno)
+                           : TREXIO_SUCCESS;
 }
 
 /* The time of a file is too coarse for a parent that writes at once; that one counts its changes.

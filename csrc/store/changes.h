@@ -10,10 +10,8 @@ trx_rc trx_begin_change(trx_store* store);
 /* Waits, if it has to, until the device has the file as last committed, and its name. */
 trx_rc trx_settle(trx_store* store);
 
-/* From now on the store refuses all calls, and commits nothing. In memory this has no effect. */
-void trx_store_fail(trx_store* store, const char* failure, int number);
-
-/* The same, if rc is the failure of a write. Returns rc. */
+/* If rc is a failure, the store refuses all calls from now on, and commits nothing. In memory this
+ * has no effect. Returns rc. */
 trx_rc trx_fail_store_if(trx_store* store, trx_rc rc);
 
 trx_rc trx_require_usable(const trx_store* store);

@@ -12,7 +12,8 @@ static trx_rc commit_changes(trx_store* store, trx_occasion occasion) {
     if (entry->stream) TRY(trx_stream_drain(store, entry));
   }
   if (occasion == TRX_CLOSE && backend->rest) TRY(backend->rest(store->state));
-  TRY(backend->commit(store->state));
+  const trx_rc rc = backend->commit(store->state);
+  if (rc != TREXIO_SUCCESS) return store->place.is_in_doubt ? trx_fail_store_if(store, rc) : rc;
   store->transaction = (trx_transaction){0};
   return TREXIO_SUCCESS;
 }
@@ -20,8 +21,7 @@ static trx_rc commit_changes(trx_store* store, trx_occasion occasion) {
 trx_rc trx_commit(trx_store* store, trx_occasion occasion) {
   if (!store->place.is_writable || store->is_inherited) return TREXIO_SUCCESS;
   TRY(trx_require_usable(store));
-  if (store->updates > 0) return trx_fail(TREXIO_FAILURE, "cannot save in the middle of an update");
-  if (store->transaction.is_changed) TRY(trx_fail_store_if(store, commit_changes(store, occasion)));
+  if (store->transaction.is_changed) TRY(commit_changes(store, occasion));
   if (occasion == TRX_CHECKPOINT) return TREXIO_SUCCESS;
   store->place.waits = store->policy != TRX_SYNC_NEVER; /* it holds saved data now */
   return occasion == TRX_FLUSH ? trx_settle(store) : TREXIO_SUCCESS;
@@ -31,7 +31,7 @@ trx_rc trx_commit(trx_store* store, trx_occasion occasion) {
 trx_rc trx_offer_checkpoint(trx_store* store, const trx_field* field) {
   const bool is_same_group =
       store->last_bulk_group && strcmp(store->last_bulk_group, field->group) == 0;
-  if (store->updates > 0) return TREXIO_SUCCESS;
+  if (store->is_in_update) return TREXIO_SUCCESS;
   store->last_bulk_group = field->group;
   if (is_same_group || !store->transaction.has_new_fields || store->transaction.has_replaced)
     return TREXIO_SUCCESS;

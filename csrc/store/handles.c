@@ -4,18 +4,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "changes.h"
 #include "support/process.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_cond_t update_ended = PTHREAD_COND_INITIALIZER;
 static trx_handle* handles;
-static bool is_exiting, needs_exit_handler;
+static volatile bool is_exiting;
+static bool needs_exit_handler;
 
 /* It rises before the lock is taken and falls after, so a signal handler never waits for itself. */
 static TRX_THREAD_LOCAL volatile int depth;
 static TRX_THREAD_LOCAL bool is_the_exiting_thread;
-static TRX_THREAD_LOCAL int own_updates;
 
 static void close_down(void);
 
@@ -41,6 +39,7 @@ void trx_leave(void) {
 /* A signal handler may call exit in the middle of one of our calls, when nothing is fit to save. */
 static void close_down(void) {
   if (++depth > 1) {
+    is_exiting = true;
     trx_disown_files();
   } else {
     pthread_mutex_lock(&lock);
@@ -57,8 +56,6 @@ static void enter_before_fork(void) {
 
 static void leave_in_child(void) {
   trx_stores_mark_inherited();
-  for (trx_handle* handle = handles; handle; handle = handle->next) handle->updates = 0;
-  pthread_cond_init(&update_ended, NULL); /* its waiters stayed in the parent */
   trx_leave();
 }
 
@@ -73,34 +70,6 @@ static trx_rc watch_process(back_end_t back_end) {
   if (!(watched_back_ends & (1u << back_end)) && atexit(close_down) != 0) return trx_no_memory();
   watched_back_ends |= 1u << back_end;
   return TREXIO_SUCCESS;
-}
-
-void trx_handle_begin_update(trx_handle* handle) {
-  own_updates++;
-  if (handle->store->back_end == TREXIO_MEMORY) return;
-  handle->updates++;
-  handle->store->updates++;
-}
-
-static void end_updates(trx_handle* handle, int count, bool is_whole) {
-  if (count == 0) return;
-  if (!is_whole) trx_store_fail(handle->store, "an update stopped halfway", 0);
-  handle->updates -= count;
-  handle->store->updates -= count;
-  pthread_cond_broadcast(&update_ended);
-}
-
-void trx_handle_end_update(trx_handle* handle, bool is_whole) {
-  if (own_updates == 0) return;
-  own_updates--;
-  if (handle) end_updates(handle, TRX_MIN(handle->updates, 1), is_whole);
-}
-
-/* A thread that is in an update itself does not wait: two such could wait for each other. */
-void trx_await_updates(const trexio_t* file) {
-  for (const trx_handle* handle;
-       own_updates == 0 && (handle = trx_handle_find(file)) && handle->store->updates > 0;)
-    pthread_cond_wait(&update_ended, &lock);
 }
 
 trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** result) {
@@ -120,10 +89,7 @@ trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_han
 }
 
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc) {
-  if (handle->store) {
-    end_updates(handle, handle->updates, false);
-    rc = trx_latest(rc, trx_store_release(handle->store, handle->mode != 'r'));
-  }
+  if (handle->store) rc = trx_latest(rc, trx_store_release(handle->store, handle->mode != 'r'));
   trx_locate(rc, handle->name);
   trx_handle** link = &handles;
   while (*link != handle) link = &(*link)->next;

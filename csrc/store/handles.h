@@ -11,7 +11,6 @@ typedef struct trx_handle {
   trx_store* store;
   char mode;
   int32_t index_base;
-  int updates;
   struct trx_handle* next;
   char name[];
 } trx_handle;
@@ -27,13 +26,5 @@ trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_han
 /* Gives its own failure or else `rc`, with the name of the file before the message. */
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc);
 trx_handle* trx_handle_find(const trexio_t* file);
-
-/* An update is a series of calls by one thread that no commit may part. If it ends without being
- * whole, nothing more is saved. The handle is NULL if it was closed meanwhile. */
-void trx_handle_begin_update(trx_handle* handle);
-void trx_handle_end_update(trx_handle* handle, bool is_whole);
-
-/* Waits for the updates of other threads, with the lock given up meanwhile. */
-void trx_await_updates(const trexio_t* file);
 
 #endif

@@ -63,9 +63,9 @@ typedef struct trx_store {
   bool is_settled; /* the device has all that was committed before */
   trx_transaction transaction;
   const char* last_bulk_group;
-  bool is_in_change;   /* the current call is one that changes the file */
-  int updates;         /* series of calls under way that no commit may part */
-  const char* failure; /* why nothing more is done, or NULL */
+  bool is_in_change; /* the current call is one that changes the file */
+  bool is_in_update; /* it writes several fields, which no checkpoint may part */
+  bool has_failed;   /* nothing more is done */
   int failure_errno;
 
   bool is_inherited; /* opened before a fork, by the parent */

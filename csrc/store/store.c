@@ -49,7 +49,7 @@ static trx_rc open_backend(trx_store* store, bool writable) {
                        .waits = writable && store->policy != TRX_SYNC_NEVER};
   store->is_settled = false;
   store->transaction = (trx_transaction){0};
-  store->failure = NULL;
+  store->has_failed = false;
   TRY(store->backend->open(place, &store->state));
   if (place->is_new) place->waits = store->policy == TRX_SYNC_ALWAYS;
   return TREXIO_SUCCESS;
@@ -169,7 +169,7 @@ trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, t
     TRY(add_store(path, back_end, writable, &store));
   } else {
     TRY(trx_identify(path, writable, &back_end));
-    if (store->failure)
+    if (store->has_failed)
       return trx_locate(trx_require_usable(store), "close its other handles first");
     if (writable && !store->place.is_writable) TRY(admit_writer(store, path));
   }
@@ -217,6 +217,5 @@ void trx_stores_watch_fork(void) {
 void trx_stores_mark_inherited(void) {
   for (trx_store* store = stores; store; store = store->next) {
     store->is_inherited = store->back_end != TREXIO_MEMORY;
-    store->updates = 0;
   }
 }

@@ -51,9 +51,19 @@ void trx_expect_write(int fd, size_t size, int64_t offset) {
 #ifdef __linux__
   struct statfs system;
   if (size < LARGE_WRITE || fstatfs(fd, &system) != 0 || system.f_type != EXT4_MAGIC) return;
-  fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, (int64_t)size);
+  trx_reserve_space(fd, (int64_t)size, offset);
 #else
   (void)fd, (void)size, (void)offset;
+#endif
+}
+
+bool trx_reserve_space(int fd, int64_t size, int64_t offset) {
+#ifdef __linux__
+  return fallocate(fd, FALLOC_FL_KEEP_SIZE, offset, size) == 0 ||
+         (errno != ENOSPC && errno != EDQUOT);
+#else
+  (void)fd, (void)size, (void)offset;
+  return true;
 #endif
 }
 
@@ -72,6 +82,15 @@ bool trx_sync(int fd) {
     if (errno != EINTR) return errno == EINVAL; /* the file system cannot sync */
   }
   return true;
+}
+
+trx_rc trx_sync_path(const char* path) {
+  const int fd = trx_open_at(AT_FDCWD, path, O_RDONLY);
+  if (fd < 0) return TREXIO_SUCCESS;
+  const trx_rc rc = trx_sync(fd) ? TREXIO_SUCCESS
+                                 : trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot sync %s", path);
+  close(fd);
+  return rc;
 }
 
 int64_t trx_file_size(int fd) {
@@ -130,6 +149,7 @@ static bool describe(const struct stat* found, trx_status* status) {
                          .is_folder = S_ISDIR(found->st_mode),
                          .is_regular = S_ISREG(found->st_mode),
                          .size = found->st_size,
+                         .has_other_names = found->st_nlink > 1,
                          .modified = (int64_t)((uint64_t)found->st_mtim.tv_sec * 1000000000 +
                                                (uint64_t)found->st_mtim.tv_nsec),
                          .permissions = (int)(found->st_mode & 0777)};

@@ -15,10 +15,17 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
 /* A hint that these bytes are about to be written. */
 void trx_expect_write(int fd, size_t size, int64_t offset);
 
+/* Where the file system can, sees to it that writing these bytes will not fail for lack of space.
+ */
+bool trx_reserve_space(int fd, int64_t size, int64_t offset);
+
 bool trx_resize(int fd, int64_t size);
 
 /* Waits until the device has the file, or the names in a folder. */
 bool trx_sync(int fd);
+
+/* The same by name. What we may not read cannot be synced, which is no reason to fail. */
+trx_rc trx_sync_path(const char* path);
 
 /* The size of a regular file, or -1. */
 int64_t trx_file_size(int fd);
@@ -49,6 +56,7 @@ typedef struct {
   int64_t size;
   int64_t modified; /* in nanoseconds */
   int permissions;
+  bool has_other_names; /* hard links */
 } trx_status;
 
 /* The first follows a symbolic link, and the second does not. */

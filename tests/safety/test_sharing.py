@@ -126,7 +126,7 @@ def test_a_forked_child_reads_right_values_or_none(on_disk, path, mode):
     assert np.array_equal(contents(path)["csf.coefficient"], -values)
 
 
-def test_a_flush_waits_for_the_update_of_another_thread(on_disk, path):
+def test_one_thread_flushes_while_another_updates(on_disk, path):
     with trexio.File(path, "u", on_disk) as f, ThreadPoolExecutor(1) as pool:
 
         def update():

@@ -1,9 +1,11 @@
 """What is saved when, and what waits for the device."""
 
+import itertools
 import os
 import resource
+import shutil
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -65,32 +67,82 @@ def add_fields(f):
 def test_a_change_that_fills_the_disk_leaves_the_file_as_last_saved(saved, change):
     before = contents(saved)
     f = trexio.File(saved, "u")
-    with full_disk(), pytest.raises(OSError, match="File too large"):
-        change(f)
-        f.flush()
-    with pytest.raises(OSError, match="as it was last saved"):
-        f.close()
+    with full_disk():
+        with pytest.raises(OSError, match="File too large"):
+            change(f)
+            f.flush()
+        with pytest.raises(OSError, match="File too large"):
+            f.close()
     after = contents(saved)
     assert after.keys() - {"metadata.unsafe"} == before.keys()
     assert_same(after, before)
     assert not trexio.recover(saved)
 
 
-def test_an_interrupted_update_is_not_saved(saved):
-    def interrupt(frame, event, _):
-        if frame.f_code.co_name == "write_value" and frame.f_locals["name"] == "mo.coefficient":
-            raise KeyboardInterrupt
-
+@pytest.mark.parametrize("change", [assign_integrals, delete_and_write_integrals, add_fields])
+def test_half_a_change_is_not_saved_once_there_is_room_again(saved, change):
     f = trexio.File(saved, "u")
-    sys.settrace(interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            f.update({"mo.num": 3, "mo.coefficient": np.ones((3, 2))})
-    finally:
-        sys.settrace(None)
-    with refused("FILE_ERROR", "an update stopped halfway"):
+    with full_disk(), pytest.raises(OSError, match="File too large"):
+        change(f)
+    with refused("FILE_ERROR", "stays as it was last saved"):
         f.close()
     assert_same(contents(saved), SAVED)
+    assert "mo.type" not in contents(saved)
+
+
+def test_a_text_file_can_try_again(path):
+    with trexio.File(path, "w", trexio.TREXIO_TEXT) as f:
+        f.update({"qmc.psi": np.ones(10**5)})
+        with full_disk():
+            for attempt in (lambda: f.append("csf.coefficient", np.ones(MANY)), f.flush):
+                with pytest.raises(OSError, match="File too large"):
+                    attempt()
+        f.append("csf.coefficient", [2])
+    assert_same(contents(path), {"qmc.psi": np.ones(10**5), "csf.coefficient": [2]})
+
+
+def test_ctrl_c_at_any_moment_of_an_update_loses_nothing_and_parts_nothing(saved):
+    def update_until(moment):
+        calls = itertools.count()
+
+        def interrupt(*_):
+            if next(calls) == moment:
+                raise KeyboardInterrupt
+
+        sys.settrace(interrupt)
+        try:
+            f.update({"mo.num": moment + 3, "mo.coefficient": np.ones((moment + 3, 2))})
+        finally:
+            sys.settrace(None)
+
+    with trexio.File(saved, "u") as f:
+        f.append("csf.coefficient", [1, 2])
+        for moment in itertools.count():
+            with suppress(KeyboardInterrupt):
+                update_until(moment)
+                break
+            assert f["mo.coefficient"].shape == (f["mo.num"], 2)
+    assert moment > 20
+    assert_same(contents(saved), {"csf.coefficient": [1, 2], "mo.num": moment + 3})
+
+
+def test_a_snapshot_of_hard_links_is_left_alone(path, tmp_path):
+    with trexio.File(path, "w", trexio.TREXIO_TEXT) as f:
+        f["csf.coefficient"] = [1, 2]
+    snapshot = shutil.copytree(path, tmp_path / "snapshot", copy_function=os.link)
+    before = fingerprint(snapshot)
+    with trexio.File(path, "w") as f:
+        f.append("csf.coefficient", [3])
+    assert not trexio.recover(snapshot)
+    assert fingerprint(snapshot) == before
+    assert_same(contents(path), {"csf.coefficient": [1, 2, 3]})
+
+
+def test_output_that_replaces_a_file_is_on_the_device_first(watcher, saved, tmp_path):
+    code = f"import trexio.formats; trexio.formats.convert({str(saved)!r}, path, force=True)"
+    assert "fsync" not in watcher.calls(code, tmp_path / "out.text")
+    files = len(os.listdir(tmp_path / "out.text"))
+    assert watcher.calls(code, tmp_path / "out.text").count("fsync") == files + 2
 
 
 def test_a_replacement_waits_for_flush_or_close(saved):

@@ -55,13 +55,18 @@ static bool set_signature(const trx_journal* journal, const char* bytes) {
   return trx_write_at(journal->place->fd, bytes, TRX_SIGNATURE_SIZE, journal->signature);
 }
 
+/* Of the held pages that follow each other from `start` on, up to a limit. */
+static int64_t end_of_run(const trx_overlay* held, int64_t start, int64_t limit) {
+  int64_t end = start + TRX_PAGE;
+  while (end < limit && trx_overlay_next(held, end) == end) end += TRX_PAGE;
+  return end;
+}
+
 static bool copy_pages(const trx_journal* journal, int64_t length, char* block) {
   const trx_overlay* held = &journal->held;
   for (int64_t start = trx_overlay_next(held, 0), end; start < length;
        start = trx_overlay_next(held, end)) {
-    end = start + TRX_PAGE;
-    while (end < length && end - start < BLOCK_BYTES && trx_overlay_next(held, end) == end)
-      end += TRX_PAGE;
+    end = end_of_run(held, start, TRX_MIN(length, start + BLOCK_BYTES));
     const size_t size = (size_t)(end - start);
     if (!trx_overlay_read(held, start, size, block) ||
         !trx_write_at(held->file, block, size, start))
@@ -107,15 +112,30 @@ static bool publish_draft(trx_journal* journal, int64_t length) {
   return barrier(journal);
 }
 
+/* A held page may lie in a hole of the file, and the disk must not fill up after the mark is set.
+ */
+static bool reserve_pages(const trx_journal* journal, int64_t length) {
+  const trx_overlay* held = &journal->held;
+  for (int64_t start = trx_overlay_next(held, 0), end; start < length;
+       start = trx_overlay_next(held, end)) {
+    end = end_of_run(held, start, length);
+    if (!trx_reserve_space(held->file, end - start, start)) return false;
+  }
+  return true;
+}
+
 static bool commit(trx_journal* journal, int64_t length) {
   if (journal->committed == 0) return publish_draft(journal, length);
   const int64_t end = TRX_MAX(TRX_MAX(length, journal->length), journal->committed);
-  return trx_log_write(&journal->held, trx_next_page(end), length) && apply_log(journal, length);
+  return reserve_pages(journal, length) &&
+         trx_log_write(&journal->held, trx_next_page(end), length) && apply_log(journal, length);
 }
 
 void trx_journal_commit(trx_journal* journal, int64_t length) {
-  if (journal->failure || !may_touch_file(journal)) return;
-  if (!commit(journal, length)) {
+  if (journal->failure) return;
+  errno = ECANCELED;
+  if (!may_touch_file(journal) || !commit(journal, length)) {
+    journal->place->is_in_doubt = journal->has_log;
     note_failure(journal);
     return;
   }

@@ -43,6 +43,5 @@ trx_rc trx_h5_cannot_write(trx_h5_file* file, const char* name) {
 trx_rc trx_h5_check_health(const trx_h5_file* file) {
   const int failure = file->device.journal.failure;
   if (!failure) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, file->is_broken ? 0 : failure,
-                        "a write failed, so the file stays as it was last saved");
+  return trx_earlier_write_failed(file->place, file->is_broken ? 0 : failure);
 }

@@ -33,7 +33,7 @@ static trx_rc remove_leftover(void* place, const char* name) {
 /* Takes the folder to its last commit. A notice that may yet turn up needs its drafts. */
 static trx_rc tidy(trx_folder* folder) {
   TRY(trx_notice_carry_out(&folder->notice));
-  if (!folder->has_leftovers || folder->notice.is_in_doubt) return TREXIO_SUCCESS;
+  if (!folder->has_leftovers || folder->place->is_in_doubt) return TREXIO_SUCCESS;
   folder->has_leftovers = false;
   return trx_each_name(folder->place->fd, remove_leftover, folder->place);
 }
@@ -65,7 +65,7 @@ trx_rc trx_folder_close(void* state) {
 static trx_rc sync_member(void* place, const char* name) {
   if (!strstr(name, ".txt")) return TREXIO_SUCCESS;
   const int fd = trx_open_at(((const trx_place*)place)->fd, name, O_RDONLY);
-  if (fd < 0 && (errno == ENOENT || errno == EACCES)) return TREXIO_SUCCESS;
+  if (fd < 0 && (errno == ENOENT || errno == EACCES || errno == ELOOP)) return TREXIO_SUCCESS;
   const trx_rc rc = fd >= 0 && trx_sync(fd) ? TREXIO_SUCCESS : trx_cannot_write(name);
   if (fd >= 0) trx_close(fd);
   return rc;

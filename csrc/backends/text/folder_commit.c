@@ -53,6 +53,7 @@ trx_rc trx_folder_commit(void* state) {
   trx_folder* folder = state;
   trx_buffer steps = {0};
   trx_rc rc;
+  if (folder->place->is_in_doubt) return trx_earlier_write_failed(folder->place, 0);
   folder->has_leftovers = true;
   TRY_OR_CLEAN(prepare(folder, &steps));
   TRY_OR_CLEAN(trx_notice_commit(&folder->notice, &steps));

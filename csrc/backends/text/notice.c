@@ -11,10 +11,11 @@
 #define NOTICE_DRAFT ".notice.txt.part.part"
 #define LONGEST_NAME 255
 
-/* To other programs, this is a group file with a version that they cannot parse. */
+/* To other programs, this is a group file with a version that they cannot parse. The
+ * last line is damage to format version 1, which therefore does not write over it. */
 #define HEADING                                                                                 \
   "len_metadata_package_version 36\nmetadata_package_version\ninterrupted: run trexio recover " \
-  "now\nTRXSTEPS01\n"
+  "now\nlen_metadata_steps TRXSTEPS01\n"
 
 static const char* const verbs[] = {
     [TRX_STEP_CUT] = "cut", [TRX_STEP_REPLACE] = "replace", [TRX_STEP_REMOVE] = "remove"};
@@ -165,7 +166,7 @@ trx_rc trx_notice_read(trx_notice* notice) {
 /* The names that changed before are on the device before any that change after. */
 static trx_rc barrier(trx_notice* notice) {
   if (!notice->place->waits || trx_sync(notice->place->fd)) return TREXIO_SUCCESS;
-  notice->is_in_doubt = true;
+  notice->place->is_in_doubt = true;
   return trx_cannot_write("the folder");
 }
 
@@ -201,7 +202,7 @@ static trx_rc post(trx_notice* notice, const trx_buffer* steps) {
   trx_place* place = notice->place;
   trx_buffer copy = {0};
   trx_rc rc;
-  if (notice->is_in_doubt)
+  if (notice->place->is_in_doubt)
     return trx_fail(TREXIO_FILE_ERROR, "an earlier write to the folder failed");
   TRY_OR_CLEAN(trx_append(&copy, steps->data, steps->size));
   if (!notice->is_posted && !find_step(steps, TRX_STEP_REPLACE, TRX_METADATA_FILE))
@@ -266,7 +267,9 @@ trx_rc trx_notice_carry_out(trx_notice* notice) {
 trx_rc trx_notice_commit(trx_notice* notice, const trx_buffer* steps) {
   if (notice->is_posted || steps->size > sizeof(step)) {
     TRY(post(notice, steps));
-    return trx_notice_carry_out(notice);
+    const trx_rc rc = trx_notice_carry_out(notice);
+    if (rc != TREXIO_SUCCESS) notice->place->is_in_doubt = true;
+    return rc;
   }
   EACH_STEP (only, steps) TRY(take(notice->place, only));
   return barrier(notice);

@@ -19,7 +19,6 @@ typedef struct {
   trx_place* place;
   bool is_posted;
   trx_buffer steps;
-  bool is_in_doubt; /* a step failed, and what the device has is not known */
 } trx_notice;
 
 /* `length` is that which a cut leaves. */

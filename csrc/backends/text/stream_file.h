@@ -37,7 +37,7 @@ trx_rc trx_stream_file_trim(trx_place* place, const trx_stream_file* file);
 void trx_stream_file_remove(const trx_place* place, trx_stream_file* file);
 
 /* Gets the files ready for a commit, and adds its steps. The second follows the commit. */
-trx_rc trx_stream_file_prepare(const trx_place* place, trx_stream_file* file, trx_buffer* steps);
+trx_rc trx_stream_file_prepare(trx_place* place, trx_stream_file* file, trx_buffer* steps);
 void trx_stream_file_note_commit(trx_stream_file* file);
 
 #endif

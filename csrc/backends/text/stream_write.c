@@ -75,6 +75,12 @@ cleanup:
   return rc;
 }
 
+/* A snapshot made with hard links has the same file, with a size of its own. */
+static bool is_shared(const trx_stream_file* file) {
+  trx_status status;
+  return trx_examine_open(file->fd, &status) && status.has_other_names;
+}
+
 static trx_rc make_room(trx_notice* notice, trx_stream_file* file, const trx_layout* layout) {
   const int columns = trx_index_columns(layout);
   if (file->fd < 0) {
@@ -83,7 +89,9 @@ static trx_rc make_room(trx_notice* notice, trx_stream_file* file, const trx_lay
     file->is_draft = true;
   }
   if (file->count == 0) file->columns = columns;
-  if (file->columns < columns) TRY(realign(notice->place, file, layout, columns));
+  const bool is_saved_file = !file->is_draft && !file->is_protected;
+  if (file->columns < columns || (is_saved_file && is_shared(file)))
+    TRY(realign(notice->place, file, layout, TRX_MAX(columns, file->columns)));
   file->end = file->count * trx_line_width(layout, file->columns);
   if (file->is_draft || file->is_protected) return TREXIO_SUCCESS;
   TRY(trx_notice_protect(notice, file->name, file->end));
@@ -116,15 +124,17 @@ static trx_rc write_size(void* context, trx_output* output) {
 }
 
 /* Leaves the file with just its records, and on the device if the place waits. */
-static trx_rc finish_lines(const trx_place* place, const trx_stream_file* file) {
+static trx_rc finish_lines(trx_place* place, const trx_stream_file* file) {
   const bool is_finished =
       (trx_file_size(file->fd) == file->end || trx_resize(file->fd, file->end)) &&
       (!place->waits || trx_sync(file->fd)) && trx_check_writes(file->fd);
+  /* A system may report a failed write only once. */
+  if (!is_finished) place->is_in_doubt = true;
   return is_finished ? TREXIO_SUCCESS : trx_cannot_write(file->name);
 }
 
 trx_rc trx_stream_file_trim(trx_place* place, const trx_stream_file* file) {
-  if (trx_file_size(file->fd) <= file->end) return TREXIO_SUCCESS;
+  if (trx_file_size(file->fd) <= file->end || is_shared(file)) return TREXIO_SUCCESS;
   place->was_interrupted = true;
   return finish_lines(place, file);
 }
@@ -138,7 +148,7 @@ void trx_stream_file_remove(const trx_place* place, trx_stream_file* file) {
   file->is_removed = true;
 }
 
-trx_rc trx_stream_file_prepare(const trx_place* place, trx_stream_file* file, trx_buffer* steps) {
+trx_rc trx_stream_file_prepare(trx_place* place, trx_stream_file* file, trx_buffer* steps) {
   const bool has_size = file->field->kind != TREXIO_KIND_DETERMINANTS;
   if (file->is_changed || file->is_protected) TRY(finish_lines(place, file));
   if (!file->is_changed) {

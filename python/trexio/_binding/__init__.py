@@ -38,7 +38,7 @@ from .fields import (
 )
 from .handle import BACK_END_NAMES, Handle
 from .integral_lines import parse_integral_lines
-from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover
+from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover, sync_path
 from .numerical_orbitals import convert_nao_radius, evaluate_nao_radial, evaluate_nao_radial_all
 from .streams import (
     CHUNK_RECORDS,
@@ -114,6 +114,7 @@ __all__ = [
     "stored_shape",
     "stream_size",
     "string_of_error",
+    "sync_path",
     "to_bitfield_list",
     "to_bitfields",
     "to_orbital_list",

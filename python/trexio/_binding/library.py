@@ -43,6 +43,11 @@ def recover(path: Path) -> bool:
     return bool(was_interrupted[0])
 
 
+def sync_path(path: Path) -> None:
+    """Waits until the device has a file, or the names in a folder."""
+    check(lib.trx_sync_path(path_bytes(path)))
+
+
 def _cp(source: Path, destination: Path) -> None:
     """Copy a TREXIO file to a path where nothing is."""
     check(lib.trexio_cp(path_bytes(source), path_bytes(destination)))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _constants as c
-from .arguments import encode
+from .arguments import encode, pack, pointer
 from .exceptions import Error, check, refusal
 from .fields import (
     COUNTER,
@@ -17,13 +17,12 @@ from .fields import (
     Field,
     declared_shape,
     define,
-    delete_field,
     describe,
     format_names,
     has_field,
 )
 from .handle import Handle
-from .loader import lib
+from .loader import ffi, lib
 from .streams import append_records, convert_records
 from .values import check_shape, convert_value, read_array, read_int, write_value
 
@@ -60,23 +59,21 @@ def update(handle: Handle, values: Mapping[str, Any], *, infer: bool = True) -> 
 
 
 def _write_together(handle: Handle, plan: Plan) -> None:
-    """If a write fails or is interrupted, the library saves none of them."""
-    sizes = {field.name: _size(array) for field, array in plan}
-    largest = max(sizes, key=sizes.__getitem__)
-    is_whole = False
-    try:
-        check(lib.trx_begin_update(handle.pointer, encode(largest), sizes[largest]))
-        for field, array in plan:
-            _write(handle, field, array)
-        is_whole = True
-    finally:
-        lib.trx_end_update(handle.pointer, is_whole)
+    """One call of the library, so that neither a commit nor Ctrl-C can come between two fields."""
+    steps = [_step(handle, field, array) for field, array in plan]
+    check(lib.update_fields(handle.pointer, steps, len(steps)))
 
 
-def _size(array: Any) -> int:
-    """The bytes of a converted value, which for a stream is a pair of arrays."""
-    parts = array if isinstance(array, tuple) else (array,)
-    return sum(part.nbytes for part in parts)
+def _step(handle: Handle, field: Field, array: Any) -> tuple[Any, ...]:
+    """The members of an update_step. They keep its memory alive."""
+    name = ffi.new("char[]", encode(field.name))
+    if field.kind == "string":
+        packed = pack(array, handle.place(field.name))
+        return name, ffi.from_buffer(packed), len(packed), ffi.NULL, 0
+    if not field.is_stream:
+        return name, pointer(array), array.size, ffi.NULL, 0
+    indices, values = array
+    return name, pointer(values), values.size, pointer(indices, "int32_t"), indices.size
 
 
 def _rank(field: Field) -> tuple[bool, int]:
@@ -116,15 +113,6 @@ def _check_may_write(handle: Handle, field: Field) -> None:
     if has_field(handle, field.name) and handle.mode != "u":
         code = c.TREXIO_DSET_ALREADY_EXISTS if field.axes else c.TREXIO_ATTR_ALREADY_EXISTS
         raise refusal(code, f"{place} is already written; mode 'u' can replace it")
-
-
-def _write(handle: Handle, field: Field, array: Any) -> None:
-    if not field.is_stream:
-        write_value(handle, field.name, array)
-        return
-    if has_field(handle, field.name):
-        delete_field(handle, field.name)
-    append_records(handle, field, *array)
 
 
 def _rehearse(handle: Handle, plan: Plan, count: NDArray[Any] | None) -> None:
@@ -172,8 +160,10 @@ def _try_write(handle: Handle, scratch: Handle, field: Field, array: Any) -> Non
         define(scratch, field)
     if field.kind == "dense":  # there is no rule on its values, so it need not be copied
         check_shape(array, declared_shape(scratch, field), handle.place(field.name))
+    elif field.is_stream:
+        append_records(scratch, field, *array)
     else:
-        _write(scratch, field, array)
+        write_value(scratch, field.name, array)
 
 
 def _check_count(handle: Handle, count: NDArray[Any] | None) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .._binding import Error, LockError, StorageError, format_names
+from .._binding import Error, LockError, StorageError, format_names, sync_path
 from .._file import File
 from .errors import DataError
 
@@ -67,6 +67,17 @@ def require_free(path: Path, force: bool) -> None:
         )
 
 
+def _must_wait(path: Path) -> bool:
+    """As in the library: what takes the place of saved data must be on the device first."""
+    setting = os.environ.get("TREXIO_SYNC")
+    return setting == "always" or (setting != "never" and os.path.lexists(path))
+
+
+def _sync(*paths: Path) -> None:
+    for path in paths:
+        sync_path(path)
+
+
 @contextmanager
 def staged(path: Path, force: bool) -> Iterator[Path]:
     """Gives a place beside `path` to write to, which takes that name if the block succeeds."""
@@ -77,10 +88,15 @@ def staged(path: Path, force: bool) -> Iterator[Path]:
     try:
         yield draft
         require_free(path, force)
+        waits = _must_wait(path)
+        if waits:
+            _sync(*draft.rglob("*"), draft)
         # One rename cannot replace a folder, nor put a folder in the place of a file.
         if os.path.lexists(path) and (path.is_dir() or draft.is_dir()):
             path.rename(old)
         draft.replace(path)
+        if waits:
+            _sync(path.parent)
     finally:
         if os.path.lexists(old) and not os.path.lexists(path):
             old.rename(path)
