@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 
 #include "check.h"
+#include "support/process.h"
 
 static void in_child(void (*body)(back_end_t), back_end_t back_end) {
   int status;
@@ -92,6 +93,14 @@ static void close_inside_a_call(back_end_t back_end) {
   OK(trexio_set_one_based(interrupted)); /* the handle is still there */
 }
 
+/* As when a handler on another thread calls exit, while this one is about to commit. */
+static void flush_after_disowning(back_end_t back_end) {
+  trexio_t* f = must_open("file", 'w', back_end);
+  OK(trexio_write_csf_coefficient(f, 1, 1, &(double){2}));
+  trx_disown_files();
+  GIVES(FILE_ERROR, trexio_flush(f));
+}
+
 static void write_late(void) { OK(trexio_write_csf_coefficient(interrupted, 1, 1, &(double){2})); }
 
 /* This handler runs after ours and HDF5's. */
@@ -146,6 +155,7 @@ static void try_endings(back_end_t back_end) {
     in_child(bodies[i], back_end);
     CHECK(records_in_file(back_end) == 1);
   }
+  if (back_end == TREXIO_HDF5) in_child(flush_after_disowning, back_end);
   only_whole_appends_are_saved(back_end);
   OK(trexio_remove_directory_recursive("file"));
 }

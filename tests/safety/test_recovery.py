@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 import trexio
-from support import assert_same, contents, fingerprint, refused, run
+from support import ROOT, assert_same, contents, fingerprint, refused, run
 from trexio.cli import main
 
 OLD = {"mo.num": 3, "mo.energy": [1, 2, 3], "mo_2e_int.eri": ([[0, 1, 0, 1]], [0.5])}
@@ -110,6 +110,28 @@ def test_a_half_applied_file_without_its_log_is_refused(half_applied):
     for mode in "rw":
         with refused("OPEN_ERROR", "damaged: its writer"):
             trexio.File(half_applied, mode)
+
+
+def test_a_notice_with_other_line_ends_is_not_overlooked(path):
+    trexio._cp(ROOT / "tests" / "released" / "second" / "applying", path)
+    notice = path / "metadata.txt"
+    notice.write_bytes(notice.read_bytes().replace(b"\n", b"\r\n"))
+    with refused("OPEN_ERROR", "has since been edited"):
+        trexio.File(path)
+
+
+@pytest.mark.hdf5
+def test_a_commit_gets_its_space_before_it_marks_the_file(tmp_path):
+    no_space = "#include <errno.h>\nint fallocate64(void) { errno = ENOSPC; return -1; }"
+    run("cc", "-shared", "-fPIC", "-xc", "-", "-o", tmp_path / "full.so", input=no_space)
+    with trexio.File(tmp_path / "file", "w") as f:
+        f.update(OLD)
+    before = fingerprint(tmp_path / "file")
+    code = f"import trexio; path = 'file'{CHANGE}"
+    environment = os.environ | {"LD_PRELOAD": str(tmp_path / "full.so")}
+    result = run(sys.executable, "-c", code, cwd=tmp_path, env=environment, status=1)
+    assert "stays as it was last saved: No space" in result.stderr
+    assert fingerprint(tmp_path / "file") == before
 
 
 def test_recover_creates_nothing_and_respects_a_writer(on_disk, path):

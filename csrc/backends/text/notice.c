@@ -149,13 +149,17 @@ static trx_rc parse_steps(trx_notice* notice, trx_lines* lines) {
 }
 
 trx_rc trx_notice_read(trx_notice* notice) {
-  char heading[sizeof HEADING] = "";
+  char heading[2 * sizeof HEADING] = "";
   trx_rc rc = TREXIO_SUCCESS;
   const int fd = trx_open_at(notice->place->fd, TRX_METADATA_FILE, O_RDONLY);
   trx_lines lines = trx_lines_at(fd, TRX_METADATA_FILE, sizeof HEADING - 1, 0);
   if (fd < 0 ? errno != ENOENT : trx_read_at(fd, heading, sizeof heading - 1, 0) < 0)
     rc = trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read %s", TRX_METADATA_FILE);
-  else if (strcmp(heading, HEADING) == 0) rc = parse_steps(notice, &lines);
+  else if (strncmp(heading, HEADING, sizeof HEADING - 1) == 0) rc = parse_steps(notice, &lines);
+  else if (strstr(heading, "TRXSTEPS") && !strstr(heading, "rank_metadata"))
+    rc = trx_fail(TREXIO_OPEN_ERROR,
+                  "damaged: its writer was interrupted, and the notice in %s has since been edited",
+                  TRX_METADATA_FILE);
   trx_lines_close(&lines);
   if (fd >= 0) trx_close(fd);
   return rc;
