@@ -58,6 +58,7 @@ core_sources = [generated_header, generated_tables] + files(
   'support/process.c',
   'support/system.c',
   'support/tree.c',
+  'support/workers.c',
 )
 
 hdf5 = dependency('hdf5', language: 'c', version: '>=1.10', include_type: 'system', required: get_option('hdf5'))

@@ -66,6 +66,7 @@ def _descriptor(field: Field, key: str, former: str) -> str:
         "is_dimension": int(field.type in DIMENSION_TYPES and not field.shape),
         "is_index": int(field.type == "index"),
         "is_read_only": int(not field.is_writable),
+        "is_recent": int(field.is_recent),
         "rank": len(field.shape),
         "former": former,
     }

@@ -17,7 +17,7 @@ else:
     import tomli as tomllib
 
 REQUIRED_KEYS = {"name", "type", "doc"}
-OPTIONAL_KEYS = {"shape", "unit", "former_name"}
+OPTIONAL_KEYS = {"shape", "unit", "former_name", "recent"}
 
 
 class SpecError(Exception):
@@ -61,7 +61,10 @@ def _load_group(path: Path, earlier: dict[str, Group]) -> Group:
     if model := table.get("fields_of"):
         if model not in earlier:
             raise SpecError(f"{path}: fields_of names '{model}', which is not an earlier group")
-        fields = [_move(field, path.stem) for field in earlier[model].fields] + fields
+        groups = {model: path.stem} | table.get("sized_by", {})
+        fields = [_move(field, groups) for field in earlier[model].fields] + fields
+    if table.get("recent"):
+        fields = [replace(field, is_recent=True) for field in fields]
     return Group(path.stem, table.get("doc", "").strip(), tuple(fields))
 
 
@@ -72,18 +75,26 @@ def _load_field(path: Path, entry: dict[str, Any]) -> Field:
     if unknown := entry.keys() - REQUIRED_KEYS - OPTIONAL_KEYS:
         raise SpecError(f"{place}: unknown key '{min(unknown)}'")
     shape = tuple(entry.get("shape", ()))
-    unit = entry.get("unit", "")
-    former_name = entry.get("former_name", "")
-    return Field(path.stem, entry["name"], entry["type"], shape, entry["doc"], unit, former_name)
-
-
-def _move(field: Field, group: str) -> Field:
-    """The same field in another group, sized by that group's dimensions."""
-    shape = tuple(
-        re.sub(rf"^{field.group}\.", f"{group}.", axis) if isinstance(axis, str) else axis
-        for axis in field.shape
+    field = Field(path.stem, entry["name"], entry["type"], shape, entry["doc"])
+    return replace(
+        field,
+        unit=entry.get("unit", ""),
+        former_name=entry.get("former_name", ""),
+        is_recent=entry.get("recent", False),
     )
-    return replace(field, group=group, shape=shape, former_name="")
+
+
+def _move(field: Field, groups: dict[str, str]) -> Field:
+    """The same field in another group. `groups` maps each old group to the one that stands for it."""
+    shape = tuple(_move_axis(axis, groups) for axis in field.shape)
+    return replace(field, group=groups[field.group], shape=shape, former_name="")
+
+
+def _move_axis(axis: str | int, groups: dict[str, str]) -> str | int:
+    if isinstance(axis, int):
+        return axis
+    group, _, name = axis.partition(".")
+    return f"{groups.get(group, group)}.{name}"
 
 
 def _validate(spec: Spec, folder: Path) -> None:

@@ -35,6 +35,7 @@ class Field:
     doc: str
     unit: str = ""
     former_name: str = ""
+    is_recent: bool = False  # added since 2.6.1; a file that does not use it has no trace of it
 
     @property
     def name(self) -> str:

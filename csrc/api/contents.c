@@ -179,8 +179,15 @@ static bool pin_shape(trx_entry* entry, const trx_field* like) {
   return true;
 }
 
+/* A program may have kept a field as a private one before the format had it. */
+static bool has_joined_format(const trx_field* field, const trx_field* like) {
+  return field->is_recent && like->rank == field->rank && like->kind == field->kind &&
+         like->type == field->type;
+}
+
 static trx_rc define(const trx_call* call, trx_field* field) {
   if (call->entry && pin_shape(call->entry, field)) return TREXIO_SUCCESS;
+  if (call->entry && has_joined_format(call->field, field)) return TREXIO_SUCCESS;
   const char* name = call->target.name;
   const int dot = (int)strcspn(name, ".");
   char* group = trx_format("%.*s", dot, name);

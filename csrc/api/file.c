@@ -85,9 +85,20 @@ static trx_rc check_determinants(trx_store* store) {
                   listed, weighted);
 }
 
+static trx_rc check_kind_of_shells(trx_store* store) {
+  trx_entry* of_all = TRX_ENTRY(store, ao_cartesian);
+  trx_entry* of_each = TRX_ENTRY(store, ao_cartesian_shell);
+  TRY(trx_probe(store, of_each));
+  if (of_each->stored) TRY(trx_probe(store, of_all));
+  if (!of_each->stored || !of_all->stored) return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_AMBIGUOUS_CARTESIAN,
+                  "a file takes either ao.cartesian or ao.cartesian_shell, and this has both");
+}
+
 /* Every step runs whatever the earlier ones gave, and a failure to save outranks the rest. */
 static trx_rc finish_writing(trx_store* store, char mode) {
   trx_rc rc = check_determinants(store);
+  rc = trx_latest(rc, check_kind_of_shells(store));
   rc = trx_latest(rc, complete_electrons(store, mode));
   rc = trx_latest(rc, trx_stamp_version(store));
   return trx_latest(rc, trx_commit(store, TRX_CLOSE));

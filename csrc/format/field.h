@@ -21,6 +21,7 @@ struct trx_field {
   bool is_dimension;
   bool is_index;
   bool is_read_only;
+  bool is_recent; /* added since 2.6.1; a file that does not use it has no trace of it */
   int32_t rank;
   trx_axis axes[TREXIO_MAX_RANK];
   const trx_field* former; /* the same field under the key that old files use */

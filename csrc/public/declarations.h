@@ -12,7 +12,8 @@ trexio_t* trexio_open(const char* file_name, char mode, back_end_t back_end,
 
 /* Saves the data and releases the handle, whatever it returns; only a signal handler that has
  * interrupted another call gets TREXIO_LOCK_ERROR, and nothing is done. On a writable file it
- * stores electron.num, and reports electron or determinant counts that disagree. */
+ * stores electron.num, and reports electron or determinant counts that disagree, and ao.cartesian
+ * beside ao.cartesian_shell. */
 trexio_exit_code trexio_close(trexio_t* file);
 
 /* Saves all that was written so far, and waits until the device has it. */

@@ -17,6 +17,7 @@ program general
   call special_numbers()
   call ok(trexio_close(f))
   call paths()
+  call mixed_shells()
   call bit_fields()
   call numerical_orbitals()
   call texts()
@@ -133,6 +134,41 @@ contains
     call check(trexio_inquire("copy") == TREXIO_FAILURE)
     call check(trexio_last_errno() /= 0)
     call check(index(trexio_last_error(), "copy") == 1)
+  end subroutine
+
+  ! A file with every other field cannot have this one too.
+  subroutine mixed_shells()
+    integer(i4) :: narrow(2)
+    integer(i8) :: wide(2)
+    f = trexio_open("mixed", "u", TREXIO_MEMORY, rc)
+    call ok(trexio_write_basis_shell_num(f, 2_i4))
+    call ok(trexio_write_ao_cartesian_shell(f, [0_i4, 1_i4]))
+    narrow = 7
+    call ok(trexio_read_ao_cartesian_shell(f, narrow))
+    call check(all(narrow == [0, 1]))
+    call ok(trexio_write_ao_cartesian_shell_32(f, [0_i4, 1_i4]))
+    narrow = 7
+    call ok(trexio_read_ao_cartesian_shell_32(f, narrow))
+    call check(all(narrow == [0, 1]))
+    call ok(trexio_write_ao_cartesian_shell_64(f, [0_i8, 1_i8]))
+    wide = 7
+    call ok(trexio_read_ao_cartesian_shell_64(f, wide))
+    call check(all(wide == [0, 1]))
+    call ok(trexio_write_safe_ao_cartesian_shell(f, [0_i4, 1_i4], 2_i8))
+    narrow = 7
+    call ok(trexio_read_safe_ao_cartesian_shell(f, narrow, 2_i8))
+    call check(all(narrow == [0, 1]))
+    call ok(trexio_write_safe_ao_cartesian_shell_32(f, [0_i4, 1_i4], 2_i8))
+    narrow = 7
+    call ok(trexio_read_safe_ao_cartesian_shell_32(f, narrow, 2_i8))
+    call check(all(narrow == [0, 1]))
+    call ok(trexio_write_safe_ao_cartesian_shell_64(f, [0_i8, 1_i8], 2_i8))
+    wide = 7
+    call ok(trexio_read_safe_ao_cartesian_shell_64(f, wide, 2_i8))
+    call check(all(wide == [0, 1]))
+    call ok(trexio_has_ao_cartesian_shell(f))
+    call ok(trexio_write_ao_cartesian(f, 1_i4))
+    call check(trexio_close(f) == TREXIO_AMBIGUOUS_CARTESIAN)
   end subroutine
 
   subroutine bit_fields()

@@ -105,12 +105,13 @@ def test_the_reference_reads_past_our_additions(reference, on_disk, path):
     )
 
 
+# Exit code 46 came after 2.6.1.
 DESCRIBE_INTERFACE = """
 import inspect, json, trexio
 names = [n for n in dir(trexio) if inspect.isfunction(getattr(trexio, n)) and n[0] != "_"]
 print(json.dumps({n: list(inspect.signature(getattr(trexio, n)).parameters) for n in names}
   | {n: getattr(trexio, n) for n in dir(trexio) if n.startswith("TREXIO_")}
-  | {f"text {n}": trexio.string_of_error(n) for n in range(-2, 48) if n != trexio.TREXIO_ERRNO}))
+  | {f"text {n}": trexio.string_of_error(n) for n in range(-2, 48) if n not in (trexio.TREXIO_ERRNO, 46)}))
 """
 
 

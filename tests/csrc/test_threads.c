@@ -2,6 +2,7 @@
 #include <pthread.h>
 
 #include "check.h"
+#include "support/workers.h"
 
 enum { THREADS = 4, APPENDS = 200 };
 
@@ -72,7 +73,25 @@ static void run(back_end_t back_end) {
   OK(trexio_remove_directory_recursive("file"));
 }
 
+enum { TASKS = 1000, WORKERS = 4 };
+
+static trx_rc add_index(void* sums, int64_t index, int worker) {
+  ((int64_t*)sums)[worker] += index;
+  return index < TASKS ? TREXIO_SUCCESS : trx_fail(TREXIO_INVALID_NUM, "one too many");
+}
+
+static void workers_run_each_task_once(void) {
+  int64_t sums[WORKERS] = {0};
+  OK(trx_run_tasks(TASKS, WORKERS, add_index, sums));
+  CHECK(sums[0] + sums[1] + sums[2] + sums[3] == TASKS * (TASKS - 1) / 2);
+  GIVES(INVALID_NUM, trx_run_tasks(TASKS + 1, WORKERS, add_index, sums));
+  CHECK(strcmp(trexio_last_error(), "one too many") == 0);
+  setenv("OMP_NUM_THREADS", "3,2", 1);
+  CHECK(trx_thread_count() == 3);
+}
+
 int main(void) {
+  workers_run_each_task_once();
   enter_scratch();
   for (back_end_t back_end = 0; back_end <= TREXIO_MEMORY; back_end++) {
     if (trexio_has_back_end(back_end)) run(back_end);

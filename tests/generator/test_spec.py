@@ -67,6 +67,12 @@ def test_trex_json_has_the_published_fields(corpus):
     )
 
 
+def test_an_auxiliary_group_is_sized_by_its_own_basis():
+    groups = json.loads(emit_json.trex_json(SPEC))
+    assert groups["auxao2"]["cartesian_shell"] == ["int", ["auxbasis2.shell_num"]]
+    assert groups["auxao"]["shell"] == ["index", ["auxao.num"]]
+
+
 def test_the_count_of_determinants_has_no_writer():
     counter = next(field for field in SPEC.fields if field.name == "determinant.num")
     assert {function.name.split("_")[1] for function in field_functions(counter)} == {"has", "read"}

@@ -8,7 +8,7 @@ import trexio
 from . import SPEC, exchange
 
 FIELDS = {field.name: field for field in SPEC.fields}
-ADDITIONS = {name for name in FIELDS if name.startswith("auxbasis.") or name == "rdm.2e_dnup"}
+ADDITIONS = {"rdm.2e_dnup", *(f.name for f in SPEC.fields if f.is_recent or f.group == "auxbasis")}
 
 
 class Ours:

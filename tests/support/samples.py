@@ -55,13 +55,16 @@ def _value(field, shape, rng):
     return array if shape else array.item()
 
 
+EXCLUSIVE = "ao.cartesian_shell"  # a file cannot have it beside ao.cartesian
+
+
 def every_field(additions=True):
     """In an order that can be written."""
     rng, extents = np.random.default_rng(0), itertools.cycle([2, 4, 5, 3])
     fields = [
         f
         for f in SPEC.fields
-        if f.name not in KEPT_BY_LIBRARY and (additions or f.name not in ADDITIONS)
+        if f.name not in (*KEPT_BY_LIBRARY, EXCLUSIVE) and (additions or f.name not in ADDITIONS)
     ]
     values = FIXED | {
         f.name: next(extents)

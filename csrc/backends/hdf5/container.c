@@ -1,5 +1,7 @@
 #include "container.h"
 
+#include <string.h>
+
 #include "object.h"
 #include "sharing.h"
 #include "streams.h"
@@ -24,10 +26,13 @@ static H5T_conv_ret_t refuse_loss(H5T_conv_except_t loss, hid_t from, hid_t to, 
   return H5T_CONV_ABORT;
 }
 
+/* The first field of a group tells whether the group is recent. */
 static trx_rc create_groups(trx_h5_file* file) {
-  for (int i = 0; i < TRX_GROUP_COUNT; i++) {
+  for (const trx_field* field = trx_fields; field < trx_fields + TRX_FIELD_COUNT; field++) {
     hid_t group;
-    TRY(trx_h5_open_group(file, trx_groups[i], true, &group));
+    if (field->is_recent || (field > trx_fields && strcmp(field->group, field[-1].group) == 0))
+      continue;
+    TRY(trx_h5_open_group(file, field->group, true, &group));
     trx_h5_drop(group);
   }
   return TREXIO_SUCCESS;

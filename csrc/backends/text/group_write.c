@@ -139,6 +139,7 @@ static trx_rc write_section(const section* section, trx_group* group, trx_output
     if (trx_is_stream(field) || strcmp(field->group, group->name) != 0) continue;
     const trx_item* item = trx_item_find(group, field->key, strlen(field->key));
     if (item && !item->is_present) item = NULL;
+    if (!item && field->is_recent) continue;
     TRY(write_if_taken(section, item ? item->part : trx_part_of(field),
                        (slot){group, output, field->key, field->type, item}));
   }

@@ -2,6 +2,7 @@
 
 from .active_orbitals import recover_active_orbitals
 from .cholesky_factors import cholesky_vectors, integrals_of_vectors
+from .computed_hamiltonian import ComputedHamiltonian
 from .density_matrices import has_two_body, one_body_density, opposite_spin_weight, two_body_trace
 from .determinant_tables import determinant_fields, single_determinant, unpack
 from .energy import energies
@@ -22,6 +23,7 @@ from .stored_hamiltonian import StoredHamiltonian
 __all__ = [
     "OTHER_ORDER",
     "Chunk",
+    "ComputedHamiltonian",
     "Orbital",
     "StoredHamiltonian",
     "atoms_with_hidden_ecp",

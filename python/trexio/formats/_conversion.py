@@ -11,7 +11,7 @@ from typing import Any
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
 from .._file import File
-from .._model import Wavefunction, load, save
+from .._model import Wavefunction, load, load_state, save
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged
 from ..wavefunction import to_cartesian, to_spherical
@@ -109,6 +109,13 @@ def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wa
         if str(error).startswith(str(path)):
             raise error from None
         raise DataError(f"{path}: {error}") from None
+
+
+def read_state(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
+    """As read, but the TREXIO file of an excited state is completed from the main file."""
+    if _input_format(Path(path), source_format) in ("trexio", *BACK_ENDS):
+        return load_state(path)
+    return read(path, source_format, **options)
 
 
 def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[Path, Wavefunction]:

@@ -18,7 +18,7 @@ def test_every_field_round_trips_and_can_be_deleted(opener):
     with opener("r") as f:
         assert_same(f, values)
     with opener("u") as f:
-        assert list(f) == [field.name for field in SPEC.fields]
+        assert list(f) == [field.name for field in SPEC.fields if field.name != samples.EXCLUSIVE]
         for group in SPEC.groups:
             assert getattr(trexio, f"has_{group.name}")(f)
             getattr(trexio, f"delete_{group.name}")(f)
@@ -265,3 +265,21 @@ def test_two_handles_see_each_other(opener):
             second.append("csf.coefficient", [2])
             assert_same(reader, {"mo.energy": [1, 2], "csf.coefficient": [1, 2]})
         assert_same(reader, {"mo.energy": [1, 2], "csf.coefficient": [1, 2]})
+
+
+def test_closing_reports_two_statements_on_the_shells_but_saves(opener):
+    with opener("w") as f:
+        f.update({"ao.cartesian_shell": [0, 1]})
+    with refused("AMBIGUOUS_CARTESIAN", "has both"), opener("w") as f:
+        f["ao.cartesian"] = 1
+    assert trexio.TREXIO_AMBIGUOUS_CARTESIAN == 46
+    with opener("r") as f:
+        assert_same(f, {"basis.shell_num": 2, "ao.cartesian_shell": [0, 1], "ao.cartesian": 1})
+
+
+def test_a_private_field_may_have_joined_the_format(opener):
+    with opener("w") as f:
+        f.define(trexio.Field("densityfit.operator", "dense", np.int64, (2,)))
+        f["densityfit.operator"] = [3, 4]
+    with opener("r") as f:
+        assert_same(f, {"densityfit.operator": [3, 4]})
