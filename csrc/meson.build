@@ -81,3 +81,6 @@ if hdf5.found()
     'backends/hdf5/values.c',
   )
 endif
+
+subdir('chemistry/determinants')
+subdir('chemistry/gaussians')

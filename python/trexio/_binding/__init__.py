@@ -10,6 +10,7 @@ from .bitfields import (
     to_orbital_list_up_dn,
     to_orbitals,
 )
+from .determinant_kernels import DeterminantKernels
 from .elements import element_name_of_symbol, element_number_of_symbol, element_symbol_of_number
 from .exceptions import (
     AccessError,
@@ -36,6 +37,7 @@ from .fields import (
     stored_names,
     stored_shape,
 )
+from .gaussian_kernels import GaussianKernels
 from .handle import BACK_END_NAMES, Handle
 from .integral_lines import parse_integral_lines
 from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover, sync_path
@@ -70,9 +72,11 @@ __all__ = [
     "VERSION",
     "AccessError",
     "AlreadyWrittenError",
+    "DeterminantKernels",
     "Error",
     "Field",
     "FileMissingError",
+    "GaussianKernels",
     "Handle",
     "InvalidValueError",
     "LockError",

@@ -1,0 +1,2 @@
+# The kernels over determinants.
+core_sources += files()

@@ -1,0 +1,2 @@
+# The kernels over a Gaussian basis.
+core_sources += files()

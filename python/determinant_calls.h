@@ -1,0 +1,1 @@
+/* The kernels over determinants, as the package calls them. */

@@ -1,0 +1,1 @@
+/* The kernels over a Gaussian basis, as the package calls them. */

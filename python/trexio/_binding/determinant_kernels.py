@@ -1,0 +1,5 @@
+"""The kernels over determinants."""
+
+
+class DeterminantKernels:
+    pass

@@ -1,0 +1,5 @@
+"""The kernels over a Gaussian basis."""
+
+
+class GaussianKernels:
+    pass
