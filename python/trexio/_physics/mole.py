@@ -16,7 +16,10 @@ LOCAL_CHANNEL = -1
 
 
 def to_mole(wavefunction: Wavefunction) -> tuple[Any, Array]:
-    """A Mole or a Cell, and the matrix T with our AOs = T @ its AOs: axes (our AO, its AO)."""
+    """A Mole or a Cell, and the matrix T with our AOs = T @ its AOs: axes (our AO, its AO).
+
+    PySCF has one form for all shells, so for a mixed basis it may have more AOs than we do.
+    """
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, PYSCF)
     charges = np.asarray(wavefunction["nucleus.charge"])
@@ -28,7 +31,7 @@ def to_mole(wavefunction: Wavefunction) -> tuple[Any, Array]:
     mole.verbose = 0
     mole.unit = "Bohr"
     mole.atom = list(zip(labels, basis.centres.tolist()))
-    mole.cart = basis.is_cartesian
+    mole.cart = not shells[0].is_pure
     mole.basis = _basis_by_label(shells, labels)
     mole.ecp = _ecp_by_label(wavefunction, labels, charges)
     nuclear_charge = int(charges.sum())

@@ -28,15 +28,21 @@ class Basis:
 
     P is a monomial or a real solid harmonic, and R is the radial part of the shell.
     `centres` has axes (atom, xyz). An absent factor counts as 1.
+
+    Each shell has its own `is_cartesian`, from ao.cartesian_shell or ao.cartesian. `is_mixed` tells
+    that both forms occur. The `is_cartesian` of the basis tells that any shell is Cartesian, so
+    it describes every shell only if the basis is not mixed.
     """
 
     def __init__(self, wavefunction: Wavefunction) -> None:
         self.source = wavefunction
         self.kind = _kind_of(wavefunction)
-        self.is_cartesian = bool(wavefunction["ao.cartesian"])
         self.centres = np.asarray(wavefunction["nucleus.coord"], float)
         has_primitives = self.kind != "numerical"
-        self.shells = shells_of(wavefunction, self.is_cartesian, has_primitives)
+        self.shells = shells_of(wavefunction, has_primitives)
+        forms = {shell.is_cartesian for shell in self.shells}
+        self.is_cartesian = True in forms
+        self.is_mixed = len(forms) > 1
         self.size = sum(len(shell.orbitals) for shell in self.shells)
         self.normalization = np.asarray(wavefunction.get("ao.normalization", np.ones(self.size)))
 
@@ -65,7 +71,7 @@ class Basis:
     def polynomials(self, shell: Shell) -> Array:
         """normalization[i] P_i for the orbitals of a shell, with axes (orbital, monomial)."""
         factors = self.normalization[shell.orbitals, None]
-        return np.asarray(factors * components(shell.momentum, self.is_cartesian))
+        return np.asarray(factors * components(shell.momentum, shell.is_cartesian))
 
     def values(self, points: Array) -> Array:
         """Every orbital at every point, with axes (AO, point). `points` has axes (point, xyz)."""

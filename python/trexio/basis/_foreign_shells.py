@@ -49,10 +49,10 @@ def ao_fields(momenta: Sequence[int], is_cartesian: bool) -> dict[str, Any]:
     }
 
 
-def _needs_cartesian_orbitals(shells: Sequence[ForeignShell]) -> bool:
-    """The shells beyond p decide, if there are any."""
-    beyond_p = [shell for shell in shells if shell.momentum > 1]
-    return not all(shell.is_pure for shell in beyond_p or shells)
+def _needs_cartesian_orbitals(forms: list[tuple[int, bool]]) -> bool:
+    """From l and whether it is Cartesian, for each shell. Those beyond p decide, if there are any."""
+    beyond_p = [(momentum, is_cartesian) for momentum, is_cartesian in forms if momentum > 1]
+    return any(is_cartesian for _, is_cartesian in beyond_p or forms)
 
 
 def _contraction(index: int, shell: ForeignShell, convention: Convention) -> tuple[Array, float]:
@@ -102,7 +102,7 @@ def import_shells(
     T has axes (their function, our AO), so orbitals in rows become ours by C @ T.
     The AOs are Cartesian if any shell beyond p is, and pure shells are then expanded.
     """
-    is_cartesian = _needs_cartesian_orbitals(shells)
+    is_cartesian = _needs_cartesian_orbitals([(s.momentum, not s.is_pure) for s in shells])
     fields = ao_fields([shell.momentum for shell in shells], is_cartesian)
     matrix = np.zeros((sum(shell.size for shell in shells), fields["ao.num"]))
     primitives = []
@@ -128,12 +128,14 @@ def export_shells(basis: Basis, convention: Convention) -> tuple[list[ForeignShe
     """Normalized shells by atom and angular momentum, and T with our AOs = T @ their functions.
 
     T has axes (our AO, their function), so orbitals in rows become theirs by C @ T.
-    The coefficients of the shells are those of normalized primitives.
+    The coefficients of the shells are those of normalized primitives. They all have one form:
+    if any shell beyond p is Cartesian, the spherical ones are expanded, and T is wider than high.
     """
     basis.require_plain_gaussian()
-    is_pure = not basis.is_cartesian
+    is_pure = not _needs_cartesian_orbitals([(s.momentum, s.is_cartesian) for s in basis.shells])
     shells = []
-    matrix = np.zeros((basis.size, basis.size))
+    their_size = sum(shell_size(shell.momentum, not is_pure) for shell in basis.shells)
+    matrix = np.zeros((basis.size, their_size))
     column = 0
     for shell in sorted(basis.shells, key=lambda shell: (shell.atom, shell.momentum)):
         if not shell.norm > 0:  # written so that a NaN is refused too
@@ -141,8 +143,8 @@ def export_shells(basis: Basis, convention: Convention) -> tuple[list[ForeignShe
         theirs = convention.functions(shell.momentum, is_pure)
         ours = shell.norm * basis.polynomials(shell)
         block = change_of_functions(ours, theirs, shell.momentum)
-        matrix[shell.orbitals, column : column + len(block)] = block
-        column += len(block)
+        matrix[shell.orbitals, column : column + len(theirs)] = block
+        column += len(theirs)
 
         coefficients = shell.weights / primitive_norm(shell.momentum, shell.exponents) / shell.norm
         shells.append(

@@ -20,6 +20,7 @@ class _Batch(NamedTuple):
     """Shells of one angular momentum, with their primitives end to end."""
 
     momentum: int
+    is_cartesian: bool
     exponents: Array  # for each primitive
     weights: Array  # for each primitive
     centres: Array  # axes (xyz, primitive)
@@ -35,12 +36,14 @@ def _batch(basis: Basis, shells: list[Shell]) -> _Batch:
     centres = np.repeat(shell_centres, counts, axis=0).T
     starts = np.cumsum([0, *counts[:-1]])
     orbitals = np.concatenate([shell.orbitals for shell in shells])
-    return _Batch(shells[0].momentum, exponents, weights, centres, starts, orbitals)
+    return _Batch(
+        shells[0].momentum, shells[0].is_cartesian, exponents, weights, centres, starts, orbitals
+    )
 
 
 def _batches(basis: Basis) -> Iterator[_Batch]:
-    for momentum in {shell.momentum for shell in basis.shells}:
-        shells = [shell for shell in basis.shells if shell.momentum == momentum]
+    for form in {(shell.momentum, shell.is_cartesian) for shell in basis.shells}:
+        shells = [shell for shell in basis.shells if (shell.momentum, shell.is_cartesian) == form]
         for start in range(0, len(shells), SHELLS_IN_BATCH):
             yield _batch(basis, shells[start : start + SHELLS_IN_BATCH])
 
@@ -93,15 +96,15 @@ class _PrimitivePairs:
         return np.add.reduceat(over_shells_of_b, self._a.starts, axis=0)
 
 
-def _block(a: _Batch, b: _Batch, is_cartesian: bool) -> Array:
+def _block(a: _Batch, b: _Batch) -> Array:
     """The overlap without ao.normalization, with axes (orbital of a, orbital of b)."""
     pairs = _PrimitivePairs(a, b)
     rows = []
     for left in monomials(a.momentum):
         rows.append([pairs.contracted(left, right) for right in monomials(b.momentum)])
     of_monomials: Array = np.array(rows)
-    in_a = components(a.momentum, is_cartesian)
-    in_b = components(b.momentum, is_cartesian)
+    in_a = components(a.momentum, a.is_cartesian)
+    in_b = components(b.momentum, b.is_cartesian)
     # a and b count monomials, s and t shells, and i and j the orbitals within a shell.
     block = np.einsum("ia,jb,abst->sitj", in_a, in_b, of_monomials, optimize=True)
     return np.asarray(block).reshape(len(a.orbitals), -1)
@@ -112,7 +115,7 @@ def analytic_overlap(basis: Basis) -> Array:
     basis.require_plain_gaussian()
     overlap = np.empty((basis.size, basis.size))
     for a, b in itertools.combinations_with_replacement(_batches(basis), 2):
-        block = _block(a, b, basis.is_cartesian)
+        block = _block(a, b)
         overlap[np.ix_(a.orbitals, b.orbitals)] = block
         overlap[np.ix_(b.orbitals, a.orbitals)] = block.T
     return np.asarray(overlap * np.outer(basis.normalization, basis.normalization))

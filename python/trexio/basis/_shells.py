@@ -19,6 +19,7 @@ class Shell:
     index: int
     atom: int
     momentum: int
+    is_cartesian: bool
     primitives: Array  # positions in the arrays of the basis
     exponents: Array
     weights: Array  # of the bare primitives: shell_factor * prim_factor * coefficient
@@ -54,23 +55,42 @@ def _require_in_range(momenta: Array, atom_of_shell: Array, atom_count: int) -> 
         raise DataError("basis.nucleus_index does not give a nucleus for each shell")
 
 
-def _shell_of_orbital(source: Wavefunction, sizes: list[int], is_cartesian: bool) -> Array:
+def _cartesian_flags(source: Wavefunction, shell_count: int) -> list[bool]:
+    """For each shell, from ao.cartesian_shell or else from ao.cartesian."""
+    if "ao.cartesian_shell" not in source:
+        return [bool(source["ao.cartesian"])] * shell_count
+    flags = np.asarray(source["ao.cartesian_shell"])
+    if flags.shape != (shell_count,) or not np.all(np.isin(flags, (0, 1))):
+        raise DataError("ao.cartesian_shell does not give 0 or 1 for each shell")
+    if "ao.cartesian" in source:
+        others = np.flatnonzero(flags != bool(source["ao.cartesian"]))
+        if len(others) > 0:
+            raise DataError(
+                f"ao.cartesian is {source['ao.cartesian']}, but ao.cartesian_shell is "
+                f"{flags[others[0]]} for shell {others[0]}"
+            )
+    return [bool(flag) for flag in flags]
+
+
+def _shell_of_orbital(source: Wavefunction, sizes: list[int], flags: list[bool]) -> Array:
     """Without ao.shell, the orbitals come shell after shell."""
     shell_of_orbital = np.asarray(source.get("ao.shell", _owners(sizes)))
     stored = source.get("ao.num", len(shell_of_orbital))
     if stored != sum(sizes):
-        form = "Cartesian" if is_cartesian else "spherical"
+        forms = {"Cartesian" if is_cartesian else "spherical" for is_cartesian in flags}
+        form = " and ".join(sorted(forms))
         raise DataError(f"ao.num is {stored}, but the shells have {sum(sizes)} {form} orbitals")
     return shell_of_orbital
 
 
-def shells_of(source: Wavefunction, is_cartesian: bool, has_primitives: bool) -> list[Shell]:
+def shells_of(source: Wavefunction, has_primitives: bool) -> list[Shell]:
     """Refuses arrays that do not fit together. Numerical shells are those without primitives."""
     momenta = np.asarray(source["basis.shell_ang_mom"])
     atom_of_shell, shell_of_primitive = _shell_tables(source)
     _require_in_range(momenta, atom_of_shell, len(source["nucleus.coord"]))
-    sizes = [shell_size(momentum, is_cartesian) for momentum in momenta]
-    shell_of_orbital = _shell_of_orbital(source, sizes, is_cartesian)
+    flags = _cartesian_flags(source, len(momenta))
+    sizes = [shell_size(momentum, flag) for momentum, flag in zip(momenta, flags)]
+    shell_of_orbital = _shell_of_orbital(source, sizes, flags)
 
     if has_primitives:
         all_exponents = np.asarray(source["basis.exponent"])
@@ -91,5 +111,7 @@ def shells_of(source: Wavefunction, is_cartesian: bool, has_primitives: bool) ->
         if has_primitives and not (len(exponents) > 0 and np.all(exponents > 0)):
             raise DataError(f"shell {index} has no primitives, or an exponent that is not positive")
         weights = shell_factors[index] * all_weights[primitives]
-        shells.append(Shell(index, atom, momentum, primitives, exponents, weights, orbitals))
+        shells.append(
+            Shell(index, atom, momentum, flags[index], primitives, exponents, weights, orbitals)
+        )
     return shells

@@ -44,9 +44,12 @@ def to_spherical(wavefunction: Wavefunction) -> Wavefunction:
 def _transform(wavefunction: Wavefunction, is_cartesian: bool) -> Wavefunction:
     """The MO coefficients C, with axes (MO, AO), become C @ old_in_new."""
     basis = Basis(wavefunction)
-    if basis.is_cartesian == is_cartesian:
-        return wavefunction
+    if basis.is_cartesian == is_cartesian and not basis.is_mixed:
+        if "ao.cartesian_shell" not in wavefunction:
+            return wavefunction
+        return wavefunction.changed({"ao.cartesian": int(is_cartesian), "ao.cartesian_shell": None})
     changes = ao_fields([shell.momentum for shell in basis.shells], is_cartesian)
+    changes["ao.cartesian_shell"] = None
     old_in_new, new_in_old = _change_of_basis(basis, changes["ao.shell"], is_cartesian)
     if "mo.coefficient" in wavefunction and not is_cartesian:
         orbitals = wavefunction.complex_array("mo.coefficient")

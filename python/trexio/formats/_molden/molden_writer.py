@@ -22,7 +22,7 @@ def _atom_lines(wavefunction: Wavefunction, centres: Array) -> Iterator[str]:
         yield f"{symbol:<2} {number:4d} {round(charge):3d} {x:22.14f} {y:22.14f} {z:22.14f}"
 
 
-def _shell_lines(shells: list[ForeignShell], is_cartesian: bool) -> Iterator[str]:
+def _shell_lines(shells: list[ForeignShell]) -> Iterator[str]:
     yield "[GTO]"
     for atom in sorted({shell.atom for shell in shells}):
         yield f"{atom + 1} 0"
@@ -32,10 +32,10 @@ def _shell_lines(shells: list[ForeignShell], is_cartesian: bool) -> Iterator[str
             for exponent, coefficient in zip(shell.exponents, shell.coefficients):
                 yield f" {exponent:24.16e} {coefficient:24.16e}"
         yield ""
-    if is_cartesian:
-        yield "[6D]\n[10F]\n[15G]"
-    else:
+    if shells[0].is_pure:
         yield "[5D]\n[7F]\n[9G]"
+    else:
+        yield "[6D]\n[10F]\n[15G]"
 
 
 def _core_lines(wavefunction: Wavefunction) -> Iterator[str]:
@@ -82,9 +82,13 @@ def _lines(wavefunction: Wavefunction) -> Iterator[str]:
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, MOLDEN)
     coefficients = wavefunction["mo.coefficient"] @ matrix
+    if matrix.shape[1] > basis.size:
+        wavefunction.notes.append(
+            "the spherical shells of the mixed basis are written as Cartesian"
+        )
     yield "[Molden Format]"
     yield from _atom_lines(wavefunction, basis.centres)
-    yield from _shell_lines(shells, basis.is_cartesian)
+    yield from _shell_lines(shells)
     yield from _core_lines(wavefunction)
     yield from _orbital_lines(wavefunction, coefficients)
 
