@@ -184,6 +184,34 @@ trexio_exit_code trexio_safe_phase_aabb_to_abab_list(const int32_t list_up[], in
                                                      const int32_t list_dn[], int64_t dn_size,
                                                      int32_t occ_num_up, int32_t occ_num_dn);
 
+/* ==== Testing an export ====
+ *
+ * The functions on a file compute from what has been written so far. A basis that is not made of
+ * plain real Gaussians gives TREXIO_FAILURE, and fields that do not fit together give
+ * TREXIO_INVALID_STATE. Large calls use as many threads as OMP_NUM_THREADS says. */
+
+/* The overlap of the AOs, [ao.num][ao.num], from the basis. A periodic system is refused. */
+trexio_exit_code trexio_compute_ao_overlap(trexio_t* file, double overlap[]);
+
+/* The largest |<i|j> - delta_ij| over the MOs of each spin, real or complex, with that overlap.
+ * Success means that it was computed, whatever its size. It is infinite if an orbital has a NaN. */
+trexio_exit_code trexio_check_mo_orthonormality(trexio_t* file, double* max_deviation);
+
+/* The trace of rdm.1e, or else of rdm.1e_up + rdm.1e_dn. It should be the number of electrons. */
+trexio_exit_code trexio_check_rdm_1e_trace(trexio_t* file, double* trace);
+
+/* The solid harmonics of one l, up to 10, in terms of bare monomials: [2l + 1][(l + 1)(l + 2) / 2].
+ * Rows are m = 0, +1, -1, ..., and columns are in alphabetical order, such as xx, xy, xz, yy. */
+trexio_exit_code trexio_compute_cartesian_to_spherical(int32_t ang_mom, double matrix[]);
+
+/* Function index[i] of a program is factor[i] times AO i of the file, so its orbitals are stored as
+ *     mo.coefficient[j][i] = factor[i] * theirs[j][index[i]].
+ * The program is "GAMESS", "Gaussian", "Molden", "ORCA" or "PySCF", in any letter case, and has
+ * the shells in the order of the file. Both arrays have ao.num elements. The index counts as the
+ * index fields of this handle do. */
+trexio_exit_code trexio_compute_ao_map(trexio_t* file, const char* program_name, int32_t index[],
+                                       double factor[]);
+
 /* ==== Numerical orbitals ==== */
 
 /* The position of r on a logarithmic grid g: ln(r / g[0]) / ln(g[1] / g[0]). */

@@ -1,6 +1,7 @@
-"""Atomic orbitals: shells, harmonics, the conventions of other programs, and their overlap."""
+"""Atomic orbitals: shells, harmonics, the conventions of other programs, integrals, values on points."""
 
 from ._angular import LETTERS as LETTERS
+from ._angular import cartesian_to_spherical
 from ._angular import contraction_norm as contraction_norm
 from ._angular import harmonics as harmonics
 from ._angular import magnetic_numbers as magnetic_numbers
@@ -22,12 +23,30 @@ from ._conventions import Convention as Convention
 from ._conventions import change_of_functions as change_of_functions
 from ._foreign_shells import ForeignShell as ForeignShell
 from ._foreign_shells import ao_fields as ao_fields
+from ._foreign_shells import ao_map
 from ._foreign_shells import export_shells as export_shells
 from ._foreign_shells import import_shells as import_shells
+from ._gaussian_matrices import analytic_overlap as analytic_overlap
+from ._gaussian_matrices import dipoles, kinetic, overlap
 from ._mo_overlap import TOLERANCE as TOLERANCE
+from ._mo_overlap import mo_orthonormality, rdm_1e_trace
 from ._mo_overlap import orthonormality_errors as orthonormality_errors
-from ._overlap import analytic_overlap as analytic_overlap
+from ._point_values import PointFunction as PointFunction
+from ._point_values import ao_values, density_values, mo_values
+from ._point_values import density_function as density_function
+from ._point_values import orbital_function as orbital_function
 from ._quadrature import quadrature_overlap as quadrature_overlap
 
 # The names above serve the other rooms. Only those in this list are promised to users.
-__all__: list[str] = []
+__all__ = [
+    "ao_map",
+    "ao_values",
+    "cartesian_to_spherical",
+    "density_values",
+    "dipoles",
+    "kinetic",
+    "mo_orthonormality",
+    "mo_values",
+    "overlap",
+    "rdm_1e_trace",
+]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cache
-from math import comb, factorial, gamma, pi, prod, sqrt
+from math import gamma, pi, prod
 
 import numpy as np
 
-from .._support import Array
+from .._binding import GaussianKernels
+from .._support import Array, DataError
 
 LETTERS = "spdfghiklmn"
 Powers = tuple[int, int, int]  # (a, b, c) stands for the monomial x^a y^b z^c
@@ -43,54 +43,20 @@ def magnetic_numbers(momentum: int) -> list[int]:
     return numbers
 
 
-def _legendre_coefficient(momentum: int, m: int, k: int) -> int:
-    """The coefficient of z^(l - 2k - m) in the m-th derivative of 2^l P_l(z)."""
-    power = momentum - 2 * k
-    in_polynomial = comb(momentum, k) * comb(momentum + power, momentum)
-    from_derivative = factorial(power) // factorial(power - m)
-    sign = -1 if k % 2 else 1
-    return sign * in_polynomial * from_derivative
-
-
-def _azimuthal_terms(signed_m: int) -> Iterator[tuple[int, int, int]]:
-    """The weight, the power of x and that of y, for each term of Re (x + iy)^|m|; Im if m < 0."""
-    m = abs(signed_m)
-    lowest_y_power = 1 if signed_m < 0 else 0
-    for y_power in range(lowest_y_power, m + 1, 2):
-        sign = (-1) ** (y_power // 2)
-        yield sign * comb(m, y_power), m - y_power, y_power
-
-
-def _harmonic_terms(momentum: int, signed_m: int) -> Iterator[tuple[Powers, float]]:
-    """The monomials of one harmonic with their coefficients. A monomial may come more than once."""
-    m = abs(signed_m)
-    multiplicity = 1 if m == 0 else 2
-    norm = sqrt(multiplicity * factorial(momentum - m) / factorial(momentum + m)) / 2**momentum
-    for k in range((momentum - m) // 2 + 1):
-        legendre = _legendre_coefficient(momentum, m, k)
-        z_power = momentum - 2 * k - m
-        for azimuthal, x_power, y_power in _azimuthal_terms(signed_m):
-            for a, b, c in monomials(k):  # the terms of r^2k = (xx + yy + zz)^k
-                weight = azimuthal * comb(k, a) * comb(k - a, b)
-                powers = (x_power + 2 * a, y_power + 2 * b, z_power + 2 * c)
-                yield powers, norm * legendre * weight
-
-
 @cache
 def harmonics(momentum: int) -> Array:
-    """The real solid harmonics, with axes (m as in magnetic_numbers, monomial).
+    """The real solid harmonics, with axes (m as in magnetic_numbers, monomial)."""
+    return GaussianKernels.harmonics(momentum)
 
-        S(l, +m) = N Re (x + iy)^m r^(l - m) P(z / r),   and S(l, -m) likewise with Im,
 
-    where P is the m-th derivative of the Legendre polynomial P_l, and
-    N^2 = 2 (l - m)! / (l + m)!, or 1 for m = 0.
+def cartesian_to_spherical(momentum: int) -> Array:
+    """The real solid harmonics of one l in terms of bare monomials, with axes (m, monomial).
+
+    m runs 0, +1, -1, ..., and the monomials are in alphabetical order: xx, xy, xz, yy, yz, zz.
     """
-    column = {powers: i for i, powers in enumerate(monomials(momentum))}
-    matrix = np.zeros((2 * momentum + 1, len(column)))
-    for row, signed_m in enumerate(magnetic_numbers(momentum)):
-        for powers, coefficient in _harmonic_terms(momentum, signed_m):
-            matrix[row, column[powers]] += coefficient
-    return matrix
+    if momentum not in range(len(LETTERS)):
+        raise DataError(f"the angular momentum must be 0 to {len(LETTERS) - 1}, not {momentum}")
+    return harmonics(int(momentum)).copy()
 
 
 def components(momentum: int, is_cartesian: bool) -> Array:

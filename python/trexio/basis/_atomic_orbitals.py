@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._binding import Error, GaussianKernels
+from .._constants import TREXIO_ALLOCATION_FAILED
 from .._model import Wavefunction
 from .._support import Array, DataError, NotApplicable
 from ._angular import components, monomials
 from ._shells import Shell, shells_of
 
 SHORT_KINDS = {"g": "gaussian", "gto": "gaussian", "s": "slater", "sto": "slater"}
+
+
+@contextmanager
+def as_data_error() -> Iterator[None]:
+    """What a kernel refuses is a fault of the data."""
+    try:
+        yield
+    except Error as error:
+        if error.error == TREXIO_ALLOCATION_FAILED:
+            raise
+        raise DataError(str(error).removesuffix(f" ({error.message})")) from None
 
 
 def _kind_of(wavefunction: Wavefunction) -> str:
@@ -57,7 +73,7 @@ class Basis:
     def _is_complex(self) -> bool:
         return self._uses("basis.exponent_im") or self._uses("basis.coefficient_im")
 
-    @property
+    @cached_property
     def is_plain_gaussian(self) -> bool:
         """Whether each radial part is a sum of real Gaussians, with no other factor."""
         if self.kind != "gaussian" or self._is_complex:
@@ -68,6 +84,29 @@ class Basis:
         if not self.is_plain_gaussian:
             raise NotApplicable("the basis is not made of plain Gaussians")
 
+    @cached_property
+    def kernels(self) -> GaussianKernels:
+        """This basis in the C library, which takes plain Gaussians."""
+        self.require_plain_gaussian()
+        shells = self.shells
+        if self.normalization.shape != (self.size,):
+            raise DataError(f"ao.normalization does not have {self.size} factors")
+        shell_of_ao = np.empty(self.size, int)
+        for shell in shells:
+            shell_of_ao[shell.orbitals] = shell.index
+        lengths = [len(shell.exponents) for shell in shells]
+        with as_data_error():
+            return GaussianKernels(
+                momenta=[shell.momentum for shell in shells],
+                is_cartesian=[shell.is_cartesian for shell in shells],
+                centres=self.centres[[shell.atom for shell in shells]],
+                shell_of_primitive=np.repeat(range(len(shells)), lengths),
+                exponents=np.concatenate([shell.exponents for shell in shells]),
+                weights=np.concatenate([shell.weights for shell in shells]),
+                shell_of_ao=shell_of_ao,
+                normalization=self.normalization,
+            )
+
     def polynomials(self, shell: Shell) -> Array:
         """normalization[i] P_i for the orbitals of a shell, with axes (orbital, monomial)."""
         factors = self.normalization[shell.orbitals, None]
@@ -75,6 +114,8 @@ class Basis:
 
     def values(self, points: Array) -> Array:
         """Every orbital at every point, with axes (AO, point). `points` has axes (point, xyz)."""
+        if self.is_plain_gaussian:
+            return self.kernels.values(points, None)
         if self._is_complex:
             raise NotApplicable("the basis is complex")
         values = np.empty((self.size, len(points)))
@@ -141,6 +182,13 @@ class Basis:
         if "basis.shell_factor" in self.source:
             factor = self.source["basis.shell_factor"][shell.index]
         return np.where(places < len(radii), factor * spline / r, 0)
+
+
+def molecular_basis(wavefunction: Wavefunction) -> Basis:
+    """For results that would need a sum over the lattice in a periodic system."""
+    if wavefunction.is_periodic:
+        raise NotApplicable("the system is periodic")
+    return Basis(wavefunction)
 
 
 def _monomial_values(offsets: Array, momentum: int) -> Array:

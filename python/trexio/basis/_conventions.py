@@ -1,68 +1,26 @@
-"""How other programs order, sign and normalize the functions of a shell."""
+"""How other programs order, sign and normalize the functions of a shell.
+
+The rules are those of the C library, in csrc/chemistry/gaussians/conventions.c.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from math import pi
+from functools import partial
 
 import numpy as np
 
+from .._binding import GaussianKernels
 from .._support import Array, NotApplicable
-from ._angular import (
-    Powers,
-    harmonics,
-    magnetic_numbers,
-    monomial_overlap,
-    monomials,
-    odd_factorial,
-)
+from ._angular import LETTERS, Powers, components, monomial_overlap, monomials
 
-
-def _spelled(*shells: str) -> dict[int, list[Powers]]:
-    """For each l, the monomials in the order of a text such as "xx yy zz xy xz yz"."""
-    orders = {}
-    for shell in shells:
-        words = shell.split()
-        momentum = len(words[0])
-        orders[momentum] = [(word.count("x"), word.count("y"), word.count("z")) for word in words]
-    return orders
-
-
-_D = "xx yy zz xy xz yz"
-_F = "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz"
-_G = "xxxx yyyy zzzz xxxy xxxz xyyy yyyz xzzz yzzz xxyy xxzz yyzz xxyz xyyz xyzz"
-_GAMESS_F = "xxx yyy zzz xxy xxz xyy yyz xzz yzz xyz"
-_GAMESS_H = (
-    "xxxxx yyyyy zzzzz xxxxy xxxxz xyyyy yyyyz xzzzz yzzzz xxxyy xxxzz xxyyy yyyzz xxzzz yyzzz "
-    "xxxyz xyyyz xyzzz xxyyz xxyzz xyyzz"
-)
-_GAMESS_I = (
-    "xxxxxx yyyyyy zzzzzz xxxxxy xxxxxz xyyyyy yyyyyz xzzzzz yzzzzz xxxxyy xxxxzz xxyyyy yyyyzz xxzzzz "
-    "yyzzzz xxxxyz xyyyyz xyzzzz xxxyyy xxxzzz yyyzzz xxxyyz xxxyzz xxyyyz xyyyzz xxyzzz xyyzzz xxyyzz"
-)
-CARTESIAN_ORDERS: dict[str, dict[int, list[Powers]]] = {
-    "alphabetical": {n: monomials(n) for n in range(2, 11)},
-    "Molden": _spelled(_D, _F, _G),
-    "Gaussian": _spelled(_D, _F) | {n: monomials(n)[::-1] for n in range(4, 11)},
-    "GAMESS": _spelled(_D, _GAMESS_F, _G, _GAMESS_H, _GAMESS_I),
-}
-
-
-def _with_normalized_radial_part(momentum: int, share: float) -> float:
-    """s and p functions are normalized as a whole all the same."""
-    if momentum <= 1:
-        return 1
-    return share * 4 * pi / (2 * momentum + 1)
-
+_ORDER_NAMES = GaussianKernels.cartesian_orders()
+_NORM_NAMES = GaussianKernels.cartesian_norms()
 
 # The squared norm of a Cartesian function, from l and the share that its monomial has of x^l's.
 CARTESIAN_NORMS: dict[str, Callable[[int, float], float]] = {
-    "each normalized": lambda momentum, share: 1,
-    "x^l normalized": lambda momentum, share: share,
-    "xyz normalized": lambda momentum, share: share * odd_factorial(momentum),
-    "all scaled by (2l-1)!!": lambda momentum, share: odd_factorial(momentum),
-    "radial part normalized": _with_normalized_radial_part,
+    name: partial(GaussianKernels.cartesian_norm, number) for number, name in enumerate(_NORM_NAMES)
 }
 
 
@@ -84,44 +42,56 @@ class Convention:
 
         They go with a radial part that normalizes x^l.
         """
-        if momentum == 0:
-            return np.eye(1)
-        if momentum == 1 and (self.has_p_as_xyz or not is_pure):
-            return np.eye(3)
-        if is_pure:
-            return self._pure_functions(momentum)
-        return self._cartesian_functions(momentum)
-
-    def _pure_functions(self, momentum: int) -> Array:
-        ours = magnetic_numbers(momentum)
-        theirs = sorted(ours) if self.has_rising_m else ours
-        rows = [ours.index(m) for m in theirs]
-        signs = np.array([-1 if abs(m) in self.negated_m else 1 for m in theirs])
-        return np.asarray(signs[:, None] * harmonics(momentum)[rows])
-
-    def _cartesian_functions(self, momentum: int) -> Array:
-        """Axes (their function, our monomial). Monomial a is scaled by sqrt(N_a / S_aa).
-
-        S_aa is its squared norm relative to x^l, and N_a the one that the program gives it.
-        """
-        orders = CARTESIAN_ORDERS[self.cartesian_order]
-        if momentum not in orders:
+        found = self.shell_map(momentum, is_pure)
+        if found is None:
             raise NotApplicable(
                 f"{self.name} has no order for Cartesian functions with l = {momentum}"
             )
-        squared_norm = CARTESIAN_NORMS[self.cartesian_norm]
-        shares = monomial_overlap(momentum).diagonal()
-        scales = np.sqrt([squared_norm(momentum, share) / share for share in shares])
-        rows = [monomials(momentum).index(powers) for powers in orders[momentum]]
-        return np.diag(scales)[rows]
+        places, factors = found
+        return np.asarray(factors[:, None] * components(momentum, not is_pure)[places])
 
+    def shell_map(self, momentum: int, is_pure: bool) -> tuple[Array, Array] | None:
+        """Their function k is factors[k] times ours at places[k]. None if they have no order."""
+        traits = [
+            _ORDER_NAMES.index(self.cartesian_order),
+            _NORM_NAMES.index(self.cartesian_norm),
+            self.has_rising_m,
+            self.has_p_as_xyz,
+            sum(1 << m for m in self.negated_m),
+        ]
+        return GaussianKernels.shell_map(traits, momentum, not is_pure)
+
+
+def _of_program(name: str) -> Convention:
+    order, norm, has_rising_m, has_p_as_xyz, negated_bits = GaussianKernels.program_traits(name)
+    return Convention(
+        name,
+        cartesian_order=_ORDER_NAMES[order],
+        cartesian_norm=_NORM_NAMES[norm],
+        has_rising_m=bool(has_rising_m),
+        has_p_as_xyz=bool(has_p_as_xyz),
+        negated_m=tuple(m for m in range(len(LETTERS)) if negated_bits >> m & 1),
+    )
+
+
+def _monomial_orders(name: str) -> dict[int, list[Powers]]:
+    """For each l beyond p that an order covers, its monomials."""
+    orders = {}
+    for momentum in range(2, len(LETTERS)):
+        found = Convention(name, cartesian_order=name).shell_map(momentum, is_pure=False)
+        if found is not None:
+            orders[momentum] = [monomials(momentum)[place] for place in found[0]]
+    return orders
+
+
+CARTESIAN_ORDERS = {name: _monomial_orders(name) for name in _ORDER_NAMES}
 
 TREXIO = Convention("TREXIO", has_p_as_xyz=False)
-MOLDEN = Convention("Molden", "Molden")
-GAUSSIAN = Convention("Gaussian", "Gaussian")
-GAMESS = Convention("GAMESS", "GAMESS")
-ORCA = Convention("ORCA", has_p_as_xyz=False, negated_m=(3, 4))
-PYSCF = Convention("PySCF", cartesian_norm="radial part normalized", has_rising_m=True)
+MOLDEN = _of_program("Molden")
+GAUSSIAN = _of_program("Gaussian")
+GAMESS = _of_program("GAMESS")
+ORCA = _of_program("ORCA")
+PYSCF = _of_program("PySCF")
 
 # What programs put in a Molden file, the standard first.
 MOLDEN_DIALECTS = [

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._model import Wavefunction
 from .._support import Array, DataError
 from ._angular import contraction_norm, monomial_overlap, primitive_norm, shell_size
-from ._atomic_orbitals import Basis
+from ._atomic_orbitals import Basis, as_data_error
 from ._conventions import TREXIO, Convention, change_of_functions
 
 
@@ -151,3 +152,15 @@ def export_shells(basis: Basis, convention: Convention) -> tuple[list[ForeignShe
             ForeignShell(shell.atom, shell.momentum, is_pure, shell.exponents, coefficients)
         )
     return shells, matrix
+
+
+def ao_map(wavefunction: Wavefunction, program: str) -> tuple[Array, Array]:
+    """`index` and `factor`, such that function index[i] of a program is factor[i] times AO i.
+
+    With orbitals in rows, mo.coefficient = theirs[:, index] * factor, and for integrals
+    ours = theirs[index][:, index] / outer(factor, factor). The program is "GAMESS", "Gaussian",
+    "Molden", "ORCA" or "PySCF", and has the shells in our order.
+    """
+    kernels = Basis(wavefunction).kernels
+    with as_data_error():
+        return kernels.ao_map(program)
