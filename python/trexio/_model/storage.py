@@ -18,15 +18,6 @@ from .contents import Stream, Wavefunction
 # These tell how a file was made, not what it holds.
 BOOKKEEPING = (VERSION, "metadata.unsafe")
 
-# Fields that start like this describe one state, so another state does not inherit them.
-OWN_TO_A_STATE = (
-    "rdm.",
-    "amplitude.",
-    "state.energy",
-    "determinant.coefficient",
-    "csf.coefficient",
-)
-
 
 def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
     """The contents of a TREXIO file. Streams stay in the file until they are gone through.
@@ -67,17 +58,6 @@ def _chunks(path: Path, name: str) -> Iterator[Any]:
         chunks = f.chunks(name)
         records = f.shape(name)[0]
         yield from track(chunks, name, math.ceil(records / CHUNK_RECORDS))
-
-
-def load_state(path: PathLike) -> Wavefunction:
-    """As load, but the file of an excited state is completed from the main file that it names."""
-    state = load(path)
-    is_linked_excited_state = state.get("state.id") and "state.file_name" in state
-    if not is_linked_excited_state or "determinant.list" in state:
-        return state
-    main = load(Path(path).parent / state["state.file_name"][0])
-    removed = {name: None for name in main.fields if name.startswith(OWN_TO_A_STATE)}
-    return main.changed(removed | state.fields)
 
 
 def save(

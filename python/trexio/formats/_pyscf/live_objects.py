@@ -11,16 +11,18 @@ from ..._physics import determinant_fields, single_determinant
 from ..._support import DataError, extra
 from ...basis import ForeignShell, import_shells
 from .._options import Options
-from .live_tensors import (
-    amplitude_fields,
-    ci_vectors,
-    density_fields,
-    has_active_space,
-    integral_fields,
-    is_coupled_cluster,
-)
-from .saved_results import add_active_space, add_results
+from .active_space import ActiveSpace, add_classes, add_roots, roots_of
+from .fci_orbitals import orbitals_of, repeated_scf
+from .live_tensors import amplitude_fields, determinant_density_fields
+from .own_hamiltonian import add_hamiltonian, describe, hamiltonian_of, hamiltonian_of_mole
+from .saved_results import add_results
 from .saved_system import CONVENTION, system
+from .single_reference import add_cisd, density_fields
+from .symmetry_labels import add_symmetry
+
+# As they stand in the names of PySCF's classes. QCISD must be tried before CISD.
+CORRELATED_METHODS = ("CASSCF", "CASCI", "QCISD", "CISD", "CCSD", "CCD", "MP2", "FCI")
+ACTIVE_SPACE_METHODS = ("CASSCF", "CASCI", "FCI")
 
 ATTRIBUTES = (
     "_atom",
@@ -36,16 +38,24 @@ ATTRIBUTES = (
     "a",
     "unit",
     "dimension",
+    "symmetry",
+    "groupname",
+    "_symm_orig",
+    "_symm_axes",
 )
 
 
-def _system(mole: Any, energy: float | None) -> tuple[Wavefunction, list[ForeignShell]]:
+def _attributes(mole: Any) -> dict[str, Any]:
     attributes = {}
     for name in ATTRIBUTES:
         # Not hasattr(mole, name): PySCF would search all its methods for a missing name.
         if name in vars(mole) or hasattr(type(mole), name):
             attributes[name] = getattr(mole, name)
-    return system(attributes, f"PySCF {extra('pyscf').__version__}", energy)
+    return attributes
+
+
+def _system(mole: Any, energy: float | None) -> tuple[Wavefunction, list[ForeignShell]]:
+    return system(_attributes(mole), f"PySCF {extra('pyscf').__version__}", energy)
 
 
 def _k_points(mean_field: Any) -> dict[str, Any]:
@@ -59,32 +69,108 @@ def _k_points(mean_field: Any) -> dict[str, Any]:
     return {key: points}
 
 
-def _results(calculation: Any) -> dict[str, Any]:
-    """The orbitals, under the names that they have in a checkpoint."""
-    lacks_orbitals = getattr(calculation, "mo_coeff", None) is None
-    if lacks_orbitals or (is_coupled_cluster(calculation) and calculation.t2 is None):
+def _method(calculation: Any) -> str:
+    """One of the correlated methods, or SCF."""
+    if isinstance(calculation, extra("pyscf.scf.hf").SCF):
+        return "SCF"
+    for ancestor in type(calculation).__mro__:
+        for method in CORRELATED_METHODS:
+            if method in ancestor.__name__ and "EOM" not in ancestor.__name__:
+                return method
+    raise DataError(
+        f"a {type(calculation).__name__} cannot be imported; the choices are Mole, Cell, SCF, "
+        f"{', '.join(CORRELATED_METHODS)}"
+    )
+
+
+def _require_run(calculation: Any, method: str) -> None:
+    if method == "SCF":
+        outcome = calculation.mo_coeff
+    elif method in (*ACTIVE_SPACE_METHODS, "CISD"):
+        outcome = calculation.ci
+    else:
+        outcome = calculation.e_corr
+    if outcome is None:
         raise DataError("the calculation has not been run")
-    if has_active_space(calculation):
-        if calculation.ci is None or np.ndim(calculation.ncore) > 0:
-            raise DataError("the active-space calculation has not been run, or is unrestricted")
-        return {"mo_coeff": calculation.mo_coeff}
-    mean_field = calculation
-    if is_coupled_cluster(calculation):
-        mean_field = getattr(calculation, "_scf", calculation)
+
+
+def _orbital_type(calculation: Any, method: str, scf_kind: str) -> str:
+    """`scf_kind` is RHF, ROHF or UHF. A functional follows its RKS, ROKS or UKS."""
+    if method != "SCF":
+        return f"U{method}" if scf_kind == "UHF" else method
+    if not isinstance(calculation, extra("pyscf.scf.hf").KohnShamDFT):
+        return scf_kind
+    return f"{scf_kind.removesuffix('HF')}KS {calculation.xc}"
+
+
+def _with_orbitals(mean_field: Any, results: dict[str, Any], energy: float | None) -> Wavefunction:
+    """`results` has the orbitals under the names that they have in a checkpoint."""
+    if hasattr(mean_field, "cell"):
+        results = results | _k_points(mean_field)
+    result, shells = _system(mean_field.mol, energy)
+    add_results(result, shells, results, Options())
+    return result
+
+
+def _from_active_space(
+    calculation: Any, method: str, mean_field: Any, *, determinants: bool, rdms: bool
+) -> Wavefunction:
+    energies = getattr(calculation, "e_states", calculation.e_tot)
+    if method == "FCI":
+        space = ActiveSpace.of(0, calculation.norb)
+        roots = roots_of(calculation, calculation.ci, calculation.nelec, energies)
+        orbitals = orbitals_of(calculation, roots, mean_field)
+    else:
+        space = ActiveSpace.of(calculation.ncore, calculation.ncas)
+        roots = roots_of(calculation.fcisolver, calculation.ci, calculation.nelecas, energies)
+        orbitals = calculation.mo_coeff
+    result = _with_orbitals(mean_field, {"mo_coeff": orbitals}, None)
+    add_classes(result, space)
+    add_roots(result, space, roots, determinants=determinants, rdms=rdms)
+    return result
+
+
+def _from_one_determinant(
+    calculation: Any, method: str, mean_field: Any, *, determinants: bool, rdms: bool
+) -> Wavefunction:
+    """An SCF, or a method that starts from one. All but CISD keep the occupations of the SCF."""
     results = {
         "mo_coeff": calculation.mo_coeff,
         "mo_occ": calculation.mo_occ,
         "mo_energy": mean_field.mo_energy,
     }
-    if hasattr(mean_field, "cell"):
-        results |= _k_points(mean_field)
-    return results
+    result = _with_orbitals(mean_field, results, np.ravel(calculation.e_tot).real.tolist()[0])
+    is_complex = "mo.coefficient_im" in result or len(result.get("pbc.k_point", [])) > 1
+    if determinants or rdms:
+        result.require_real_molecule()
+    if method == "CISD" and not is_complex:
+        add_cisd(result, calculation, determinants=determinants, rdms=rdms)
+        return result
+    if determinants:
+        occupied, _ = single_determinant(result)
+        result.fields |= determinant_fields(np.array([occupied]), np.ones(1), result.orbital_count)
+    if method == "SCF":
+        if rdms:
+            result.fields |= determinant_density_fields(result)
+    elif is_complex or method == "QCISD":
+        if rdms:
+            raise DataError(f"PySCF has no density matrices of {method}")
+        describe(result, f"The density of the {method} state is not stored, only that of its SCF")
+    else:
+        result.fields |= density_fields(calculation, result, rdms)
+    return result
 
 
-def _single_determinant_fields(result: Wavefunction) -> dict[str, Any]:
-    result.require_real_molecule()
-    occupied, _ = single_determinant(result)
-    return determinant_fields(np.array([occupied]), np.ones(1), result.orbital_count)
+def _from_mole(mole: Any, *, integrals: bool) -> Wavefunction:
+    result, shells = _system(mole, None)
+    basis_fields, _ = import_shells(shells, CONVENTION)
+    result.fields |= basis_fields
+    add_symmetry(result, _attributes(mole))
+    if integrals:
+        result.require_real_molecule()
+    if not result.is_periodic:
+        add_hamiltonian(result, hamiltonian_of_mole(mole), integrals=integrals)
+    return result
 
 
 def from_pyscf(
@@ -94,33 +180,45 @@ def from_pyscf(
     determinants: bool = False,
     rdms: bool = False,
     amplitudes: bool = False,
+    mean_field: Any = None,
 ) -> Wavefunction:
-    """The wave function of a Mole or Cell, or of an SCF, CASCI, CASSCF or CCSD object that has run.
+    """The wave function of a Mole or Cell, or of an SCF, CASCI, CASSCF, FCI, CISD, MP2 or CCSD
+    object that has run. Each further root is a linked state.
 
-    On request it also has the one-electron and the MO two-electron integrals, the determinants (with
-    a linked state for each further root), the density matrices (of the first root), and the amplitudes.
+    It always has the one-body density matrix of a correlated state, and the calculation's own core
+    Hamiltonian and nuclear term where they are not the plain ones. On request it also has all
+    integrals, the determinants, both density matrices, and the amplitudes.
+
+    An FCI object does not keep its orbitals: `mean_field` is the SCF object that it was made from.
+    Without that, Hartree-Fock is repeated. Orbitals that do not give the FCI energy are refused.
     """
     if isinstance(calculation, extra("pyscf.gto").MoleBase):
-        result, shells = _system(calculation, None)
-        basis_fields, _ = import_shells(shells, CONVENTION)
-        return result.changed(basis_fields)
+        result = _from_mole(calculation, integrals=integrals)
+        if determinants or rdms or amplitudes:
+            result.notes.append("a molecule alone has no determinants, densities or amplitudes")
+        return result
 
-    mole = calculation.mol
-    results = _results(calculation)
-    energies = np.atleast_1d(getattr(calculation, "e_states", calculation.e_tot)).tolist()
-    result, shells = _system(mole, energies[0])
-    add_results(result, shells, results, Options())
-    if has_active_space(calculation):
-        vectors = ci_vectors(calculation) if determinants else None
-        add_active_space(
-            result, calculation.ncore, calculation.ncas, calculation.nelecas, vectors, energies
-        )
-    elif determinants:
-        result.fields |= _single_determinant_fields(result)
+    method = _method(calculation)
+    _require_run(calculation, method)
+    if method != "FCI":
+        if mean_field is not None:
+            raise DataError("only an FCI object takes a mean_field")
+        mean_field = calculation if method == "SCF" else calculation._scf
+    elif mean_field is None:
+        mean_field = repeated_scf(calculation)
+    build = _from_active_space if method in ACTIVE_SPACE_METHODS else _from_one_determinant
+    result = build(calculation, method, mean_field, determinants=determinants, rdms=rdms)
+    result.fields["mo.type"] = _orbital_type(calculation, method, result["mo.type"])
+    add_symmetry(result, _attributes(mean_field.mol))
     if integrals:
-        result.fields |= integral_fields(result)
-    if rdms:
-        result.fields |= density_fields(calculation, result)
+        result.require_real_molecule()
+    if not result.is_periodic:
+        own = hamiltonian_of(calculation, mean_field, method)
+        add_hamiltonian(result, own, integrals=integrals)
+    elif getattr(mean_field, "with_x2c", None):
+        describe(result, "The Hamiltonian has X2C, which is not stored for a crystal")
     if amplitudes:
         result.fields |= amplitude_fields(calculation, result)
+    if not np.all(getattr(calculation, "converged", True)):
+        result.notes.append("the calculation has not converged")
     return result

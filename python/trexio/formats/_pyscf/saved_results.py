@@ -1,4 +1,4 @@
-"""Orbitals and CI vectors, from the arrays that PySCF keeps and saves."""
+"""Orbitals, from the arrays that PySCF keeps and saves."""
 
 from __future__ import annotations
 
@@ -7,16 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._model import Stream, Wavefunction
-from ..._physics import determinant_fields, periodic_overlap, to_mole
-from ..._support import Array, DataError, extra, largest
+from ..._model import Wavefunction
+from ..._physics import periodic_overlap, to_mole
+from ..._support import Array, DataError, largest
 from ...basis import ForeignShell, import_shells, orthonormality_errors
 from .._imported_orbitals import Orbitals, orbital_fields, scf_kind
 from .._options import Options
 from .._orbital_gate import add_orbitals, judge
 from .saved_system import CONVENTION
-
-NEGLIGIBLE = 1e-14
 
 
 def _depth(nested: Any) -> int:
@@ -114,54 +112,3 @@ def add_results(
         _add_periodic_orbitals(result, shells, sets_by_k_point, fractions, options)
     else:
         add_orbitals(result, [shells], [CONVENTION], sets, options)
-
-
-def _strings(active: int, electrons: int) -> Array:
-    """Every way to place the electrons of one spin, in PySCF's order: 0 or 1 by (string, orbital)."""
-    bit_fields = extra("pyscf.fci.cistring").make_strings(range(active), electrons)
-    return np.asarray((bit_fields[:, None] >> np.arange(active)) & 1)
-
-
-def _add_determinants(
-    result: Wavefunction, core: int, active: int, electrons: Any, vectors: Any, energies: Any
-) -> None:
-    """By falling weight in the first state, and without those that no state uses."""
-    up_strings = _strings(active, electrons[0])
-    down_strings = _strings(active, electrons[1])
-    if any(np.size(vector) != len(up_strings) * len(down_strings) for vector in vectors):
-        raise DataError("the CI vector is not that of a full CI in the active space")
-    weights = np.array([np.ravel(vector) for vector in vectors])  # (state, determinant)
-    is_used = np.abs(weights).max(axis=0) > NEGLIGIBLE
-    order = np.argsort(-np.abs(weights[0]), kind="stable")
-    order = order[is_used[order]]
-
-    up, down = np.divmod(order, len(down_strings))
-    table = np.ones((len(order), 2, core + active), bool)  # (determinant, spin, orbital)
-    table[:, 0, core:] = up_strings[up]
-    table[:, 1, core:] = down_strings[down]
-    result.fields |= determinant_fields(table, weights[0, order], result.orbital_count)
-    if energies[0] is None:
-        result.fields.pop("state.energy", None)
-    else:
-        result.fields["state.energy"] = energies[0]
-    for vector, energy in zip(weights[1:], energies[1:]):
-        fields = {"determinant.coefficient": Stream.of(vector[order]), "state.energy": energy}
-        result.other_states.append(Wavefunction().changed(fields))
-
-
-def add_active_space(
-    result: Wavefunction, core: int, active: int, electrons: Any, vectors: Any, energies: Any
-) -> None:
-    """`core` and `active` count orbitals, and `electrons` are the active ones, up and down.
-
-    `vectors` is None, or has for each state a CI matrix with the axes (up string, down string).
-    """
-    virtual = result.orbital_count - core - active
-    result.fields |= {
-        "mo.type": "CASSCF",
-        "mo.class": ["Core"] * core + ["Active"] * active + ["Virtual"] * virtual,
-        "electron.up_num": core + electrons[0],
-        "electron.dn_num": core + electrons[1],
-    }
-    if vectors is not None:
-        _add_determinants(result, core, active, electrons, vectors, energies)

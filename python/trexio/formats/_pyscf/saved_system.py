@@ -36,6 +36,10 @@ def _add_ecps(atoms: list[Atom], mole: Mapping[str, Any], reals: Array) -> None:
             atom.terms.append(Term(channel, power - 2, exponent, coefficient))
 
 
+def _has_spin_orbit_terms(mole: Mapping[str, Any]) -> bool:
+    return any(row[SPIN_ORBIT_COLUMN] != 0 for row in mole.get("_ecpbas", []))
+
+
 def _atoms(mole: Mapping[str, Any], reals: Array) -> list[Atom]:
     labelled = mole["_atom"]
     rows = np.asarray(mole["_atm"]).tolist()
@@ -101,6 +105,8 @@ def system(
     reals = np.asarray(mole["_env"], float)
     atoms = _atoms(mole, reals)
     result = molecule(program, atoms, _electrons(mole, atoms), energy)
+    if _has_spin_orbit_terms(mole):
+        result.notes.append("TREXIO cannot hold the spin-orbit terms of the ECP; they are left out")
     if mole.get("_pseudo"):
         result.notes.append("TREXIO cannot hold GTH pseudopotentials")
     if mole.get("a") is not None:

@@ -1,0 +1,94 @@
+"""The file of a further state holds only what differs, and takes the rest from the main file."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from .._binding import Error
+from .._file import File
+from .._support import DataError, PathLike
+from .contents import Wavefunction
+from .storage import load
+
+# Fields that start like this describe one state, so another state does not inherit them.
+OWN_TO_A_STATE = (
+    "rdm.",
+    "amplitude.",
+    "state.id",
+    "state.energy",
+    "state.current_label",
+    "mo.occupation",
+    "determinant.coefficient",
+    "csf.coefficient",
+    "qmc.",
+    "jastrow.",
+)
+OF_ALL_STATES = ("rdm.1e_transition", "rdm.2e_transition")
+
+# A state that has one of these fields of its own inherits nothing that would rest on the main one.
+RESTING_ON = {
+    "determinant.list": ("determinant.", "csf."),
+    "electron.up_num": ("electron.num",),
+    "electron.dn_num": ("electron.num",),
+    "mo.coefficient": (
+        "mo.coefficient_im",
+        "mo.energy",
+        "mo.symmetry",
+        "mo_1e_int.",
+        "mo_2e_int.",
+        *OF_ALL_STATES,
+    ),
+}
+
+
+def inherited_names(own: Collection[str], main: Collection[str]) -> list[str]:
+    """The fields of the main file that complete a state with the fields `own`."""
+    outdated = tuple(start for name in RESTING_ON if name in own for start in RESTING_ON[name])
+    names = []
+    for name in main:
+        is_shared = name in OF_ALL_STATES or not name.startswith(OWN_TO_A_STATE)
+        if is_shared and name not in own and not name.startswith(outdated):
+            names.append(name)
+    return names
+
+
+def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Path | None:
+    """Where the link in the file with these fields leads; None if it is no further state's."""
+    number = fields.get("state.id")
+    names = fields.get("state.file_name")
+    if not number or not names:
+        return None
+    main = Path(path).parent / names[0]
+    try:
+        with File(main) as f:
+            found = f.get("state.id", 0)
+    except Error as error:
+        problem = f"which cannot be read: {error}"
+    else:
+        if found == 0:
+            return main
+        problem = f"but that holds state {found}, not state 0"
+    # A file with orbitals and a state of its own can do without.
+    if "mo.coefficient" in fields and "determinant.list" in fields:
+        return None
+    raise DataError(f"{path} holds state {number} and names {main} as its main file, {problem}")
+
+
+def load_state(path: PathLike) -> Wavefunction:
+    """As load, but the file of an excited state is completed from the main file that it names."""
+    state = load(path)
+    main_path = main_file_of(path, state.fields)
+    if main_path is None:
+        return state
+    main = load(main_path)
+    for name in ("mo.num", "ao.num", "nucleus.num"):
+        is_comparable = name in state and name in main and "mo.coefficient" not in state
+        if is_comparable and state[name] != main[name]:
+            raise DataError(
+                f"{path} has {name} = {state[name]}, but its main file {main_path} has {main[name]}"
+            )
+    inherited = {name: main[name] for name in inherited_names(state.fields, main.fields)}
+    definitions = {name: main.definitions[name] for name in inherited if name in main.definitions}
+    return Wavefunction(inherited | state.fields, definitions | state.definitions)

@@ -1,0 +1,91 @@
+"""The Hamiltonian behind a checkpoint, which does not state it but has an energy to test it by."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._model import Wavefunction
+from ..._physics import single_determinant, to_mole
+from ..._support import Array, DataError, extra
+from .active_space import ActiveSpace, Root
+from .own_hamiltonian import describe, one_electron_fields
+
+SAME_ENERGY = 1e-6  # hartree
+MOST_AOS = 300  # beyond this, the test would take much longer than the import
+UNKNOWN = "terms that the checkpoint does not state, such as a functional, density fitting or a field"
+
+
+def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> Any:
+    """The plain or the X2C one, or None. `densities` has the axes (spin, AO, AO)."""
+    plain = extra("pyscf.scf.uhf").UHF(mole)
+    plain.max_memory = 0  # one build needs no stored integrals
+    potential = plain.get_veff(mole, densities)
+    candidates = [plain] if mole.has_ecp() else [plain, plain.sfx2c1e()]
+    for candidate in candidates:
+        if abs(candidate.energy_tot(densities, vhf=potential) - energy) < SAME_ENERGY:
+            return candidate
+    return None
+
+
+def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy: Any) -> Any:
+    """Finds the Hamiltonian under which a determinant, with the axes (spin, MO), has this energy.
+
+    Without a determinant, it is that of the occupations. Returns an SCF object with this
+    Hamiltonian, or None, and then the file says that it is not known.
+    """
+    untested = "the checkpoint does not state its Hamiltonian or functional, and they are not tested"
+    if energy is None or result["mo.coefficient"].shape[1] > MOST_AOS:
+        result.notes.append(untested)
+        return None
+    try:
+        result.require_real_molecule()
+        mole, matrix = to_mole(result)
+        if occupied is None:
+            occupied, _ = single_determinant(result)
+    except DataError:
+        result.notes.append(untested)
+        return None
+    orbitals = result["mo.coefficient"] @ matrix
+    densities = np.array([orbitals[row].T @ orbitals[row] for row in occupied])
+    found = _mean_field_that_gives(mole, densities, energy)
+    if found is None:
+        describe(result, f"The Hamiltonian has {UNKNOWN}")
+        describe(result, "An energy computed from this file lacks them")
+    elif getattr(found, "with_x2c", None):
+        core = matrix @ found.get_hcore() @ matrix.T
+        result.fields |= one_electron_fields(result, "core_hamiltonian", core)
+        describe(result, "The Hamiltonian has X2C, which reproduces the energy in the checkpoint")
+    return found
+
+
+def core_determinant(result: Wavefunction, cas: Mapping[str, Any]) -> tuple[Array, Any]:
+    """The core electrons of an active-space calculation, and their energy if it is saved."""
+    is_core = np.array(result["mo.class"]) == "Core"
+    if result.is_unrestricted:
+        occupied = np.array([is_core & (result.spins == spin) for spin in (0, 1)])
+    else:
+        occupied = np.array([is_core, is_core])
+    if "e_tot" not in cas or "e_cas" not in cas:
+        return occupied, None
+    return occupied, np.ravel(cas["e_tot"] - cas["e_cas"])[0]
+
+
+def with_energies(
+    result: Wavefunction, mean_field: Any, space: ActiveSpace, roots: list[Root]
+) -> list[Root]:
+    """A state average saves only the mean energy, so that of each root is computed."""
+    _, matrix = to_mole(result)
+    orbitals = (result["mo.coefficient"] @ matrix).T
+    cas = extra("pyscf.mcscf.casci").CASCI(
+        mean_field, space.active, roots[0].electrons, ncore=space.core[0]
+    )
+    one, constant = cas.get_h1eff(orbitals)
+    two = cas.get_h2eff(orbitals)
+    completed = []
+    for root in roots:
+        active = root.solver.energy(one, two, root.vector, space.active, root.electrons)
+        completed.append(root._replace(energy=float(constant + active)))
+    return completed
