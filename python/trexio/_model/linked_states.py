@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._binding import Error
 from .._file import File
@@ -23,29 +25,30 @@ OWN_TO_A_STATE = (
     "determinant.coefficient",
     "csf.coefficient",
     "qmc.",
-    "jastrow.",
 )
 OF_ALL_STATES = ("rdm.1e_transition", "rdm.2e_transition")
 
-# A state that has one of these fields of its own inherits nothing that would rest on the main one.
+EXPANSION = ("determinant.", "csf.")
+OVER_MOS = ("mo_1e_int.", "mo_2e_int.", *OF_ALL_STATES)
+
+# A state in which one of these fields differs inherits nothing that rests on that of the main file.
 RESTING_ON = {
-    "determinant.list": ("determinant.", "csf."),
     "electron.up_num": ("electron.num",),
     "electron.dn_num": ("electron.num",),
-    "mo.coefficient": (
-        "mo.coefficient_im",
-        "mo.energy",
-        "mo.symmetry",
-        "mo_1e_int.",
-        "mo_2e_int.",
-        *OF_ALL_STATES,
-    ),
+    "mo.coefficient": ("mo.coefficient_im", "mo.energy", "mo.symmetry", *OVER_MOS),
+    "nucleus.coord": ("nucleus.repulsion", "ao_1e_int.", "ao_2e_int.", *OVER_MOS),
 }
 
 
-def inherited_names(own: Collection[str], main: Collection[str]) -> list[str]:
+def inherited_names(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str]:
     """The fields of the main file that complete a state with the fields `own`."""
-    outdated = tuple(start for name in RESTING_ON if name in own for start in RESTING_ON[name])
+    outdated: tuple[str, ...] = ()
+    for name, resting in RESTING_ON.items():
+        if name in own and not np.array_equal(own[name], main.get(name, [])):
+            outdated += resting
+    has_coefficients = "determinant.coefficient" in own or "csf.coefficient" in own
+    if "determinant.list" in own or not has_coefficients:
+        outdated += EXPANSION
     names = []
     for name in main:
         is_shared = name in OF_ALL_STATES or not name.startswith(OWN_TO_A_STATE)
@@ -70,8 +73,8 @@ def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Path | None:
         if found == 0:
             return main
         problem = f"but that holds state {found}, not state 0"
-    # A file with orbitals and a state of its own can do without.
-    if "mo.coefficient" in fields and "determinant.list" in fields:
+    has_orbitals = "mo.coefficient" in fields or "mo_1e_int.core_hamiltonian" in fields
+    if has_orbitals and "determinant.list" in fields:  # such a file can do without
         return None
     raise DataError(f"{path} holds state {number} and names {main} as its main file, {problem}")
 

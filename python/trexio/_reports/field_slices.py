@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._file import File
+from .._model import inherited_names, main_file_of
 from .._support import DataError, PathLike
 
 # How Python and NumPy refuse what stands between the brackets.
@@ -57,13 +58,24 @@ def _slice_of_stream(f: File, name: str, cut: str) -> Any:
     return records[places]
 
 
+def _file_that_has(path: PathLike, name: str) -> PathLike:
+    """The main file if a state inherits the field from it, and else the file itself."""
+    with File(path) as f:
+        main_path = None if name in f else main_file_of(path, f)
+        if main_path is None:
+            return path
+        with File(main_path) as main:
+            return main_path if name in inherited_names(f, main) else path
+
+
 def field_value(path: PathLike, request: str) -> Any:
     """A field, or part of one as NumPy would cut it: "mo.coefficient[0, :5]".
 
-    Of a stream only the records that are asked for are read.
+    Of a stream only the records that are asked for are read. A further state has the fields
+    that it inherits from its main file.
     """
     has_cut = "[" in request and request.endswith("]")
-    with File(path) as f:
+    with File(_file_that_has(path, request.split("[")[0])) as f:
         if not has_cut:
             return f[request]
         name, cut = request.removesuffix("]").split("[", maxsplit=1)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from .._binding import BACK_END_NAMES, Field, InvalidValueError
 from .._file import File
-from .._model import Wavefunction
+from .._model import Wavefunction, inherited_names, main_file_of
 from .._support import PathLike
 from ..basis import LETTERS
 
@@ -31,19 +32,19 @@ HEADLINES = {
     "states": "state.num",
     "energy": "state.energy",
 }
+NUCLEI = ("nucleus.label", "nucleus.charge", "ecp.z_core")
 
 
-def _atom_counts(f: File) -> Counter[str]:
+def _atom_counts(f: Mapping[str, Any]) -> Counter[str]:
     """By element, without ghost atoms."""
-    names = ("nucleus.label", "nucleus.charge", "ecp.z_core")
-    nuclei = Wavefunction({name: f[name] for name in names if name in f})
+    nuclei = Wavefunction({name: f[name] for name in NUCLEI if name in f})
     if "nucleus.charge" not in nuclei:
         return Counter(nuclei.symbols)
     atoms = zip(nuclei.symbols, nuclei["nucleus.charge"])
     return Counter(symbol for symbol, charge in atoms if charge != 0)
 
 
-def _formula(f: File) -> str:
+def _formula(f: Mapping[str, Any]) -> str:
     """In Hill's order: alphabetical, but if there is carbon, C and H come first."""
     counts = _atom_counts(f)
     leading = []
@@ -58,7 +59,7 @@ def _formula(f: File) -> str:
     return formula
 
 
-def _shells(f: File) -> str:
+def _shells(f: Mapping[str, Any]) -> str:
     """Such as "4s 1p"."""
     counts = Counter(f["basis.shell_ang_mom"].tolist())
     momenta = [momentum for momentum in sorted(counts) if 0 <= momentum < len(LETTERS)]
@@ -79,27 +80,59 @@ def _entry(f: File, name: str) -> dict[str, Any]:
     field = f.describe(name)
     try:
         shape = f.shape(name)
-    except InvalidValueError as error:
+    except (InvalidValueError, KeyError) as error:
         return {"kind": field.kind, "error": str(error)}
     entry: dict[str, Any] = {"kind": field.kind, "shape": list(shape)}
     if not shape:
         entry["value"] = f[name]
     elif field.kind != "string":
+        if field.kind == "determinants" and "mo.num" not in f:
+            return {"kind": field.kind, "error": "it cannot be read without mo.num"}
         entry["bytes"] = math.prod(shape) * _bytes_per_element(f, field)
     return entry
 
 
+def _small_fields(f: File, names: list[str]) -> dict[str, Any]:
+    """Those of these fields that the headlines need, and that can be read."""
+    values = {}
+    for name in [*HEADLINES.values(), *NUCLEI, "basis.shell_ang_mom"]:
+        if name in names:
+            with suppress(InvalidValueError, KeyError):
+                values[name] = f[name]
+    return values
+
+
+def _link_facts(path: PathLike, f: File) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What a summary says of the main file, and the small fields that come from it."""
+    try:
+        main_path = main_file_of(path, f)
+        if main_path is None:
+            return {}, {}
+        with File(main_path) as main:
+            names = inherited_names(f, main)
+            entries = {name: _entry(main, name) for name in names}
+            small = _small_fields(main, names)
+    except InvalidValueError as error:
+        return {"main_file_error": str(error)}, {}
+    return {"main_file": str(main_path), "inherited_fields": entries}, small
+
+
 def summary(path: PathLike) -> dict[str, Any]:
     """The headline facts that a file has, and under "fields" the kind, shape and size in memory of
-    each stored field. It reads no large array."""
+    each stored field. It reads no stream.
+
+    For a further state, "inherited_fields" has the same for what comes from its "main_file".
+    """
     with File(path) as f:
         facts: dict[str, Any] = {"file": f.filename, "back_end": BACK_END_NAMES[f.back_end]}
+        link_facts, inherited = _link_facts(path, f)
+        values = inherited | _small_fields(f, list(f))
         with suppress(InvalidValueError, KeyError):
-            facts["formula"] = _formula(f)
-        with suppress(InvalidValueError, KeyError):
-            facts["shells"] = _shells(f)
+            facts["formula"] = _formula(values)
+        with suppress(KeyError):
+            facts["shells"] = _shells(values)
         for key, name in HEADLINES.items():
-            if name in f:
-                facts[key] = f[name]
+            if name in values:
+                facts[key] = values[name]
         facts["fields"] = {name: _entry(f, name) for name in f}
-    return facts
+    return facts | link_facts

@@ -58,7 +58,7 @@ def _add_import_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--orbital-set",
         metavar="NAME",
-        help="GAMESS, PySCF: scf, mcscf, natural, guess or localized",
+        help="GAMESS: scf, mcscf, natural, guess or localized; PySCF: scf or mcscf",
     )
     group.add_argument(
         "--state-suffix",

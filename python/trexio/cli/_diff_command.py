@@ -5,7 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
-from .. import checks
+from .. import checks, formats
+from ._any_format import stored_copy
 from ._printing import say, say_json
 from ._shared_arguments import add_command, add_json_option, tolerance
 
@@ -16,9 +17,18 @@ def add_commands(commands: Any) -> None:
     add_json_option(parser)
 
 
+def _differences(a: str, b: str, tolerance: float) -> dict[str, str]:
+    """Two TREXIO files are compared as stored. Against a foreign file, a state is completed."""
+    if formats.format_of(a) == formats.format_of(b) == "trexio":
+        return checks.diff(a, b, tolerance)
+    with stored_copy(a) as first, stored_copy(b) as second:
+        differences = checks.diff(first, second, tolerance)
+    return {name: how.replace(first, a).replace(second, b) for name, how in differences.items()}
+
+
 def diff(options: Namespace) -> int:
     """list the fields in which two files differ; exit 1 if any does"""
-    differences = checks.diff(options.a, options.b, options.tolerance)
+    differences = _differences(options.a, options.b, options.tolerance)
     if options.json:
         say_json(differences)
     else:

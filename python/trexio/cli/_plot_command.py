@@ -6,8 +6,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .. import formats, wavefunction
-from ._printing import say
+from .. import formats
+from ._printing import say, tell_notes
 from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
 
 
@@ -27,9 +27,9 @@ def add_commands(commands: Any) -> None:
 
 
 def plot(options: Namespace) -> None:
-    """draw an orbital, the density or the CI weights as a PNG"""
+    """draw an orbital, the density, the spin density or the CI weights as a PNG"""
     path = options.output or f"{Path(options.file).absolute().stem}.png"
-    data = wavefunction.load_state(options.file)
+    data = formats.read_state(options.file)
     choices = {
         "orbital": options.orbital,
         "weights": options.weights,
@@ -37,4 +37,5 @@ def plot(options: Namespace) -> None:
         "offset": options.offset,
     }
     formats.plot(data, path, force=options.force, **choices)
+    tell_notes(data.notes)
     say(path)

@@ -6,7 +6,10 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any
 
-ORBITAL_HELP = "homo, lumo or a number from 0 (default: the density)"
+ORBITAL_HELP = (
+    "homo, lumo, homo-1, lumo+2 and so on, a number from 0, or spin for the spin density "
+    "(default: the density)"
+)
 
 
 def add_command(

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, formats
+from ._any_format import stored_copy
 from ._printing import say, say_json
 from ._shared_arguments import add_command, add_json_option
 
@@ -19,6 +20,8 @@ SIZE_UNITS = ["B", "kB", "MB", "GB", "TB"]
 # The lines that open a summary: a title, and the wording of each fact that follows it.
 HEADLINES = {
     "File": {"file": "{}", "back_end": "{}", "format_version": "format {}"},
+    "Main file": {"main_file": "{}", "main_file_error": "{}"},
+    "Hamiltonian": {"hamiltonian": "{}"},
     "Written by": {"programs": "{}"},
     "Formula": {"formula": "{}", "atoms": "{} centres", "lattice": "{}"},
     "Electrons": {"electrons_up": "{} up", "electrons_down": "{} down"},
@@ -39,19 +42,34 @@ def add_commands(commands: Any) -> None:
 
 def show(options: Namespace) -> None:
     """summarise a file, or print one field"""
-    if options.field is None:
-        _show_summary(options)
-    else:
-        _show_field(options)
+    source_format = formats.format_of(options.file)
+    is_foreign = source_format != "trexio"
+    with stored_copy(options.file) if is_foreign else nullcontext(options.file) as path:
+        if options.field is not None:
+            _show_field(options, path)
+            return
+        facts = checks.summary(path)
+    if is_foreign:
+        facts |= {"file": options.file, "back_end": source_format}
+        for stamp in ("format_version", "metadata.package_version"):  # of the copy alone
+            facts.pop(stamp, None)
+            facts["fields"].pop(stamp, None)
+    _show_summary(options, facts)
 
 
-def _show_summary(options: Namespace) -> None:
-    facts = checks.summary(options.file)
+def _show_summary(options: Namespace, facts: dict[str, Any]) -> None:
     if options.json:
         say_json(facts)
         return
     say(*_headlines(facts), "")
-    for name, entry in facts["fields"].items():
+    _list_fields(facts["fields"])
+    if facts.get("inherited_fields"):
+        say("", f"From the main file, {facts['main_file']}:")
+        _list_fields(facts["inherited_fields"])
+
+
+def _list_fields(entries: dict[str, Any]) -> None:
+    for name, entry in entries.items():
         say(f"{name:<32} {_entry_text(entry)}")
 
 
@@ -60,6 +78,8 @@ def _headlines(facts: dict[str, Any]) -> Iterator[str]:
     known = dict(facts)
     if "programs" in facts:
         known["programs"] = ", ".join(facts["programs"])
+    if facts.get("description", "").startswith("The Hamiltonian has "):
+        known["hamiltonian"] = facts["description"]
     if "cartesian" in facts:
         known["form"] = "Cartesian" if facts["cartesian"] else "spherical"
     if facts.get("periodic"):
@@ -90,13 +110,16 @@ def _shortened(text: str) -> str:
 
 
 def _size_text(byte_count: int) -> str:
-    power_of_ten = int(math.log10(max(byte_count, 1)))
-    scale = min(power_of_ten // 3, len(SIZE_UNITS) - 1)
-    return f"{byte_count / 1000**scale:.3g} {SIZE_UNITS[scale]}"
+    size = float(f"{byte_count:.3g}")  # rounded first, since that may carry into the next unit
+    for unit in SIZE_UNITS[:-1]:
+        if size < 1000:
+            return f"{size:g} {unit}"
+        size /= 1000
+    return f"{size:g} {SIZE_UNITS[-1]}"
 
 
-def _show_field(options: Namespace) -> None:
-    value = checks.field_value(options.file, options.field)
+def _show_field(options: Namespace, path: str) -> None:
+    value = checks.field_value(path, options.field)
     if not options.json:
         for line in _value_lines(value):
             say(line)

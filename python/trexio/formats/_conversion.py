@@ -93,6 +93,11 @@ def _input_format(path: Path, given: str | None) -> str:
     return "trexio"
 
 
+def format_of(path: PathLike) -> str:
+    """By the content: "trexio", or the name of a foreign format."""
+    return _input_format(Path(path), None)
+
+
 def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
     """Reads a file of any known format, which is recognised by its content unless it is given.
 
@@ -170,6 +175,9 @@ def write(
         if name in WRITERS:
             draft = outputs.enter_context(staged(path, force))
             WRITERS[name](wavefunction, draft, choices)
+            if wavefunction.other_states:
+                count = len(wavefunction.other_states) + 1
+                wavefunction.notes.append(f"only the first of {count} states is written")
             return
         files = _linked_files(wavefunction, path, choices.state_suffix)
         drafts = [outputs.enter_context(staged(place, force)) for place in files]
@@ -192,9 +200,11 @@ def convert(
     `cartesian` True or False also transforms the AOs. The other options are those of Options.
     """
     # A bad destination is refused before the long work of reading.
-    _output_format(Path(destination), to)
+    is_export = _output_format(Path(destination), to) in WRITERS
     require_free(Path(destination), force)
-    wavefunction = read(source, source_format, **options)
+    # A copy of a state's file keeps its link, which a foreign format cannot.
+    reader = read_state if is_export else read
+    wavefunction = reader(source, source_format, **options)
     if cartesian is not None:
         transform = to_cartesian if cartesian else to_spherical
         wavefunction = transform(wavefunction)

@@ -99,14 +99,16 @@ def test_dft_is_named_with_its_functional():
 
 
 def test_spin_orbit_terms_are_noted():
-    data = from_pyscf(mole("I 0 0 0; H 0 0 1.6", {"I": "crenbl", "H": "sto-3g"}, ecp={"I": "crenbl"}))
+    data = from_pyscf(
+        mole("I 0 0 0; H 0 0 1.6", {"I": "crenbl", "H": "sto-3g"}, ecp={"I": "crenbl"})
+    )
     assert any("spin-orbit" in note for note in data.notes)
 
 
 def mixed_spins():
     singlet, triplet = fci.direct_spin1.FCI(), fci.direct_spin1.FCI()
     triplet.spin = 2
-    return mcscf.state_average_mix(mcscf.CASSCF(chain(), 2, 2), [singlet, triplet], [0.5, 0.5])
+    return mcscf.state_average_mix(mcscf.CASSCF(chain(), 3, 2), [singlet, triplet], [0.5, 0.5])
 
 
 EXPANSIONS = [
@@ -156,7 +158,9 @@ def test_symmetry_labels(tmp_path):
         assert data["nucleus.point_group"] == "C2v"
 
 
-@pytest.mark.parametrize("build", [lambda: mcscf.CASSCF(chain(), 2, 2).state_average(), mixed_spins])
+@pytest.mark.parametrize(
+    "build", [lambda: mcscf.CASSCF(chain(), 2, 2).state_average(), mixed_spins]
+)
 def test_a_state_averaged_checkpoint(build, tmp_path):
     calculation = build().run(chkfile=str(tmp_path / "chk"), chk_ci=True)
     states = states_of(read(tmp_path / "chk"), tmp_path)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
 from ..._model import Wavefunction
-from ..._physics import StoredHamiltonian, pair_number
+from ..._physics import Chunk, pair_number
 from ..._support import Array, DataError
 from .._options import Options
+from .fcidump_integrals import integrals_for
+from .fcidump_symmetry import is_allowed, orbital_symmetries, state_symmetry
 
 NEGLIGIBLE = 1e-15
 LINE = "%24.16e %4d %4d %4d %4d\n"
@@ -35,18 +38,15 @@ def _numbering(spins: Array, is_kept: Array, spin_order: str) -> Array:
     return numbers
 
 
-def _header(wavefunction: Wavefunction, numbers: Array, frozen: Array) -> str:
+def _header(wavefunction: Wavefunction, numbers: Array, frozen: Array, symmetries: Array) -> str:
     up, down = np.subtract(wavefunction.electrons, frozen.sum(axis=1))
     if min(up, down) < 0:
         raise DataError("mo.class has more core orbitals than there are electrons")
-    labels = [label.strip() for label in wavefunction.get("mo.symmetry", [""] * len(numbers))]
-    if not set(labels) <= set("12345678"):  # only these numbers have a meaning here
-        labels = ["1"] * len(labels)
-    symmetries = ",".join(labels[i] for i in np.argsort(numbers) if numbers[i] > 0)
+    labels = ",".join(str(symmetries[i] + 1) for i in np.argsort(numbers) if numbers[i] > 0)
     lines = [
         f"&FCI NORB={numbers.max()},NELEC={up + down},MS2={up - down},",
-        f"ORBSYM={symmetries},",
-        "ISYM=1,",
+        f"ORBSYM={labels},",
+        f"ISYM={state_symmetry(wavefunction, symmetries) + 1},",
     ]
     if wavefunction.is_unrestricted:
         lines.append("UHF=.TRUE.,")
@@ -87,29 +87,34 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     electrons and c' those with the spin of p and q. The core's own energy joins the constant.
     """
     wavefunction.require_real_molecule()
-    hamiltonian = StoredHamiltonian(wavefunction, "mo")
     spins = wavefunction.spins
     labels = wavefunction.get("mo.class", [""] * len(spins))
     classes = np.array([label.strip().lower() for label in labels])
     is_core = classes == "core"
     is_deleted = classes == "deleted"
-    hamiltonian.require_orbitals(~is_deleted)
     frozen = _frozen_table(wavefunction, is_core)
     numbers = _numbering(spins, ~is_core & ~is_deleted, options.spin_order)
-    constant, fock = hamiltonian.freeze(frozen)  # fock has the axes (spin, orbital, orbital)
     is_written = numbers > 0
+    hamiltonian, repulsion = integrals_for(wavefunction, ~is_deleted, np.flatnonzero(is_written))
+    constant, fock = hamiltonian.freeze(frozen)  # fock has the axes (spin, orbital, orbital)
     is_pair = np.outer(is_written, is_written) & np.equal.outer(spins, spins)
 
-    with open(path, "w", encoding="ascii") as file:
-        file.write(_header(wavefunction, numbers, frozen))
-        for indices, values in hamiltonian.distinct():
+    def integrals() -> Iterator[Chunk]:
+        """Those with four orbitals, and then those with two."""
+        for indices, values in repulsion:
             p, q, r, s = indices.T
             kept = is_pair[p, q] & is_pair[r, s]
-            _write_lines(file, values[kept], _in_canonical_order(numbers[indices[kept]]))
+            yield indices[kept], values[kept]
         p, q = np.nonzero(is_pair & np.greater_equal.outer(numbers, numbers))
-        zeros = np.zeros_like(p)
-        indices = np.column_stack([numbers[p], numbers[q], zeros, zeros])
-        _write_lines(file, fock[spins[p], p, q], indices)
+        yield np.column_stack([p, q]), fock[spins[p], p, q]
+
+    symmetries = orbital_symmetries(wavefunction, is_written, integrals())
+    with open(path, "w", encoding="ascii") as file:
+        file.write(_header(wavefunction, numbers, frozen, symmetries))
+        for indices, values in integrals():
+            kept = is_allowed(symmetries, indices)  # the others are only rounding
+            in_file = np.pad(numbers[indices[kept]], ((0, 0), (0, 4 - indices.shape[1])))
+            _write_lines(file, values[kept], _in_canonical_order(in_file))
         file.write(LINE % (constant, 0, 0, 0, 0))
     if np.any(frozen):
         wavefunction.notes.append(f"{frozen.sum()} core electrons are folded into the integrals")

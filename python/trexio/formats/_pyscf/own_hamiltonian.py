@@ -167,12 +167,13 @@ def add_hamiltonian(result: Wavefunction, own: OwnHamiltonian, *, integrals: boo
     stored = []
     unstored = list(own.unstored)
 
+    has_other_repulsion = _has_other_repulsion(own)
     is_storable = own.core.ndim == 2 and not np.any(np.imag(own.core))
     has_other_core = False
     if is_storable:
         core = ours @ np.real(own.core) @ ours.T
         has_other_core = plain_core is None or not np.allclose(core, plain_core, 1e-12, SAME)
-        if has_other_core or integrals:
+        if has_other_core or has_other_repulsion or integrals:
             result.fields |= one_electron_fields(result, "core_hamiltonian", core)
     else:
         unstored.append("a complex or spin-dependent one-electron operator")
@@ -184,7 +185,6 @@ def add_hamiltonian(result: Wavefunction, own: OwnHamiltonian, *, integrals: boo
     elif has_other_constant:
         stored.append("a constant term")
 
-    has_other_repulsion = _has_other_repulsion(own)
     if has_other_repulsion:
         stored.append("two-electron integrals of its own")
     if integrals or has_other_repulsion:

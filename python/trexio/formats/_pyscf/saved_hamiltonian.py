@@ -15,7 +15,9 @@ from .own_hamiltonian import describe, one_electron_fields
 
 SAME_ENERGY = 1e-6  # hartree
 MOST_AOS = 300  # beyond this, the test would take much longer than the import
-UNKNOWN = "terms that the checkpoint does not state, such as a functional, density fitting or a field"
+UNKNOWN = (
+    "terms that the checkpoint does not state, such as a functional, density fitting or a field"
+)
 
 
 def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> Any:
@@ -36,7 +38,9 @@ def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy:
     Without a determinant, it is that of the occupations. Returns an SCF object with this
     Hamiltonian, or None, and then the file says that it is not known.
     """
-    untested = "the checkpoint does not state its Hamiltonian or functional, and they are not tested"
+    untested = (
+        "the checkpoint does not state its Hamiltonian or functional, and they are not tested"
+    )
     if energy is None or result["mo.coefficient"].shape[1] > MOST_AOS:
         result.notes.append(untested)
         return None
