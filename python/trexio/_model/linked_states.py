@@ -63,7 +63,7 @@ def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Path | None:
     names = fields.get("state.file_name")
     if not number or not names:
         return None
-    main = Path(path).parent / names[0]
+    main = Path(path).parent / str(names[0])
     try:
         with File(main) as f:
             found = f.get("state.id", 0)

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._binding import CHUNK_RECORDS
+from .._binding import CHUNK_RECORDS, COUNTER
 from .._file import File
 from .._model import BOOKKEEPING
 from .._support import Array, PathLike, track
+
+COEFFICIENTS = "determinant.coefficient"
 
 
 def _as_array(value: Any) -> Array:
@@ -65,6 +67,10 @@ def _difference_in_presence(has: File, lacks: File, name: str) -> str | None:
         implied_total = lacks.get("electron.up_num", 0) + lacks.get("electron.dn_num", 0)
         if has[name] == implied_total:
             return None
+    # Only a list brings this count, so a copy without one has it as the number of coefficients.
+    is_unlisted_count = name == COUNTER and "determinant.list" not in has
+    if is_unlisted_count and COEFFICIENTS in lacks and lacks.shape(COEFFICIENTS) == (has[name],):
+        return None
     return f"only in {has.filename}"
 
 
