@@ -7,6 +7,9 @@ import pytest
 from pyscf import gto
 from support import ROOT, assert_same, contents, run
 from support.builds import MESON, need, needed_libraries
+from support.molecules import error_in
+from trexio.formats import to_pyscf
+from trexio.wavefunction import load
 
 EXAMPLES = ROOT / "examples"
 WATER = [[0, 0, 0.2217], [0, 1.4309, -0.8867], [0, -1.4309, -0.8867]]
@@ -92,6 +95,11 @@ def test_the_fortran_programs(build, tmp_path):
     printed = [line.split() for line in example("reader", "water").stdout.splitlines()]
     assert printed[2:5] == [line.split() for line in xyz.read_text().splitlines()[2:]]
     assert printed[-4:] == [line.split() for line in basis.read_text().splitlines()[4:8]]
+
+    errors = dict(line.split() for line in example("exporter", "helium").stdout.splitlines())
+    assert list(errors) == ["overlap", "orthonormality", "electrons"]
+    helium = to_pyscf(load(tmp_path / "helium"))
+    assert error_in(helium.mol, helium.mo_coeff) < 1e-12
 
     demo = run(sys.executable, EXAMPLES / "python" / "demo.py", tmp_path / "demo").stdout
     assert energies(example("energy", *(tmp_path / "demo").iterdir()).stdout) == pytest.approx(

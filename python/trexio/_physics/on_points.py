@@ -1,71 +1,86 @@
-"""An orbital or the electron density at points in space."""
+"""An orbital, the electron density or the spin density at points in space."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
 
 import numpy as np
 
 from .._model import Wavefunction
 from .._support import Array, DataError
-from ..basis import Basis
+from ..basis import PointFunction, density_function, orbital_function
 from .density_matrices import one_body_density
 from .determinant_tables import single_determinant
 
 Orbital = int | str | None
 
+FRONTIER_NAME = re.compile(r"(homo)(?:-(\d+))?|(lumo)(?:\+(\d+))?")
 
-def _frontier_orbital(wavefunction: Wavefunction, name: str) -> int:
-    """In the stored order, the last orbital with an up electron or the first one without."""
+
+def _has_energies(wavefunction: Wavefunction) -> bool:
+    """Programs that have none may store zeros."""
+    energies = np.asarray(wavefunction.get("mo.energy", [0]))
+    return bool(np.all(np.isfinite(energies)) and np.any(energies))
+
+
+def _from_the_frontier(wavefunction: Wavefunction, name: str) -> Array:
+    """The occupied orbitals from the HOMO down, or the empty ones from the LUMO up.
+
+    They go by energy over both spins, and up comes first among equals. Without energies the two
+    spins cannot be compared, so the up orbitals go by their stored order.
+    """
     determinant, _ = single_determinant(wavefunction)
-    has_up_electron = determinant[0]
-    if name == "homo":
-        choices = np.flatnonzero(has_up_electron)[::-1]
+    is_occupied = np.any(determinant, axis=0)
+    spins = wavefunction.spins
+    numbers = np.arange(len(spins))
+    is_candidate = is_occupied if name == "homo" else ~is_occupied
+    if _has_energies(wavefunction):
+        levels = np.asarray(wavefunction["mo.energy"])
     else:
-        choices = np.flatnonzero(~has_up_electron & (wavefunction.spins == 0))
-    if len(choices) == 0:
-        raise DataError(f"there is no {name.upper()}")
-    return int(choices[0])
+        levels = numbers
+        is_candidate = is_candidate & (spins == 0)
+    direction = -1 if name == "homo" else 1
+    order = np.lexsort((direction * numbers, spins, direction * levels))
+    return np.asarray(order[is_candidate[order]])
 
 
-def orbital_number(wavefunction: Wavefunction, orbital: int | str) -> int:
-    """From "homo", "lumo", or a number that counts from 0 as the fields do."""
-    if orbital in ("homo", "lumo"):
-        return _frontier_orbital(wavefunction, str(orbital))
+def _chosen_orbital(wavefunction: Wavefunction, orbital: str) -> tuple[int, list[str]]:
+    """Its number, which counts from 0 as the fields do, and remarks for a title."""
     count = wavefunction.orbital_count
-    if not str(orbital).isdecimal() or int(orbital) >= count:
+    if orbital.isdecimal() and int(orbital) < count:
+        return int(orbital), []
+    match = FRONTIER_NAME.fullmatch(orbital)
+    if match is None:
         raise DataError(
-            f"the orbital must be homo, lumo or a number from 0 to {count - 1}, not {orbital}"
+            "the orbital must be homo, lumo, homo-N, lumo+N, spin or a number from 0 to "
+            f"{count - 1}, not {orbital}"
         )
-    return int(orbital)
+    choices = _from_the_frontier(wavefunction, match[1] or match[3])
+    distance = int(match[2] or match[4] or 0)
+    if distance >= len(choices):
+        raise DataError(f"there is no {orbital.upper()}")
+    rule = "" if _has_energies(wavefunction) else " by stored order"
+    return int(choices[distance]), [orbital.upper() + rule]
 
 
-def scalar_field(
-    wavefunction: Wavefunction, orbital: Orbital
-) -> tuple[Callable[[Array], Array], str]:
-    """A function of points with axes (point, xyz), and its title.
+def _orbital_field(wavefunction: Wavefunction, orbital: str) -> tuple[PointFunction, str]:
+    number, remarks = _chosen_orbital(wavefunction, orbital)
+    if wavefunction.is_unrestricted:
+        remarks.append("up" if wavefunction.spins[number] == 0 else "down")
+    title = f"Orbital {number} ({', '.join(remarks)})" if remarks else f"Orbital {number}"
+    orbitals_at = orbital_function(wavefunction, [number])
+    return lambda points: orbitals_at(points)[0], title
+
+
+def scalar_field(wavefunction: Wavefunction, orbital: Orbital) -> tuple[PointFunction, str]:
+    """A function of points with axes (point, xyz), and a title that tells its source.
 
     It is the orbital MO_i(r) = sum_a mo.coefficient[i, a] AO_a(r), or without an orbital the
-    electron density sum_ij gamma[i, j] MO_i(r) MO_j(r).
+    electron density sum_ij gamma[i, j] MO_i(r) MO_j(r). For "spin", gamma is up minus down.
     """
     wavefunction.require_real_molecule()
-    basis = Basis(wavefunction)
-    coefficients = wavefunction["mo.coefficient"]
-    if orbital is not None:
-        number = orbital_number(wavefunction, orbital)
-
-        def orbital_at(points: Array) -> Array:
-            return np.asarray(coefficients[number] @ basis.values(points))
-
-        return orbital_at, f"Orbital {number}"
-
-    gamma, origin = one_body_density(wavefunction)
-    used = np.any(gamma, axis=0)
-    used_gamma = gamma[used][:, used]
-    used_coefficients = coefficients[used]
-
-    def density_at(points: Array) -> Array:
-        values = used_coefficients @ basis.values(points)  # axes (MO, point)
-        return np.asarray(np.sum((used_gamma @ values) * values, axis=0))
-
-    return density_at, f"Electron density from {origin}"
+    if orbital is None:
+        gamma, origin = one_body_density(wavefunction)
+        return density_function(wavefunction, gamma), f"Electron density from {origin}"
+    name = str(orbital).lower()
+    return _orbital_field(wavefunction, name)

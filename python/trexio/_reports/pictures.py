@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,12 +11,13 @@ import numpy as np
 
 from .._model import Wavefunction
 from .._physics import Orbital, scalar_field
-from .._support import Array, DataError, PathLike, extra, staged
+from .._support import Array, DataError, PathLike, extra, staged, track
 
 MARGIN = 4.0  # bohr
 PIXELS = 240
-BATCHES = 8  # of points, so that the values of all AOs are never held for the whole picture
+STRIPS = 15  # the steps of the progress bar
 MOST_WEIGHTS = 100_000
+TITLE_WIDTH = 56
 PLANES = ["xy", "xz", "yz"]
 ATOM_LABEL = {"boxstyle": "circle", "fc": "white", "alpha": 0.7}
 
@@ -54,8 +56,8 @@ def _section(
     height = float(centres[:, normal].mean()) if offset is None else offset
     points = np.full((PIXELS, PIXELS, 3), height)
     points[:, :, across], points[:, :, up] = np.meshgrid(horizontal, vertical)
-    batches = np.split(points.reshape(-1, 3), BATCHES)
-    values = np.concatenate([field(batch) for batch in batches])
+    strips = np.split(points.reshape(-1, 3), STRIPS)
+    values = np.concatenate([field(strip) for strip in track(strips, f"{plane} plane", STRIPS)])
     return _Section(plane, height, horizontal, vertical, values.reshape(PIXELS, PIXELS))
 
 
@@ -65,7 +67,7 @@ def _density_contours(axes: Any, section: _Section) -> Any:
     return axes.contourf(section.horizontal, section.vertical, values, **style)
 
 
-def _orbital_contours(axes: Any, section: _Section) -> Any:
+def _signed_contours(axes: Any, section: _Section) -> Any:
     # Not the largest value, or the peaks at the nuclei would take the whole scale.
     reach = max(np.quantile(np.abs(section.values), 0.998), 1e-6)
     style = {"levels": np.linspace(-1, 1, 22) * reach, "cmap": "RdBu_r", "extend": "both"}
@@ -77,6 +79,8 @@ def _draw_plane(
 ) -> None:
     if plane is not None and plane not in PLANES:
         raise DataError(f"the plane must be xy, xz or yz, not {plane}")
+    if offset is not None and not np.isfinite(offset):
+        raise DataError(f"the offset must be finite, not {offset}")
     field, title = scalar_field(wavefunction, orbital)
     centres = np.asarray(wavefunction["nucleus.coord"])
     # The plane of a flat molecule is a node of its pi orbitals, so take the one that shows most.
@@ -84,7 +88,7 @@ def _draw_plane(
     sections = [_section(field, centres, name, offset) for name in planes]
     section = max(sections, key=_Section.content)
 
-    draw_contours = _density_contours if orbital is None else _orbital_contours
+    draw_contours = _density_contours if orbital is None else _signed_contours
     contours = draw_contours(axes, section)
     axes.figure.colorbar(contours, format="%.2g", label="atomic units")
 
@@ -92,7 +96,7 @@ def _draw_plane(
     for symbol, place in zip(wavefunction.symbols, centres[:, [across, up]]):
         axes.annotate(symbol, place, ha="center", va="center", bbox=ATOM_LABEL)
     axes.set(
-        title=f"{title}, {'xyz'[normal]} = {section.height:.2f}",
+        title=textwrap.fill(f"{title}, {'xyz'[normal]} = {section.height:.2f}", TITLE_WIDTH),
         xlabel=f"{'xyz'[across]} (bohr)",
         ylabel=f"{'xyz'[up]} (bohr)",
         aspect="equal",
@@ -122,8 +126,9 @@ def plot(
     offset: float | None = None,
     force: bool = False,
 ) -> None:
-    """Writes a PNG of the density, of an orbital ("homo", "lumo" or its number), or of the CI weights.
+    """Writes a PNG of the density, of an orbital, or of the CI weights.
 
+    `orbital` is a number, "homo", "lumo", "homo-1", "lumo+2" and so on, or "spin" for the spin density.
     The plane is "xy", "xz" or "yz", at `offset` bohr. By default it is the one through the middle of
     the molecule that shows most. Needs matplotlib.
     """

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._binding import element_number_of_symbol
+from .._binding import GaussianKernels, element_number_of_symbol
 from .._model import Wavefunction
 from .._physics import scalar_field
 from .._support import Array, DataError, track
@@ -15,8 +15,6 @@ from ._options import Options
 
 MARGIN = 5.0  # bohr
 MOST_POINTS = 10**9
-VALUES_PER_LINE = 6
-SMALLEST_VALUE = 1e-99  # a third digit in the exponent would break the columns
 
 
 class _Grid(NamedTuple):
@@ -55,27 +53,20 @@ def _header(wavefunction: Wavefunction, centres: Array, grid: _Grid) -> str:
     return "".join(lines)
 
 
-def _column_template(count: int) -> str:
-    """For the values along z, which end their last line even if it is not full."""
-    lines = []
-    for start in range(0, count, VALUES_PER_LINE):
-        lines.append(" %12.5E" * min(VALUES_PER_LINE, count - start) + "\n")
-    return "".join(lines)
-
-
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     """The values have the axes (x, y, z), and are computed one plane of constant x at a time."""
     field, title = scalar_field(wavefunction, options.orbital)
     centres = np.asarray(wavefunction["nucleus.coord"])
     grid = _grid(centres, options.spacing)
-    header = _header(wavefunction, centres, grid)
+    header = f"{title}\nWritten by TREXIO, in bohr\n{_header(wavefunction, centres, grid)}"
     xs, ys, zs = grid.axes
-    plane_template = _column_template(len(zs)) * len(ys)
-    with open(path, "w", encoding="ascii") as file:
-        file.write(f"{title}\nWritten by TREXIO, in bohr\n{header}")
+    points = np.stack(np.meshgrid([0.0], ys, zs, indexing="ij"), axis=-1).reshape(-1, 3)
+    with open(path, "wb") as file:
+        file.write(header.encode("ascii", "backslashreplace"))
         for x in track(xs, "cube", len(xs)):
-            plane = np.meshgrid([x], ys, zs, indexing="ij")
-            points = np.stack(plane, axis=-1).reshape(-1, 3)
-            values = field(points)
-            values[np.abs(values) < SMALLEST_VALUE] = 0
-            file.write(plane_template % tuple(values))
+            points[:, 0] = x
+            text = GaussianKernels.cube_text(field(points), len(zs))
+            if text is None:
+                raise DataError("a value on the grid is not finite, or too large for a cube file")
+            file.write(text)
+    wavefunction.notes.append(f"the cube holds: {title}")
