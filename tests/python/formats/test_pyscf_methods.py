@@ -150,6 +150,11 @@ def test_a_correlated_state_always_has_its_density(method, spin):
     assert_density(from_pyscf(calculation), calculation.mol, calculation.make_rdm1(ao_repr=True))
 
 
+def test_mp2_of_rohf_orbitals():
+    calculation = mp.MP2(water(spin=1, method="ROHF")).run()
+    assert_density(from_pyscf(calculation), calculation.mol, calculation.make_rdm1(ao_repr=True))
+
+
 def test_symmetry_labels(tmp_path):
     molecule = mole("O 0 0 0; H 0.76 0.59 0; H -0.76 0.59 0", symmetry=True)
     calculation = scf.RHF(molecule).run(chkfile=str(tmp_path / "chk"))

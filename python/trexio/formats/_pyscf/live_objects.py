@@ -134,11 +134,11 @@ def _from_one_determinant(
     calculation: Any, method: str, mean_field: Any, *, determinants: bool, rdms: bool
 ) -> Wavefunction:
     """An SCF, or a method that starts from one. All but CISD keep the occupations of the SCF."""
-    results = {
-        "mo_coeff": calculation.mo_coeff,
-        "mo_occ": calculation.mo_occ,
-        "mo_energy": mean_field.mo_energy,
-    }
+    results = {"mo_coeff": calculation.mo_coeff, "mo_occ": calculation.mo_occ}
+    # A correlated method may have been given other orbitals, which do not have these energies.
+    is_same = calculation.mo_coeff is mean_field.mo_coeff
+    if is_same or np.array_equal(calculation.mo_coeff, mean_field.mo_coeff):
+        results["mo_energy"] = mean_field.mo_energy
     result = _with_orbitals(mean_field, results, np.ravel(calculation.e_tot).real.tolist()[0])
     is_complex = "mo.coefficient_im" in result or len(result.get("pbc.k_point", [])) > 1
     if determinants or rdms:

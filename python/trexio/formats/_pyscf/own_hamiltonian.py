@@ -137,8 +137,14 @@ def _has_other_repulsion(own: OwnHamiltonian) -> bool:
         return True
     if own.repulsion is None or own.fitting:
         return False
-    held = extra("pyscf.ao2mo").restore(8, own.repulsion, own.mole.nao)
-    return bool(largest(held - own.mole.intor("int2e", aosym="s8")) > SAME)
+    # By J of an arbitrary density, which needs no second copy of the integrals.
+    size = own.mole.nao
+    density = np.random.default_rng(0).normal(size=(size, size)) / size
+    density = density + density.T
+    hartree_fock = extra("pyscf.scf.hf")
+    held, _ = hartree_fock.dot_eri_dm(own.repulsion, density, hermi=1, with_k=False)
+    plain, _ = hartree_fock.get_jk(own.mole, density, with_k=False)
+    return largest(held - plain) > SAME
 
 
 def _repulsion_fields(result: Wavefunction, own: OwnHamiltonian, ours: Array) -> dict[str, Stream]:
