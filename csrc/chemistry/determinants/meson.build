@@ -1,2 +1,9 @@
 # The kernels over determinants.
-core_sources += files()
+core_sources += files(
+  'expansion.c',
+  'occupations.c',
+  'pair_sums.c',
+  'pair_walk.c',
+  'rests.c',
+  'sparse_sums.c',
+)
