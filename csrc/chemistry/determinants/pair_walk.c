@@ -127,7 +127,8 @@ trx_rc trx_pair_walk_advance(trx_pair_walk* walk, double* share_done) {
 
 static int64_t outer_parts(const trx_pair_walk* walk) {
   const trx_removal* removal = &walk->outer_removal;
-  const int64_t looks = 1 + removal->strings->count * trx_removals(removal->strings, removal->taken);
+  const int64_t looks =
+      1 + removal->strings->count * trx_removals(removal->strings, removal->taken);
   const int64_t for_balance = TRX_MIN(PARTS_FOR_A_THREAD, 1 + CHEAP_LOOKS / looks) * walk->threads;
   return TRX_MAX(for_balance, 1 + looks / walk->batch);
 }

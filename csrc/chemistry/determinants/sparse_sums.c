@@ -9,7 +9,8 @@ trx_rc trx_sparse_reserve(trx_sparse_sums* sums, int64_t more) {
   larger.slots = calloc((size_t)larger.size, sizeof(trx_keyed_sum));
   if (!larger.slots) return trx_no_memory();
   for (int64_t slot = 0; slot < sums->size; slot++)
-    if (sums->slots[slot].key) trx_sparse_add(&larger, sums->slots[slot].key, sums->slots[slot].sum);
+    if (sums->slots[slot].key)
+      trx_sparse_add(&larger, sums->slots[slot].key, sums->slots[slot].sum);
   free(sums->slots);
   *sums = larger;
   return TREXIO_SUCCESS;

@@ -3,37 +3,82 @@
 from .active_orbitals import recover_active_orbitals
 from .cholesky_factors import cholesky_vectors, integrals_of_vectors
 from .computed_hamiltonian import ComputedHamiltonian
-from .density_matrices import has_two_body, one_body_density, opposite_spin_weight, two_body_trace
-from .determinant_tables import determinant_fields, single_determinant, unpack
-from .energy import energies
+from .density_matrices import (
+    dense_two_body,
+    has_two_body,
+    opposite_spin_weight,
+    two_body_parts,
+    two_body_terms,
+    two_body_trace,
+)
+from .determinant_tables import determinant_fields, determinant_table, single_determinant, unpack
+from .dipole import DEBYE_PER_ATOMIC_UNIT, dipole_moment
+from .energy import (
+    Energy,
+    energies,
+    energy_of_densities,
+    energy_of_expansion,
+    energy_of_leading_determinant,
+    hamiltonian_of,
+)
+from .estimates import estimated_seconds
+from .expansion import Expansion, has_expansion
+from .expansion_density import expansion_densities
+from .hamiltonian import Hamiltonian
 from .missing_ecp import atoms_with_hidden_ecp
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals, periodic_overlap
+from .natural import natural_orbitals
+from .notes import add_note
 from .on_points import Orbital, scalar_field
+from .one_body import one_body_density, spin_density, stored_one_body
+from .pair_integrals import PairIntegrals
 from .repulsion import (
     OTHER_ORDER,
     Chunk,
     dense_integrals,
     distinct_integrals,
+    in_range,
     packed_stream,
     pair_number,
 )
+from .spin import spin_square
+from .stored_core import complete_stored_core
 from .stored_hamiltonian import StoredHamiltonian
 
 __all__ = [
+    "DEBYE_PER_ATOMIC_UNIT",
     "OTHER_ORDER",
     "Chunk",
     "ComputedHamiltonian",
+    "Energy",
+    "Expansion",
+    "Hamiltonian",
     "Orbital",
+    "PairIntegrals",
     "StoredHamiltonian",
+    "add_note",
     "atoms_with_hidden_ecp",
     "cholesky_vectors",
+    "complete_stored_core",
     "dense_integrals",
+    "dense_two_body",
     "determinant_fields",
+    "determinant_table",
+    "dipole_moment",
     "distinct_integrals",
     "energies",
+    "energy_of_densities",
+    "energy_of_expansion",
+    "energy_of_leading_determinant",
+    "estimated_seconds",
+    "expansion_densities",
+    "hamiltonian_of",
+    "has_expansion",
     "has_two_body",
+    "in_range",
     "integrals_of_vectors",
+    "natural_orbitals",
     "one_body_density",
     "one_electron_integrals",
     "opposite_spin_weight",
@@ -43,7 +88,12 @@ __all__ = [
     "recover_active_orbitals",
     "scalar_field",
     "single_determinant",
+    "spin_density",
+    "spin_square",
+    "stored_one_body",
     "to_mole",
+    "two_body_parts",
+    "two_body_terms",
     "two_body_trace",
     "unpack",
 ]

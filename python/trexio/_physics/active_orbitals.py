@@ -10,7 +10,11 @@ from .._model import Wavefunction
 from .._support import Array, NotApplicable, largest
 from ..basis import Basis, analytic_overlap
 from .computed_hamiltonian import ComputedHamiltonian
-from .expansion_energy import ActiveSpace
+from .density_matrices import dense_two_body
+from .determinant_tables import determinant_fields
+from .expansion_density import expansion_densities
+from .hamiltonian import Hamiltonian
+from .repulsion import OTHER_ORDER, transformed
 
 # Between two density matrices over the same orbitals, given the digits that are printed.
 AGREEMENT = 1e-4
@@ -60,9 +64,10 @@ def recover_active_orbitals(
         hamiltonian = ComputedHamiltonian(first_guess, table[0])
     except NotApplicable as reason:
         raise NotApplicable(f"{ROTATED}; as to finding them again, {reason}") from None
-    is_core = np.arange(table.shape[2]) < core
-    frozen = np.array([is_core, is_core])
-    signs = _lowest_signs(ActiveSpace(hamiltonian, table, frozen, active), vectors, weights)
+    up, down = np.count_nonzero(table[0], axis=1)
+    first_guess.fields |= {"electron.up_num": up, "electron.dn_num": down}
+    gamma, pairs = _summed_densities(first_guess, active, table, weights)
+    signs = _lowest_signs(hamiltonian, active, vectors, gamma, pairs)
 
     orbitals[active] = (vectors * signs) @ natural[active]
     wavefunction.fields["mo.coefficient"] = orbitals
@@ -79,15 +84,38 @@ def _fullest_first(density: Array) -> tuple[Array, Array]:
     return occupations[::-1], vectors[:, ::-1]
 
 
-def _lowest_signs(space: ActiveSpace, vectors: Array, weights: Array) -> Array:
-    """Flips one or two signs at a time for as long as the energy, summed over the states, falls.
+def _summed_densities(
+    wavefunction: Wavefunction, active: Array, table: Array, weights: Array
+) -> tuple[Array, Array]:
+    """gamma and Gamma among the active orbitals, summed over the spins and the states."""
+    size = wavefunction.orbital_count
+    gamma = np.zeros((len(active),) * 2)
+    pairs = np.zeros((len(active),) * 4)
+    for coefficients in weights:
+        state = wavefunction.changed(determinant_fields(table, coefficients, size))
+        state.fields |= expansion_densities(state, two_body=True)
+        gamma += state["rdm.1e"][np.ix_(active, active)]
+        for name, weight in (("rdm.2e_upup", 1), ("rdm.2e_dndn", 1), ("rdm.2e_updn", 2)):
+            pairs += weight * dense_two_body(state, name, active, size)
+    return gamma, pairs
 
-    The orbitals of the space have all signs +1. Other signs rotate them by V diag(signs) V^T.
+
+def _lowest_signs(
+    hamiltonian: Hamiltonian, active: Array, vectors: Array, gamma: Array, pairs: Array
+) -> Array:
+    """Flips one or two signs at a time for as long as the energy of the densities falls.
+
+    The orbitals of the Hamiltonian have all signs +1. Other signs rotate them by V diag(signs) V^T.
     """
+    is_core = np.arange(len(hamiltonian.core)) < active[0]
+    _, fock = hamiltonian.freeze(np.array([is_core, is_core]))
+    one_electron = fock[0][np.ix_(active, active)]
+    two_electron = hamiltonian.repulsion(active).transpose(OTHER_ORDER)
 
     def energy(signs: Array) -> float:
         rotation = (vectors * signs) @ vectors.T
-        return sum(space.energy(state, rotation) for state in weights)
+        of_one = np.vdot(gamma, rotation @ one_electron @ rotation.T)
+        return float(of_one + np.vdot(pairs, transformed(two_electron, rotation)) / 2)
 
     orbitals = range(len(vectors))
     single_flips = [[k] for k in orbitals]

@@ -18,7 +18,10 @@ def _has_vector_first(stream: Stream, name: str, size: int, count: int) -> bool:
     """Whether the tuples are (vector, i, j), as in some files, and not (i, j, vector)."""
     chunks = in_range(stream, name, max(size, count))
     # For each place in a tuple, the length of the axis that its indices need.
-    first, middle, last = np.max([indices.max(axis=0) + 1 for indices, _ in chunks], axis=0)
+    lengths = [indices.max(axis=0) + 1 for indices, values in chunks if len(values) > 0]
+    if not lengths:
+        return False
+    first, middle, last = np.max(lengths, axis=0)
     may_be_first = first <= count and max(middle, last) <= size
     may_be_last = last <= count and max(first, middle) <= size
     if may_be_first and may_be_last:

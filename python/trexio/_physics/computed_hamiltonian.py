@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from .._model import Wavefunction
@@ -10,51 +12,94 @@ from ..basis import orthonormality_errors
 from .hamiltonian import Hamiltonian
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals
+from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, MatrixOfPairs, PairIntegrals, pair_count
+from .stored_core import complete_stored_core
 
 LARGEST_MENDED_ERROR = 1e-2
+# In hartree: an integral is left out if its product with the density is bound to be smaller.
+SCREENING = 1e-12
 
 
 class ComputedHamiltonian(Hamiltonian):
-    """Its functions are PySCF's AOs."""
-
-    origin = "integrals computed by PySCF"
+    """Its functions are PySCF's AOs. A stored core Hamiltonian takes the place of PySCF's."""
 
     def __init__(self, wavefunction: Wavefunction, occupied: Array) -> None:
         """`occupied` is the leading determinant, with axes (spin, MO)."""
         coefficients = wavefunction["mo.coefficient"]
-        self._mole, ours_in_theirs = to_mole(wavefunction)
+        mole, ours_in_theirs = to_mole(wavefunction)
+        self._mole = _generally_contracted(mole)
         overlap = one_electron_integrals(wavefunction, self._mole, "overlap")
-        core = one_electron_integrals(wavefunction, self._mole, "core_hamiltonian")
-        occupations = np.count_nonzero(occupied, axis=0)
         orbitals = coefficients @ ours_in_theirs
-        orbitals = _orthonormalized(orbitals, overlap, wavefunction.spins, occupations)
-        super().__init__(wavefunction, orbitals, core)
+        occupations = np.count_nonzero(occupied, axis=0)
+        mending = _orthonormalizer(orbitals, overlap, wavefunction.spins, occupations)
+
+        core = complete_stored_core(wavefunction)
+        if core is None:
+            self.origin = "integrals computed by PySCF"
+            computed = one_electron_integrals(wavefunction, self._mole, "core_hamiltonian")
+            core = orbitals @ computed @ orbitals.T
+        else:
+            self.origin = "the stored core Hamiltonian and integrals computed by PySCF"
+        super().__init__(wavefunction, mending @ orbitals, mending @ core @ mending.T)
 
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
-        coulomb, exchange = extra("pyscf.scf.hf").get_jk(self._mole, densities)
+        method = extra("pyscf.scf.hf").SCF(self._mole)
+        method.direct_scf_tol = SCREENING
+        coulomb, exchange = method.get_jk(self._mole, densities)
         return coulomb, exchange
 
-    def repulsion(self, subset: Array) -> Array:
-        by_pairs = extra("pyscf.ao2mo").full(self._mole, self.orbitals[subset].T, compact=False)
-        return np.asarray(by_pairs).reshape((len(subset),) * 4)
+    def pair_integrals(self, subset: Array) -> PairIntegrals:
+        transform = extra("pyscf.ao2mo").full
+        columns = self.orbitals[subset].T
+        if pair_count(len(subset)) ** 2 <= MOST_ELEMENTS_IN_MEMORY:
+            return MatrixOfPairs(len(subset), transform(self._mole, columns))
+        file = extra("pyscf.lib").H5TmpFile()
+        transform(self._mole, columns, file, dataname="integrals")
+        return MatrixOfPairs(len(subset), file["integrals"], file)
 
 
-def _orthonormalized(orbitals: Array, overlap: Array, spins: Array, occupations: Array) -> Array:
-    """Gram-Schmidt within each spin, from the fullest orbital down.
+def _generally_contracted(mole: Any) -> Any:
+    """The same AOs, with neighbouring shells joined if they have the same exponents.
 
-    The orbitals C, with axes (MO, AO), become L^-1 C, where L is the triangle with L L^T = C S C^T.
+    TREXIO splits general contractions, and PySCF would compute their primitives once for each part.
+    A shell is [l, [exponent, coefficient, ...], ...], with a coefficient for each part.
+    """
+    basis: dict[str, list[Any]] = {}
+    for label, shells in mole.basis.items():
+        joined = basis[label] = []
+        for momentum, *primitives in shells:
+            if joined and _outline(joined[-1]) == _outline([momentum, *primitives]):
+                for earlier, (_, *coefficients) in zip(joined[-1][1:], primitives):
+                    earlier.extend(coefficients)
+            else:
+                joined.append([momentum, *map(list, primitives)])
+    if sum(map(len, basis.values())) == mole.nbas:
+        return mole
+    return mole.copy().build(dump_input=False, parse_arg=False, basis=basis)
+
+
+def _outline(shell: list[Any]) -> tuple[int, list[float]]:
+    momentum, *primitives = shell
+    return momentum, [primitive[0] for primitive in primitives]
+
+
+def _orthonormalizer(orbitals: Array, overlap: Array, spins: Array, occupations: Array) -> Array:
+    """The matrix, with the axes (new MO, MO), of Gram-Schmidt in each spin from the fullest down.
+
+    For orbitals C, with axes (MO, AO), it is L^-1, where L is the triangle with L L^T = C S C^T.
     Rounded coefficients would cost the energy of a core orbital times their error. This undoes
     that, and leaves a single determinant as it is.
     """
-    error = largest(orthonormality_errors(orbitals, overlap, spins))
+    errors = orthonormality_errors(orbitals, overlap, spins)
+    error = largest(errors)
     if error > LARGEST_MENDED_ERROR:
         raise DataError(
             f"the orbitals are {error:.1e} from orthonormal, so they have no energy; see trexio check"
         )
     fullest_first = np.argsort(-occupations, kind="stable")
-    result = orbitals.copy()
+    result = np.eye(len(orbitals))
     for spin in np.unique(spins):
         rows = fullest_first[spins[fullest_first] == spin]
-        triangle = np.linalg.cholesky(orbitals[rows] @ overlap @ orbitals[rows].T)
-        result[rows] = np.linalg.solve(triangle, orbitals[rows])
+        block = np.ix_(rows, rows)
+        result[block] = np.linalg.inv(np.linalg.cholesky(result[block] + errors[block]))
     return result

@@ -1,4 +1,4 @@
-"""The one-body density matrix gamma[i, j] and the two-body one Gamma[i, j, k, l], over the MOs.
+"""The two-body density matrix Gamma[i, j, k, l] that a file holds, over the MOs.
 
 Gamma has the physicists' order. It is stored as a sparse field, or as Cholesky vectors G with
 Gamma[i, j, k, l] = sum_a G[a, i, j] G[a, k, l].
@@ -6,32 +6,23 @@ Gamma[i, j, k, l] = sum_a G[a, i, j] G[a, k, l].
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._model import Wavefunction
 from .._support import Array
 from .cholesky_factors import cholesky_vectors
-from .determinant_tables import single_determinant
-from .repulsion import chunks_among, in_range
+from .repulsion import Chunk, chunks_among, in_range
 
 # Transpositions that leave a real Gamma as it is. The second needs electrons of like spin, or a
 # sum over spins.
 SWAP_BRA_AND_KET = (2, 3, 0, 1)
 SWAP_ELECTRONS = (1, 0, 3, 2)
+SWAP_BOTH = (3, 2, 1, 0)
 
-
-def one_body_density(wavefunction: Wavefunction) -> tuple[Array, str]:
-    """gamma, with axes (MO, MO) and summed over spin, and where it comes from."""
-    if "rdm.1e" in wavefunction:
-        return np.asarray(wavefunction["rdm.1e"]), "rdm.1e"
-    if "rdm.1e_up" in wavefunction and "rdm.1e_dn" in wavefunction:
-        both_spins = wavefunction["rdm.1e_up"] + wavefunction["rdm.1e_dn"]
-        return np.asarray(both_spins), "rdm.1e_up and rdm.1e_dn"
-    if "mo.occupation" in wavefunction:
-        return np.diag(wavefunction["mo.occupation"]), "mo.occupation"
-    determinant, origin = single_determinant(wavefunction)
-    occupations = np.count_nonzero(determinant, axis=0).astype(float)
-    return np.diag(occupations), f"the {origin}"
+# A longer stream is gone through several times, for a share of its symmetric sets each time.
+MOST_RECORDS_AT_ONCE = 2**23
 
 
 def has_two_body(wavefunction: Wavefunction, name: str) -> bool:
@@ -42,7 +33,7 @@ def _is_of_opposite_spins(name: str) -> bool:
     return name.endswith(("updn", "dnup"))
 
 
-def _vectors(wavefunction: Wavefunction, name: str, size: int) -> Array:
+def two_body_vectors(wavefunction: Wavefunction, name: str, size: int) -> Array:
     """G, with axes (vector, MO, MO)."""
     return cholesky_vectors(wavefunction, f"{name}_cholesky", size, is_symmetric=False)
 
@@ -56,7 +47,7 @@ def two_body_trace(wavefunction: Wavefunction, name: str) -> float:
     """sum_ij Gamma[i, j, i, j], which for the whole matrix of N electrons is N (N - 1)."""
     size = wavefunction.orbital_count
     if name not in wavefunction:
-        return float(np.sum(_vectors(wavefunction, name, size) ** 2))
+        return float(np.sum(two_body_vectors(wavefunction, name, size) ** 2))
     diagonal = np.full((size, size), np.nan)
     for indices, values in in_range(wavefunction[name], name, size):
         on_diagonal = np.all(indices[:, :2] == indices[:, 2:], axis=1)
@@ -69,7 +60,7 @@ def two_body_trace(wavefunction: Wavefunction, name: str) -> float:
 def dense_two_body(wavefunction: Wavefunction, name: str, active: Array, size: int) -> Array:
     """Gamma with four axes of the active orbitals, which are given by number among `size` MOs."""
     if name not in wavefunction:
-        vectors = _vectors(wavefunction, name, size)[:, active][:, :, active]
+        vectors = two_body_vectors(wavefunction, name, size)[:, active][:, :, active]
         return np.tensordot(vectors, vectors, axes=(0, 0))
     dense = np.full((len(active),) * 4, np.nan)
     chunks = in_range(wavefunction[name], name, size)
@@ -79,6 +70,42 @@ def dense_two_body(wavefunction: Wavefunction, name: str, active: Array, size: i
     if not _is_of_opposite_spins(name):
         dense = _completed(dense, SWAP_ELECTRONS)
     return np.asarray(np.nan_to_num(dense))
+
+
+def two_body_terms(wavefunction: Wavefunction, name: str) -> Iterator[Chunk]:
+    """One tuple of each symmetric set of a sparse Gamma, with the sum over the set.
+
+    A file may hold some elements of a set, all, or some twice. Those left out equal the others.
+    """
+    size = wavefunction.orbital_count
+    shape = (size,) * 4
+    symmetries = [(0, 1, 2, 3), SWAP_BRA_AND_KET]
+    if not _is_of_opposite_spins(name):
+        symmetries += [SWAP_ELECTRONS, SWAP_BOTH]
+
+    def keys_of_sets(indices: Array) -> Array:
+        """The axes are (symmetry, record)."""
+        orders = (tuple(indices.T[list(order)]) for order in symmetries)
+        return np.array([np.ravel_multi_index(columns, shape) for columns in orders])
+
+    records = sum(len(values) for _, values in wavefunction[name])
+    shares = 1 + records // MOST_RECORDS_AT_ONCE
+    for share in range(shares):
+        tuples, elements = [np.zeros((0, 4), np.int32)], [np.zeros(0)]
+        for indices, values in in_range(wavefunction[name], name, size):
+            is_kept = indices.sum(axis=1) % shares == share  # a set has one sum of indices
+            tuples.append(indices[is_kept])
+            elements.append(values[is_kept])
+        indices, values = np.concatenate(tuples), np.concatenate(elements)
+        keys = keys_of_sets(indices)
+        _, distinct = np.unique(keys[0], return_index=True)
+        _, first, sets, given = np.unique(
+            keys.min(axis=0)[distinct], return_index=True, return_inverse=True, return_counts=True
+        )
+        means = np.bincount(sets, values[distinct], len(given)) / given
+        chosen = distinct[first]
+        set_sizes = len(symmetries) / np.count_nonzero(keys[:, chosen] == keys[0, chosen], axis=0)
+        yield indices[chosen], means * set_sizes
 
 
 def opposite_spin_weight(wavefunction: Wavefunction) -> int:

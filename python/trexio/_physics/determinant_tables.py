@@ -14,6 +14,9 @@ import numpy as np
 from .._model import Stream, Wavefunction
 from .._support import Array, DataError, NotApplicable
 
+WRONG_ELECTRONS = "a determinant does not have the electrons that electron.up_num and dn_num state"
+OCCUPIED_ORBITALS = "occupied orbitals"
+
 
 def unpack(words: Array, orbitals: int) -> Array:
     """The table of bit fields, which have axes (determinant, word) with the up words first."""
@@ -37,38 +40,41 @@ def determinant_fields(table: Array, coefficients: Array, orbitals: int) -> dict
 
 def determinant_table(wavefunction: Wavefunction, words: Array) -> Array:
     """The table of some of a wave function's determinants, which must have its electrons."""
-    table = unpack(words, wavefunction.orbital_count)
-    if np.any(np.count_nonzero(table, axis=2) != wavefunction.electrons):
-        raise DataError(
-            "a determinant does not have the electrons that electron.up_num and dn_num state"
-        )
-    if wavefunction.is_unrestricted and _mixes_spins(table, wavefunction.spins):
-        return _renumbered(table, wavefunction.spins)
+    bits = unpack(words, 32 * words.shape[1])
+    if np.any(np.count_nonzero(bits, axis=2) != wavefunction.electrons):
+        raise DataError(WRONG_ELECTRONS)
+    orbital_of_bit = orbitals_of_bits(wavefunction, np.any(bits, axis=0))
+    table = np.zeros((len(words), 2, wavefunction.orbital_count), bool)
+    determinant, spin, bit = np.nonzero(bits)
+    table[determinant, spin, orbital_of_bit[spin, bit]] = True
     return table
 
 
-def _mixes_spins(table: Array, spins: Array) -> bool:
-    """Whether any electron is in an orbital of the other spin."""
-    return bool(np.any(table[:, 0, spins == 1]) or np.any(table[:, 1, spins == 0]))
+def orbitals_of_bits(wavefunction: Wavefunction, is_used: Array) -> Array:
+    """The MO that each bit stands for, given the bits in use. Both have the axes (spin, bit).
 
-
-def _renumbered(table: Array, spins: Array) -> Array:
-    """Among unrestricted orbitals, some programs number those of each spin from 0."""
-    renumbered = np.zeros_like(table)
+    Among unrestricted orbitals, some programs number those of each spin from 0.
+    """
+    spins = wavefunction.spins
+    if np.any(is_used[:, len(spins) :]):
+        raise DataError(f"a determinant has an electron beyond the {len(spins)} orbitals")
+    orbitals = np.tile(np.arange(is_used.shape[1]), (2, 1))
+    spin_of_electron, bit = np.nonzero(is_used)
+    if not wavefunction.is_unrestricted or np.array_equal(spins[bit], spin_of_electron):
+        return orbitals
     for spin in (0, 1):
-        own = np.flatnonzero(spins == spin)
-        renumbered[:, spin, own] = table[:, spin, : len(own)]
-    if np.count_nonzero(renumbered) != np.count_nonzero(table):
-        raise DataError("a determinant puts an electron in an orbital of the other spin")
-    return renumbered
+        own = np.flatnonzero(spins == spin)[: is_used.shape[1]]
+        if np.any(is_used[spin, len(own) :]):
+            raise DataError("a determinant puts an electron in an orbital of the other spin")
+        orbitals[spin, : len(own)] = own
+    return orbitals
 
 
 def single_determinant(wavefunction: Wavefunction) -> tuple[Array, str]:
     """The table of the determinant that best stands for a wave function, and where it comes from."""
-    if "determinant.list" in wavefunction:
-        first_chunk = next(iter(wavefunction["determinant.list"]))
-        table = determinant_table(wavefunction, first_chunk[:1])
-        return table[0], "first determinant"
+    for words in wavefunction.get("determinant.list", []):
+        if len(words) > 0:
+            return determinant_table(wavefunction, words[:1])[0], "first determinant"
 
     allowed = _allowed_orbitals(wavefunction)
     electrons = wavefunction.electrons
@@ -80,7 +86,7 @@ def single_determinant(wavefunction: Wavefunction) -> tuple[Array, str]:
     table = allowed & (occupations > _occupation_thresholds(wavefunction)[:, None])
     has_these_occupations = np.allclose(occupations, np.count_nonzero(table, axis=0), atol=1e-6)
     if has_these_occupations and _electrons_in(table) == electrons:
-        return table, "occupied orbitals"
+        return table, OCCUPIED_ORBITALS
     fullest_first = np.argsort(-occupations, kind="stable")
     return _filled(allowed, fullest_first, electrons), "determinant of the most occupied orbitals"
 

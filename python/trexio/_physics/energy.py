@@ -10,14 +10,18 @@ import numpy as np
 from .._model import Wavefunction
 from .._support import Array, NotApplicable
 from .computed_hamiltonian import ComputedHamiltonian
-from .density_energy import energy_of_densities
+from .density_energy import complete_one_body, contracted_densities
+from .density_matrices import two_body_parts
 from .determinant_tables import single_determinant
-from .expansion_energy import energy_of_expansion
+from .expansion import Expansion, determinant_count, has_expansion
+from .expansion_energy import expectation_of
 from .hamiltonian import Hamiltonian
+from .notes import add_note
+from .one_body import require_own_determinant
 from .stored_hamiltonian import StoredHamiltonian
 
-# Gives None if the wave function has no data of its kind.
-Method = Callable[[Wavefunction, Hamiltonian], float | None]
+DENSITY_MATRICES = "density matrices"
+EXPANSION = "determinant expansion"
 
 
 class Energy(NamedTuple):
@@ -33,40 +37,84 @@ def energies(wavefunction: Wavefunction) -> list[Energy]:
     Stored integrals are used if there are any. Otherwise PySCF computes them from the basis and ECP.
     """
     determinant, origin = single_determinant(wavefunction)
-    hamiltonian = _hamiltonian_of(wavefunction, determinant)
+    hamiltonian = hamiltonian_of(wavefunction, determinant)
+    results = []
+
+    def attempt(title: str, method: Callable[[Wavefunction, Hamiltonian], Energy]) -> None:
+        try:
+            results.append(method(wavefunction, hamiltonian))
+        except NotApplicable as reason:
+            add_note(wavefunction, f"no energy of the {title}: {reason}")
+
+    if two_body_parts(wavefunction):
+        attempt(DENSITY_MATRICES, energy_of_densities)
     hartree, _ = hamiltonian.freeze(determinant)
-    of_determinant = Energy(origin, hartree, hamiltonian.origin)
-    of_densities = _attempt("density matrices", energy_of_densities, wavefunction, hamiltonian)
-    of_expansion = _attempt("determinant expansion", energy_of_expansion, wavefunction, hamiltonian)
-    return [energy for energy in (of_densities, of_determinant, of_expansion) if energy is not None]
-
-
-def _attempt(
-    title: str, method: Method, wavefunction: Wavefunction, hamiltonian: Hamiltonian
-) -> Energy | None:
-    """If there are data but they do not suffice, a note says why."""
+    results.append(Energy(origin, hartree, hamiltonian.origin))
     try:
-        hartree = method(wavefunction, hamiltonian)
-    except NotApplicable as reason:
-        wavefunction.notes.append(f"no energy of the {title}: {reason}")
-        return None
-    if hartree is None:
-        return None
-    return Energy(title, hartree, hamiltonian.origin)
+        require_own_determinant(wavefunction)
+    except NotApplicable:
+        add_note(wavefunction, f"the energy of the {origin} is not that of this excited state")
+    if has_expansion(wavefunction) and determinant_count(wavefunction, 2) > 1:
+        attempt(EXPANSION, energy_of_expansion)
+    return results
 
 
-def _hamiltonian_of(wavefunction: Wavefunction, determinant: Array) -> Hamiltonian:
-    """From the first source that covers the orbitals of a determinant, which has axes (spin, MO)."""
+def energy_of_densities(
+    wavefunction: Wavefunction, hamiltonian: Hamiltonian | None = None
+) -> Energy:
+    """That of the stored one- and two-body density matrices, which must be complete."""
+    if hamiltonian is None:
+        used = np.any(complete_one_body(wavefunction), axis=0)
+        hamiltonian = hamiltonian_of(wavefunction, single_determinant(wavefunction)[0], used)
+    hartree = contracted_densities(wavefunction, hamiltonian)
+    return Energy(DENSITY_MATRICES, hartree, hamiltonian.origin)
+
+
+def energy_of_expansion(
+    wavefunction: Wavefunction, hamiltonian: Hamiltonian | None = None
+) -> Energy:
+    """<Psi|H|Psi> / <Psi|Psi>, for one determinant or more."""
+    expansion = Expansion.of(wavefunction)
+    if hamiltonian is None:
+        hamiltonian = hamiltonian_of(wavefunction, expansion.leading, expansion.used)
+    return Energy(EXPANSION, expectation_of(hamiltonian, expansion), hamiltonian.origin)
+
+
+def energy_of_leading_determinant(
+    wavefunction: Wavefunction, hamiltonian: Hamiltonian | None = None
+) -> Energy:
+    """That of the determinant with the largest weight in the expansion."""
+    expansion = Expansion.of(wavefunction)
+    if hamiltonian is None:
+        hamiltonian = hamiltonian_of(wavefunction, expansion.leading, expansion.used)
+    hamiltonian.require_orbitals(np.any(expansion.leading, axis=0))
+    hartree, _ = hamiltonian.freeze(expansion.leading)
+    return Energy("leading determinant", hartree, hamiltonian.origin)
+
+
+def hamiltonian_of(
+    wavefunction: Wavefunction, determinant: Array, needed: Array | None = None
+) -> Hamiltonian:
+    """From the first source that covers the `needed` MOs, or else those of the determinant.
+
+    The determinant has booleans with the axes (spin, MO), and `needed` has one for each MO.
+    """
     wavefunction.require_real_molecule()
+    if needed is None:
+        needed = np.any(determinant, axis=0)
     reasons = []
     for level in ("mo", "ao"):
+        name = f"{level}_2e_int.eri"
+        if name not in wavefunction and f"{name}_cholesky" not in wavefunction:
+            continue
         try:
             stored = StoredHamiltonian(wavefunction, level)
-            stored.require_orbitals(np.any(determinant, axis=0))
+            stored.require_orbitals(needed)
             return stored
         except NotApplicable as reason:
-            reasons.append(reason)
+            reasons.append(f"as to the {level.upper()} integrals, {reason}")
     try:
         return ComputedHamiltonian(wavefunction, determinant)
     except NotApplicable as reason:
-        raise NotApplicable(f"no integrals: {reasons[0]}; as to computing them, {reason}") from None
+        of_stored = "; ".join(reasons) or "no two-electron integrals are stored"
+        raise NotApplicable(f"no integrals: {of_stored}; as to computing them, {reason}") from None

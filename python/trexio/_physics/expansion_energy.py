@@ -2,172 +2,61 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from .._model import Wavefunction
-from .._support import Array, NotApplicable
-from .determinant_tables import determinant_table
+from .._support import Array
+from .expansion import DOWN_DOWN, UP_DOWN, UP_UP, Expansion
 from .hamiltonian import Hamiltonian
-from .repulsion import transformed
+from .pair_integrals import PairIntegrals, pair_count
+from .repulsion import Chunk
 
-# These keep the table of electron pairs within about two gigabytes.
-MOST_ELECTRON_PAIRS = 2 * 10**7
-MOST_DETERMINANTS = MOST_ELECTRON_PAIRS // 10
-
-
-def energy_of_expansion(wavefunction: Wavefunction, hamiltonian: Hamiltonian) -> float | None:
-    """None unless there are coefficients, and more determinants than one."""
-    if "determinant.list" not in wavefunction or "determinant.coefficient" not in wavefunction:
-        return None
-    if wavefunction.get("determinant.num", 0) > MOST_DETERMINANTS:
-        raise NotApplicable("it has too many determinants")
-    weights = wavefunction["determinant.coefficient"].whole()
-    table = determinant_table(wavefunction, wavefunction["determinant.list"].whole())
-    if len(table) == 1:
-        return None
-    if len(weights) != len(table) or not np.any(weights):
-        raise NotApplicable("its coefficients are zero, or not one for each determinant")
-    frozen = np.all(table, axis=0)
-    active = np.flatnonzero(np.any(table & ~frozen, axis=(0, 1)))
-    return ActiveSpace(hamiltonian, table, frozen, active).energy(weights)
+# The integrals of this many active orbitals take 0.8 gigabytes as a dense matrix.
+MOST_DENSE_ORBITALS = 140
 
 
-class ActiveSpace:
-    """Determinants and the Hamiltonian, both without the orbitals that are always full or empty."""
-
-    def __init__(
-        self, hamiltonian: Hamiltonian, table: Array, frozen: Array, active: Array
-    ) -> None:
-        """`table` has booleans with axes (determinant, spin, MO), and `frozen` with (spin, MO).
-
-        `active` has the numbers of the MOs that are kept.
-        """
-        active_table = (table & ~frozen)[:, :, active]
-        self._signs = _signs_of_freezing(active_table, frozen, active)
-        self._electrons = _spin_orbitals(active_table)
-        determinants, electrons = self._electrons.shape
-        if determinants * electrons**2 // 2 > MOST_ELECTRON_PAIRS:
-            raise NotApplicable("it has too many determinants")
-        self._marks = _random_marks(2 * len(active))[self._electrons]
-        self._repulsion = hamiltonian.active_repulsion(active)
-        self._constant, fock = hamiltonian.freeze(frozen)
-        self._fock = fock[:, active][:, :, active]
-
-    def energy(self, weights: Array, rotation: Array | None = None) -> float:
-        """E for these coefficients of the determinants, which need not be normalized.
-
-        The rows of `rotation` give other active orbitals in terms of the present ones.
-        """
-        fock = self._fock
-        repulsion = self._repulsion
-        if rotation is not None:
-            fock = rotation @ fock @ rotation.T
-            repulsion = transformed(repulsion, rotation)
-        weights = self._signs * weights
-        norm = self._expectation(0, weights, fock, repulsion)
-        one_electron = self._expectation(1, weights, fock, repulsion)
-        two_electron = self._expectation(2, weights, fock, repulsion)
-        return self._constant + float((one_electron + two_electron) / norm)
-
-    def _expectation(self, rank: int, weights: Array, fock: Array, repulsion: Array) -> float:
-        """sum_IJ c_I c_J <I|O|J>, for the part O of H that acts on `rank` electrons; O = 1 for 0.
-
-        Two determinants meet in a term if taking that many electrons from each leaves the same
-        rest. The term is their two signed coefficients times the element between what was taken.
-        """
-        if rank > self._electrons.shape[1]:
-            return 0.0
-        rests, taken, amplitudes = _removals(rank, self._electrons, self._marks, weights)
-        total = 0.0
-        for left, right, multiplicity in _equal_pairs(rests):
-            elements = _elements(taken[left], taken[right], fock, repulsion)
-            total += multiplicity * np.sum(amplitudes[left] * amplitudes[right] * elements)
-        return total
+def expectation_of(hamiltonian: Hamiltonian, expansion: Expansion) -> float:
+    hamiltonian.require_orbitals(expansion.used)
+    constant, fock = hamiltonian.freeze(expansion.frozen)
+    active = expansion.active
+    if len(active) == 0:
+        return constant
+    integrals = hamiltonian.pair_integrals(active)
+    return constant + active_energy(expansion, fock[:, active][:, :, active], integrals)
 
 
-def _signs_of_freezing(active_table: Array, frozen: Array, active: Array) -> Array:
-    """The sign that each determinant takes when its frozen electrons are moved out of the way.
+def active_energy(expansion: Expansion, fock: Array, integrals: PairIntegrals) -> float:
+    """sum gamma[s, p, q] F[s, p, q] + 1/2 sum Gamma[p, q, r, s] <pq|rs>, among active orbitals.
 
-    A frozen orbital may lie between active ones, and passing it changes the sign.
+    Where the integrals fit in memory, the kernels look each one up. Otherwise they give the
+    elements of Gamma that are not zero, and only the integrals for those are fetched.
     """
-    frozen_below = np.cumsum(frozen, axis=1)[:, active]
-    changes_sign = frozen_below % 2 == 1
-    sign_changes = np.count_nonzero(active_table & changes_sign, axis=(1, 2))
-    return np.where(sign_changes % 2 == 1, -1, 1)
+    kernels = expansion.kernels
+    one_electron = float(np.sum(expansion.active_one_body() * fock))
+    size = len(expansion.active)
+    if size > MOST_DENSE_ORBITALS:
+        return one_electron + integrals.contract(_all_terms(expansion))
+    dense = integrals.rows(0, pair_count(size))
+    within_determinants = integrals.contract_with(dense, _diagonal_terms(expansion))
+    between = sum(kernels.repulsion(taken, dense) for taken in (UP_UP, DOWN_DOWN, UP_DOWN))
+    return one_electron + within_determinants + 2 * between
 
 
-def _spin_orbitals(table: Array) -> Array:
-    """The occupied spin orbitals in rising order, with axes (determinant, electron).
-
-    Among n orbitals, the up ones have the numbers 0 to n - 1, and the down ones n to 2n - 1.
-    """
-    _, occupied = np.nonzero(table.reshape(len(table), -1))
-    return occupied.reshape(len(table), -1)
-
-
-def _random_marks(spin_orbitals: int) -> Array:
-    """63 bits for each spin orbital. The XOR of the marks of some electrons is their hash."""
-    return np.random.default_rng(0).integers(2**63, size=spin_orbitals)
+def _diagonal_terms(expansion: Expansion) -> Iterator[Chunk]:
+    """Indices and weights of <pq|rs>: <n_p n_q> for <pq|pq>, and for like spins less <pq|qp>."""
+    up_up, down_down, up_down = expansion.kernels.pair_occupations()
+    like = up_up + down_down
+    p, q = np.indices(like.shape).reshape(2, -1)
+    yield np.column_stack([p, q, p, q]), (like + up_down).ravel()
+    yield np.column_stack([p, q, q, p]), -like.ravel()
 
 
-def _removals(
-    rank: int, electrons: Array, marks: Array, weights: Array
-) -> tuple[Array, Array, Array]:
-    """Every way to take `rank` electrons from a determinant, sorted by the rest that it leaves.
-
-    Each way has the hash of that rest, a row of the spin orbitals that were taken, and the
-    coefficient of the determinant with the sign from their places in it. `electrons` and their
-    `marks` have axes (determinant, electron). A second XOR with a mark takes it out of a hash.
-    """
-    hashes = np.bitwise_xor.reduce(marks, axis=1)
-    choices = itertools.combinations(range(electrons.shape[1]), rank)
-    places = np.array(list(choices), int)  # axes (choice, electron taken)
-    signs = (-1) ** places.sum(axis=1)
-
-    # These three have axes (determinant, choice) before they are made flat and sorted.
-    rests = (hashes[:, None] ^ np.bitwise_xor.reduce(marks[:, places], axis=2)).ravel()
-    order = np.argsort(rests)
-    rests = rests[order]
-    taken = electrons[:, places].reshape(len(order), rank)[order]
-    amplitudes = np.outer(weights, signs).ravel()[order]
-    return rests, taken, amplitudes
-
-
-def _equal_pairs(rests: Array) -> Iterator[tuple[Array, Array, int]]:
-    """The places left <= right of all equal entries in a sorted array, one distance at a time.
-
-    With them comes how often each pair counts: twice if it also stands for (right, left).
-    """
-    left = np.arange(len(rests))
-    for gap in itertools.count():
-        left = left[left + gap < len(rests)]
-        left = left[rests[left] == rests[left + gap]]
-        if len(left) == 0:
-            return
-        multiplicity = 1 if gap == 0 else 2
-        yield left, left + gap, multiplicity
-
-
-def _elements(left: Array, right: Array, fock: Array, repulsion: Array) -> Array:
-    """The matrix element for each pair of rows of spin orbitals, by the number of columns:
-
-        none: 1        one: F[spin, p, r]        two: <pq||rs> = (pr|qs) - (ps|qr)
-
-    with p, q on the left and r, s on the right. The exchange integral (ps|qr) counts only if p and
-    q have one spin. Both sides have the same spins, since they leave the same rest.
-    """
-    rank = left.shape[1]
-    if rank == 0:
-        return np.ones(len(left))
-    size = len(repulsion)
-    spins, left_orbitals = np.divmod(left.T, size)
-    right_orbitals = right.T % size
-    if rank == 1:
-        return np.asarray(fock[spins[0], left_orbitals[0], right_orbitals[0]])
-    p, q = left_orbitals
-    r, s = right_orbitals
-    exchange = np.where(spins[0] == spins[1], repulsion[p, s, q, r], 0)
-    return np.asarray(repulsion[p, r, q, s] - exchange)
+def _all_terms(expansion: Expansion) -> Iterator[Chunk]:
+    """As _diagonal_terms, and those between determinants, where a pair counts for both orders."""
+    yield from _diagonal_terms(expansion)
+    for taken in (UP_UP, DOWN_DOWN, UP_DOWN):
+        for indices, values in expansion.kernels.density(taken):
+            yield indices, 2 * values
+            if taken != UP_DOWN:
+                yield indices[:, [0, 1, 3, 2]], -2 * values

@@ -7,10 +7,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from .._model import Wavefunction, nuclear_repulsion
-from .._support import Array, NotApplicable
-
-# This keeps the dense integrals within about two gigabytes.
-MOST_ACTIVE_ORBITALS = 100
+from .._support import Array
+from .pair_integrals import PairIntegrals
 
 
 class Hamiltonian(ABC):
@@ -22,9 +20,8 @@ class Hamiltonian(ABC):
     origin: str
 
     def __init__(self, wavefunction: Wavefunction, orbitals: Array, core: Array) -> None:
-        """Here `core` is over the functions of the basis."""
         self.orbitals = orbitals
-        self.core = orbitals @ core @ orbitals.T
+        self.core = core
         self.constant = wavefunction.get("nucleus.repulsion")
         if self.constant is None:
             charges = wavefunction["nucleus.charge"]
@@ -35,20 +32,15 @@ class Hamiltonian(ABC):
         """J and K of each density. All three have axes (density, function, function)."""
 
     @abstractmethod
+    def pair_integrals(self, subset: Array) -> PairIntegrals:
+        """(pq|rs) among the MOs with these numbers, in a form that need not fit in memory."""
+
     def repulsion(self, subset: Array) -> Array:
-        """(pq|rs) among some MOs, with axes (p, q, r, s)."""
+        """(pq|rs) among the MOs with these numbers, with axes (p, q, r, s)."""
+        return self.pair_integrals(subset).dense()
 
     def require_orbitals(self, needed: Array) -> None:  # noqa: B027
         """Raises unless there are integrals for these orbitals."""
-
-    def active_repulsion(self, active: Array) -> Array:
-        """As repulsion, but refuses orbitals that are too many or that have no integrals."""
-        if len(active) > MOST_ACTIVE_ORBITALS:
-            raise NotApplicable(
-                f"it takes {len(active)} orbitals, and the limit is {MOST_ACTIVE_ORBITALS}"
-            )
-        self.require_orbitals(active)
-        return self.repulsion(active)
 
     def freeze(self, occupied: Array) -> tuple[float, Array]:
         """The energy E of a determinant, and the operator F that other electrons then see.
@@ -61,10 +53,12 @@ class Hamiltonian(ABC):
         """
         if not np.any(occupied):
             return float(self.constant), np.array([self.core, self.core])
-        densities = np.array([self.orbitals[row].T @ self.orbitals[row] for row in occupied])
+        is_closed_shell = np.array_equal(*occupied)
+        distinct = occupied[:1] if is_closed_shell else occupied
+        densities = np.array([self.orbitals[row].T @ self.orbitals[row] for row in distinct])
         coulomb, exchange = self._coulomb_and_exchange(densities)
-        mean_field = coulomb.sum(axis=0) - exchange
-        fock = self.core + self.orbitals @ mean_field @ self.orbitals.T
+        mean_field = coulomb[0] + coulomb[-1] - exchange
+        fock = (self.core + self.orbitals @ mean_field @ self.orbitals.T)[[0, -1]]
         occupations = occupied.astype(float)
         diagonals = np.diagonal(self.core + fock, axis1=1, axis2=2)
         energy = self.constant + np.sum(occupations * diagonals) / 2

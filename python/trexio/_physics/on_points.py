@@ -9,8 +9,8 @@ import numpy as np
 from .._model import Wavefunction
 from .._support import Array, DataError
 from ..basis import PointFunction, density_function, orbital_function
-from .density_matrices import one_body_density
 from .determinant_tables import single_determinant
+from .one_body import one_body_density
 
 Orbital = int | str | None
 

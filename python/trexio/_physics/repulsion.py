@@ -126,9 +126,11 @@ def coulomb_and_exchange(chunks: Iterator[Chunk], densities: Array) -> tuple[Arr
     # Each matrix is flat while it is summed, as bincount needs.
     coulomb = np.zeros((len(densities), size * size))
     exchange = np.zeros((len(densities), size * size))
+    has_density = np.any(densities, axis=(0, 1))
     for indices, values in chunks:
-        columns = indices.T.astype(np.int64)
-        shares = values / _repeats_among_permutations(*columns)
+        counts = np.count_nonzero(has_density[indices], axis=1) >= 2
+        columns = indices[counts].T.astype(np.int64)
+        shares = values[counts] / _repeats_among_permutations(*columns)
         for order in PERMUTATIONS:
             p, q, r, s = columns[list(order)]
             for n, density in enumerate(densities):

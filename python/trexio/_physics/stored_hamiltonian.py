@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,16 +11,31 @@ from .._model import Wavefunction
 from .._support import Array, NotApplicable
 from .cholesky_factors import cholesky_vectors, integrals_of_vectors
 from .hamiltonian import Hamiltonian
-from .repulsion import Chunk, coulomb_and_exchange, dense_integrals, distinct_integrals, in_range
+from .pair_integrals import CholeskyPairs, PairIntegrals, SparsePairs, row_blocks
+from .repulsion import (
+    OTHER_ORDER,
+    Chunk,
+    chunks_among,
+    coulomb_and_exchange,
+    distinct_integrals,
+    in_range,
+)
+from .stored_core import complete_stored_core, stored_core
 
 
 class StoredHamiltonian(Hamiltonian):
     def __init__(self, wavefunction: Wavefunction, level: str) -> None:
         """The level is "mo" or "ao": the functions that the integrals are over."""
-        core = _stored_core(wavefunction, level)
+        core = stored_core(wavefunction, level)
+        if core is None:
+            core = complete_stored_core(wavefunction)
+        if core is None:
+            raise NotApplicable(f"there is no {level}_1e_int.core_hamiltonian")
+        orbitals = np.eye(len(core)) if level == "mo" else wavefunction["mo.coefficient"]
+        self._is_over_mos = level == "mo"
         self._source = wavefunction
         self._name = f"{level}_2e_int.eri"
-        self._size = len(core)
+        self._size = orbitals.shape[1]
         self._vectors: Array | None = None
         if self._name in wavefunction:
             self.origin = f"stored {level.upper()} integrals"
@@ -28,7 +44,6 @@ class StoredHamiltonian(Hamiltonian):
             self._vectors = cholesky_vectors(wavefunction, f"{self._name}_cholesky", self._size)
         else:
             raise NotApplicable(f"there is no {self._name}, nor its Cholesky vectors")
-        orbitals = np.eye(self._size) if level == "mo" else wavefunction["mo.coefficient"]
         super().__init__(wavefunction, orbitals, core)
 
     def distinct(self) -> Iterator[Chunk]:
@@ -37,6 +52,7 @@ class StoredHamiltonian(Hamiltonian):
             return integrals_of_vectors(self._vectors)
         return distinct_integrals(self._source, self._name, self._size)
 
+    @cached_property
     def _covered(self) -> Array:
         """For each function, whether it is in any two-electron integral that is not zero."""
         if self._vectors is not None:
@@ -48,9 +64,8 @@ class StoredHamiltonian(Hamiltonian):
 
     def require_orbitals(self, needed: Array) -> None:
         """Some programs store the integrals of an active space alone."""
-        covered = self._covered()
         used = np.any(self.orbitals[needed], axis=0)
-        lacking = np.flatnonzero(used & ~covered)
+        lacking = np.flatnonzero(used & ~self._covered)
         if len(lacking) > 0:
             raise NotApplicable(f"the {self.origin} leave out orbital {lacking[0]}")
 
@@ -61,31 +76,37 @@ class StoredHamiltonian(Hamiltonian):
             return coulomb_and_exchange(self.distinct(), densities)
         traces = np.tensordot(densities, vectors, axes=((1, 2), (1, 2)))  # axes (density, vector)
         coulomb = np.tensordot(traces, vectors, axes=1)
-        exchange = []
-        for density in densities:
-            exchange.append(np.tensordot(vectors @ density, vectors, axes=((0, 2), (0, 2))))
-        return coulomb, np.array(exchange)
+        exchange = np.zeros_like(densities)
+        for block in row_blocks(len(vectors), self._size**2, "Cholesky vectors"):
+            some = vectors[block]
+            for total, density in zip(exchange, densities):
+                total += np.tensordot(density @ some, some, axes=((0, 1), (0, 1)))
+        return coulomb, exchange
 
-    def repulsion(self, subset: Array) -> Array:
+    def pair_integrals(self, subset: Array) -> PairIntegrals:
+        if self._vectors is not None:
+            return CholeskyPairs(len(subset), self._vectors_by_pair(self._vectors, subset))
+        if self._is_over_mos:
+            return SparsePairs(len(subset), partial(self._records_among, subset))
         orbitals = self.orbitals[subset]
-        if self._vectors is None:
-            return dense_integrals(self.distinct(), self._size, orbitals)
-        vectors = orbitals @ self._vectors @ orbitals.T
-        return np.tensordot(vectors, vectors, axes=(0, 0))
+        used = np.flatnonzero(np.any(orbitals, axis=0))
+        over_aos = SparsePairs(len(used), partial(self._records_among, used))
+        return over_aos.transformed(orbitals[:, used])
 
+    def _records_among(self, functions: Array) -> Iterator[Chunk]:
+        """All stored (pq|rs) among some functions, with indices that count among those."""
+        chunks = in_range(self._source[self._name], self._name, self._size)
+        for indices, values in chunks_among(chunks, functions, self._size):
+            yield indices[:, OTHER_ORDER], values
 
-def _has_ecp(wavefunction: Wavefunction) -> bool:
-    if "ecp.exponent" in wavefunction:
-        return True
-    return "nucleus.charge" in wavefunction and bool(np.any(wavefunction.core_electrons))
-
-
-def _stored_core(wavefunction: Wavefunction, level: str) -> Array:
-    """h as it is stored, or else the sum of its stored parts: kinetic + potential_n_e + ecp."""
-    group = f"{level}_1e_int"
-    if f"{group}.core_hamiltonian" in wavefunction or f"{group}.kinetic" not in wavefunction:
-        return np.asarray(wavefunction[f"{group}.core_hamiltonian"])
-    parts = ["kinetic", "potential_n_e"]
-    if _has_ecp(wavefunction):
-        parts.append("ecp")
-    return np.asarray(sum(wavefunction[f"{group}.{part}"] for part in parts))
+    def _vectors_by_pair(self, vectors: Array, subset: Array) -> Array:
+        """L over some MOs, with the axes (pair, vector)."""
+        orbitals = self.orbitals[subset]
+        high, low = np.tril_indices(len(subset))
+        by_pair = np.empty((len(high), len(vectors)))
+        for block in row_blocks(len(vectors), self._size**2, "Cholesky vectors"):
+            if self._is_over_mos:
+                by_pair[:, block] = vectors[block, subset[high], subset[low]].T
+            else:
+                by_pair[:, block] = (orbitals @ vectors[block] @ orbitals.T)[:, high, low].T
+        return by_pair

@@ -3,7 +3,14 @@
 import sys
 
 from .._model import Stream, Wavefunction, load, load_state, save
-from .._physics import energies
+from .._physics import (
+    energies,
+    expansion_densities,
+    natural_orbitals,
+    one_body_density,
+    spin_density,
+    spin_square,
+)
 from .._support import DataError
 from ._transform import to_cartesian, to_spherical
 
@@ -12,9 +19,14 @@ __all__ = [
     "Stream",
     "Wavefunction",
     "energies",
+    "expansion_densities",
     "load",
     "load_state",
+    "natural_orbitals",
+    "one_body_density",
     "save",
+    "spin_density",
+    "spin_square",
     "to_cartesian",
     "to_spherical",
 ]
