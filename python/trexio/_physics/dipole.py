@@ -6,9 +6,8 @@ import numpy as np
 
 from .._model import Wavefunction
 from .._support import Array, NotApplicable
+from ..basis import dipoles
 from .missing_ecp import atoms_with_hidden_ecp
-from .mole import to_mole
-from .mole_integrals import one_electron_integrals
 
 DEBYE_PER_ATOMIC_UNIT = 2.541746473  # CODATA 2018
 
@@ -20,12 +19,9 @@ def dipole_moment(wavefunction: Wavefunction, gamma: Array) -> Array:
     """
     wavefunction.require_real_molecule()
     coefficients = wavefunction["mo.coefficient"]
+    operators = dipoles(wavefunction)  # of -r
     if atoms_with_hidden_ecp(wavefunction):
         raise NotApplicable("an atom has an ECP, but its full nuclear charge")
-    mole, matrix = to_mole(wavefunction)
-    operators = [
-        matrix @ one_electron_integrals(wavefunction, mole, f"dipole_{x}") @ matrix.T for x in "xyz"
-    ]
     over_aos = coefficients.T @ gamma @ coefficients
     electronic = np.tensordot(operators, over_aos, axes=2)
     nuclear = np.asarray(wavefunction["nucleus.charge"]) @ wavefunction["nucleus.coord"]

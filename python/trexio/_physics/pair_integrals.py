@@ -10,6 +10,7 @@ import os
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ class PairIntegrals(ABC):
     def _by_blocks(self, keys: Array, rows: int) -> Iterator[tuple[slice, Array, Array]]:
         """For each block of that many rows that has keys: their places, rows and columns."""
         bounds = np.searchsorted(keys, np.arange(0, self.pairs + rows, rows) * self.pairs)
-        places = [slice(start, stop) for start, stop in zip(bounds, bounds[1:]) if stop > start]
+        places = [slice(start, stop) for start, stop in pairwise(bounds) if stop > start]
         for place in track(places, "integrals", len(places)):
             block_rows, columns = np.divmod(keys[place], self.pairs)
             yield place, block_rows, columns

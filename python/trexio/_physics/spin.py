@@ -6,7 +6,7 @@ import numpy as np
 
 from .._model import Wavefunction
 from .._support import Array, NotApplicable
-from ..basis import Basis, analytic_overlap
+from ..basis import overlap as computed_overlap
 from .determinant_tables import determinant_fields
 from .expansion import Expansion, has_expansion
 from .one_body import determinant_with_density, one_body_density
@@ -44,7 +44,7 @@ def _overlap(wavefunction: Wavefunction) -> Array:
     coefficients = wavefunction["mo.coefficient"]
     of_aos = wavefunction.get("ao_1e_int.overlap")
     if of_aos is None:
-        of_aos = analytic_overlap(Basis(wavefunction))
+        of_aos = computed_overlap(wavefunction)
     return np.asarray(coefficients @ of_aos @ coefficients.T)
 
 
