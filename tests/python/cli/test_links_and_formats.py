@@ -72,8 +72,14 @@ def test_foreign_files(command, tmp_path):
     assert command("diff", "a.molden", "a.text") == ""
     command("convert", "a.molden", "a.xyz")
     assert "mo.coefficient: only in a.molden" in command("diff", "a.xyz", "a.molden", status=1)
-    command("plot", "a.molden", "--orbital", "homo", "--plane", "yz")
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_plots_of_a_foreign_file_and_of_a_state(command, states, tmp_path):
+    molden.from_scf(water(), str(tmp_path / "a.molden"))
+    for name, *choice in (["a.molden", "--orbital", "homo-1"], [STATE]):
+        picture = command("plot", name, "--plane", "yz", *choice).strip()
+        assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_size_that_rounds_up_to_the_next_unit(command, stored):

@@ -46,8 +46,8 @@ def test_computed_integrals_keep_the_stored_core_hamiltonian(tmp_path):
     [
         (WATER, "sto-3g", True, "C2v"),
         (WATER, "sto-3g", "Cs", "Cs"),
-        ("N 0 0 0; N 0 0 1.1", "6-31g*", "D2h", "D2h"),
-        ("N 0 0 0; N 0 0 1.1", "6-31g*", "D2", "D2"),
+        pytest.param("N 0 0 0; N 0 0 1.1", "6-31g*", "D2h", "D2h", marks=pytest.mark.slow),
+        pytest.param("N 0 0 0; N 0 0 1.1", "6-31g*", "D2", "D2", marks=pytest.mark.slow),
         ("N 0 0 0; N 0 0 1.1", "6-31g*", True, "D2h"),
         ("Li 0 0 0; H 0 0 1.6", "6-31g*", True, "C2v"),
         ("Ne 0 0 0", "cc-pvdz", True, "D2h"),

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ..._model import Stream, Wavefunction
 from ..._physics import (
     OTHER_ORDER,
     ComputedHamiltonian,
+    Hamiltonian,
     StoredHamiltonian,
     packed_stream,
     single_determinant,
@@ -39,7 +38,7 @@ def _stored(wavefunction: Wavefunction, level: str, is_needed: Array) -> StoredH
     return hamiltonian
 
 
-def _computed(wavefunction: Wavefunction, written: Array) -> tuple[Any, Stream]:
+def _computed(wavefunction: Wavefunction, written: Array) -> tuple[Hamiltonian, Stream]:
     occupied, _ = single_determinant(wavefunction)
     hamiltonian = ComputedHamiltonian(wavefunction, occupied)
     mole, _ = to_mole(wavefunction)
@@ -51,7 +50,7 @@ def _computed(wavefunction: Wavefunction, written: Array) -> tuple[Any, Stream]:
 
 def integrals_for(
     wavefunction: Wavefunction, is_needed: Array, written: Array
-) -> tuple[Any, Stream]:
+) -> tuple[Hamiltonian, Stream]:
     """A Hamiltonian that covers the needed MOs, and one (pq|rs) of each symmetric set among at
     least the written ones."""
     try:
