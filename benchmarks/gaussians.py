@@ -16,7 +16,7 @@ from trexio.formats import from_pyscf, plot, write
 from .checking import WATER
 from .harness import print_heading, print_row, ratio, summary
 
-SPACING = 0.27  # bohr; it gives about as many points as cubegen has by default
+SPACING = 0.6  # bohr; coarse, since PySCF takes minutes for the density on its default grid
 
 
 def _waters(count: int, lattice: tuple[int, int, int]) -> Any:

@@ -3,10 +3,11 @@ writes = ['fsync', 'ftruncate64', 'pwrite64', 'renameat', 'unlinkat']
 wrapped = {
   'test_cuts': writes + ['mkdirat', 'openat64', 'renameat2'],
   'test_faults': writes + ['calloc', 'malloc', 'realloc'],
+  'test_gaussians': ['calloc', 'malloc'],
 }
 more_sources = {'test_cuts': ['disk.c', 'model.c']}
 
-c_tests = ['test_decimal', 'test_exits', 'test_fields', 'test_gaussians', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
+c_tests = ['test_decimal', 'test_exits', 'test_fields', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
 if cc.has_function('pwrite64') and cc.has_link_argument('-Wl,--wrap=calloc')
   c_tests += wrapped.keys()
 endif

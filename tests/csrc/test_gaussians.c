@@ -13,6 +13,19 @@
 #define NEAR(a, b) CHECK(fabs((a) - (b)) < 1e-13)
 #define AOS 5
 
+/* The linker's --wrap sends allocations here. One fails when the countdown reaches 0. */
+static long countdown;
+void* __real_malloc(size_t size);
+void* __real_calloc(size_t count, size_t size);
+
+static bool fails(void) { return countdown > 0 && --countdown == 0; }
+
+void* __wrap_malloc(size_t size) { return fails() ? NULL : __real_malloc(size); }
+
+void* __wrap_calloc(size_t count, size_t size) {
+  return fails() ? NULL : __real_calloc(count, size);
+}
+
 /* A normalized s function and a p shell on one atom, and an s function 1 bohr along z. */
 static trexio_t* two_atoms(void) {
   const double s = pow(2 / TRX_PI, 0.75);
@@ -95,6 +108,24 @@ static void orthonormality(void) {
   OK(trexio_close(file));
 }
 
+static void each_allocation_fails_in_turn(void) {
+  trexio_t* file = two_atoms();
+  OK(trexio_write_mo_coefficient(file, (double[]){1, 0, 0, 0, 0, 0, 0, 0, 0, 1}));
+  int failures = 0;
+  for (long turn = 1; countdown == 0; turn++) {
+    double deviation;
+    countdown = turn;
+    if (trexio_check_mo_orthonormality(file, &deviation) == TREXIO_SUCCESS) {
+      NEAR(deviation, exp(-0.5));
+    } else {
+      failures++;
+    }
+  }
+  countdown = 0;
+  CHECK(failures > 15);
+  OK(trexio_close(file));
+}
+
 static void trace(void) {
   double electrons;
   trexio_t* file = two_atoms();
@@ -157,6 +188,7 @@ int main(void) {
   enter_scratch();
   overlap_and_map();
   orthonormality();
+  each_allocation_fails_in_turn();
   trace();
   refusals();
   cube_text();

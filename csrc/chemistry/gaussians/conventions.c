@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
@@ -62,19 +63,10 @@ double trx_cartesian_norm(int norm, int l, double share) {
   return 1;
 }
 
-static int lower_case(char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
-
-static bool is_same_name(const char* a, const char* b) {
-  for (; lower_case(*a) == lower_case(*b); a++, b++) {
-    if (*a == '\0') return true;
-  }
-  return false;
-}
-
 static trx_rc find_program(const char* name, const known_program** program) {
   for (int i = 0; i < COUNT(programs); i++) {
     *program = &programs[i];
-    if (is_same_name(name, programs[i].name)) return TREXIO_SUCCESS;
+    if (strcasecmp(name, programs[i].name) == 0) return TREXIO_SUCCESS;
   }
   return trx_fail(TREXIO_INVALID_ARG_2,
                   "the program must be GAMESS, Gaussian, Molden, ORCA or PySCF, not '%s'", name);
@@ -89,10 +81,11 @@ trx_rc trx_program_traits(const char* program, int32_t* traits) {
 
 /* The place of their k-th monomial in our order, or -1. */
 static int cartesian_place(int order, int l, int k) {
+  const char* words = spelled[order][l];
   if (order == ALPHABETICAL || l <= 1) return k;
-  if (!spelled[order][l]) return order == GAUSSIAN_ORDER ? trx_monomial_count(l) - 1 - k : -1;
+  if (!words) return order == GAUSSIAN_ORDER ? trx_monomial_count(l) - 1 - k : -1;
   int b = 0, c = 0;
-  const char* word = spelled[order][l] + k * (l + 1);
+  const char* word = words + k * (l + 1);
   for (int i = 0; i < l; i++) {
     if (word[i] == 'y') b++;
     if (word[i] == 'z') c++;
