@@ -10,7 +10,7 @@ from .._model import Wavefunction
 from .._support import Array, DataError
 from ..basis import PointFunction, density_function, orbital_function
 from .determinant_tables import single_determinant
-from .one_body import one_body_density
+from .one_body import one_body_density, spin_density
 
 Orbital = int | str | None
 
@@ -83,4 +83,7 @@ def scalar_field(wavefunction: Wavefunction, orbital: Orbital) -> tuple[PointFun
         gamma, origin = one_body_density(wavefunction)
         return density_function(wavefunction, gamma), f"Electron density from {origin}"
     name = str(orbital).lower()
+    if name == "spin":
+        gamma, origin = spin_density(wavefunction)
+        return density_function(wavefunction, gamma), f"Spin density from {origin}"
     return _orbital_field(wavefunction, name)

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+import trexio
 from iodata.formats import fchk, molden
 from pyscf import gto, scf
 from support.molecules import POINTS, WATER, exported, water
 from trexio import basis
-from trexio.formats import from_pyscf
+from trexio._core import ffi, lib
+from trexio.formats import from_pyscf, write
 from trexio.wavefunction import DataError, Wavefunction
 
 
@@ -152,3 +154,21 @@ def test_bad_input(fault, arguments, message):
     data = one_shell(0, True).changed({"mo.coefficient": np.eye(1)} | fault)
     with pytest.raises(DataError, match=message):
         basis.mo_values(data, *arguments)
+
+
+@pytest.mark.parametrize("cart", [False, True])
+def test_the_c_functions_on_a_file_from_pyscf(cart, tmp_path):
+    """Unrestricted, with more orbitals than go through the overlap at once."""
+    calculation = water(3, cart, spin=1)
+    data = exported(calculation)
+    spoiled = data["mo.coefficient"].copy()
+    spoiled[-1] += 0.25 * spoiled[-11]
+    write(data.changed({"mo.coefficient": spoiled}), tmp_path / "file", "text")
+    inverse = np.linalg.inv(data["mo.coefficient"][data.spins == 0])  # C S C^T = 1 gives S
+    overlap, deviation = np.empty(inverse.shape), ffi.new("double*")
+    file = lib.trexio_open(bytes(tmp_path / "file"), b"r", trexio.TREXIO_TEXT, ffi.NULL)
+    assert lib.trexio_compute_ao_overlap(file, ffi.from_buffer("double[]", overlap)) == 0
+    assert lib.trexio_check_mo_orthonormality(file, deviation) == 0
+    assert lib.trexio_close(file) == 0
+    assert overlap == pytest.approx(inverse @ inverse.T, abs=1e-12)
+    assert deviation[0] == pytest.approx(0.25, abs=1e-10)

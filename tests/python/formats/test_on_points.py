@@ -1,11 +1,17 @@
 """What cubes, plots and Molden files show of a state, against PySCF."""
 
+from functools import cache
+
+import iodata
 import numpy as np
 import pytest
+from pyscf import dft, gto, mcscf, scf
+from pyscf.tools import molden
 from support.molecules import POINTS, exported, water
+from trexio import basis
 from trexio._physics import scalar_field
-from trexio.formats import write
-from trexio.wavefunction import DataError
+from trexio.formats import from_pyscf, plot, write
+from trexio.wavefunction import DataError, load_state, one_body_density
 
 
 def title_of(data, orbital):
@@ -40,3 +46,89 @@ def test_an_orbital_that_is_not_there(orbital, tmp_path):
     with pytest.raises(DataError, match=r"there is no|must be homo"):
         write(exported(water()), tmp_path / "a.cube", orbital=orbital)
     assert not list(tmp_path.iterdir())
+
+
+@cache
+def lithium_hydride(spin, root):
+    """Stretched, so that the density is far from that of one determinant."""
+    mole = gto.M(atom="Li 0 0 0; H 0.3 0.2 3.2", basis="6-31g", spin=spin, charge=spin, verbose=0)
+    start = scf.RHF(mole).run(chkfile=None)
+    if root == 0 and spin == 0:
+        return mcscf.CASSCF(start, 2, 2).run(chkfile=None)
+    result = mcscf.CASCI(start, 4, mole.nelec)
+    return result.state_specific_(root).run() if root else result.run()
+
+
+STATES = {
+    "RHF": lambda: water(2),
+    "UHF": lambda: water(2, spin=1),
+    "ROHF": lambda: water(spin=1, method="ROHF"),
+    "CASSCF": lambda: lithium_hydride(0, 0),
+    "excited": lambda: lithium_hydride(0, 2),
+    "doublet CI": lambda: lithium_hydride(1, 0),
+}
+ONE_BODY = {"rdm.1e": None, "rdm.1e_up": None, "rdm.1e_dn": None}
+
+
+def pyscfs_density(mole, matrix, points=POINTS):
+    return dft.numint.eval_rho(mole, mole.eval_gto("GTOval", points), matrix)
+
+
+def matrices_by_spin(calculation):
+    if hasattr(calculation, "make_rdm1s"):
+        return calculation.make_rdm1s()
+    matrix = np.asarray(calculation.make_rdm1())
+    return matrix if matrix.ndim == 3 else (matrix / 2, matrix / 2)
+
+
+@pytest.mark.parametrize("left_out", [{}, ONE_BODY], ids=["as imported", "without RDMs"])
+@pytest.mark.parametrize("state", STATES)
+def test_densities_are_pyscfs(state, left_out, tmp_path):
+    calculation = STATES[state]()
+    data = from_pyscf(calculation, determinants=True).changed(left_out)
+    up, down = (pyscfs_density(calculation.mol, part) for part in matrices_by_spin(calculation))
+    assert np.abs(scalar_field(data, None)[0](POINTS) - up - down).max() < 1e-8
+    assert np.abs(scalar_field(data, "spin")[0](POINTS) - up + down).max() < 1e-8
+    matrix, _ = one_body_density(data)
+    assert np.abs(basis.density_values(data, POINTS, matrix) - up - down).max() < 1e-8
+
+    write(data, tmp_path / "a.molden")
+    mole, _, coefficients, occupations, _, _ = molden.load(str(tmp_path / "a.molden"))
+    columns = np.hstack(coefficients) if isinstance(coefficients, tuple) else coefficients
+    in_file = (columns * np.ravel(occupations)) @ columns.T
+    assert np.abs(pyscfs_density(mole, in_file) - up - down).max() < 1e-8
+
+
+def test_the_user_is_told_what_an_export_holds(tmp_path):
+    data = from_pyscf(STATES["excited"](), determinants=True).changed(ONE_BODY)
+    write(data, tmp_path / "a.molden")
+    write(data, tmp_path / "a.cube", spacing=2)
+    assert (tmp_path / "a.cube").read_text().startswith("Electron density from the determinants\n")
+    assert "the cube holds: Electron density from the determinants" in data.notes
+    assert len([note for note in data.notes if "natural" in note]) == 1
+
+
+def test_occupations_that_miss_electrons_are_exported_with_a_note_and_never_drawn(tmp_path):
+    data = exported(water()).changed({"mo.occupation": water().mo_occ / 2})
+    write(data, tmp_path / "a.molden")
+    assert "5 for 10 electrons" in data.notes[-1]
+    with pytest.raises(DataError, match="5 for 10 electrons"):
+        write(data, tmp_path / "a.cube")
+
+
+def test_the_cube_of_a_linked_state(tmp_path):
+    calculation = mcscf.CASCI(water(), 4, 4)
+    calculation.fcisolver.nroots = 2
+    calculation.run()
+    write(from_pyscf(calculation), tmp_path / "water", "text")
+    (linked,) = set(tmp_path.iterdir()) - {tmp_path / "water"}
+    write(load_state(linked), tmp_path / "a.cube", spacing=0.9)
+    cube = iodata.load_one(str(tmp_path / "a.cube")).cube
+    points = cube.origin + np.indices(cube.data.shape).reshape(3, -1).T @ cube.axes
+    expected = pyscfs_density(water().mol, calculation.make_rdm1(ci=calculation.ci[1]), points)
+    assert cube.data.ravel() == pytest.approx(expected, rel=1e-5, abs=1e-12)
+
+
+def test_a_plot_of_the_spin_density(tmp_path):
+    plot(exported(water(spin=1)), tmp_path / "a.png", orbital="spin")
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..._model import Wavefunction
-from ..._physics import one_body_density
-from ..._support import Array, printable
+from ..._physics import natural_orbitals, one_body_density
+from ..._support import Array, DataError, printable
 from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
 
@@ -50,15 +50,25 @@ def _core_lines(wavefunction: Wavefunction) -> Iterator[str]:
             yield f"{number} : {core}"
 
 
+def _occupations(wavefunction: Wavefunction) -> Array:
+    """Of orbitals in which the density is diagonal. Orbitals are worth having even without one."""
+    try:
+        density, origin = one_body_density(wavefunction)
+    except DataError as error:
+        if "mo.occupation" not in wavefunction:
+            raise
+        wavefunction.notes.append(f"Occup is mo.occupation as it is stored, but {error}")
+        return np.asarray(wavefunction["mo.occupation"])
+    if "mo.occupation" not in wavefunction:
+        wavefunction.notes.append(f"there is no mo.occupation, so Occup comes from {origin}")
+    return density.diagonal()
+
+
 def _orbital_lines(wavefunction: Wavefunction, coefficients: Array) -> Iterator[str]:
     """`coefficients` has the axes (orbital, function of the file). Alpha orbitals come first."""
     count = len(coefficients)
     spins = wavefunction.spins
-    occupations = wavefunction.get("mo.occupation")
-    if occupations is None:
-        density, origin = one_body_density(wavefunction)
-        occupations = density.diagonal()
-        wavefunction.notes.append(f"there is no mo.occupation, so Occup comes from {origin}")
+    occupations = _occupations(wavefunction)
     if "mo.energy" not in wavefunction:
         wavefunction.notes.append("there is no mo.energy, so Ene is 0")
     energies = wavefunction.get("mo.energy", np.zeros(count))
@@ -78,7 +88,6 @@ def _orbital_lines(wavefunction: Wavefunction, coefficients: Array) -> Iterator[
 
 def _lines(wavefunction: Wavefunction) -> Iterator[str]:
     """With our AOs = T @ Molden's functions, the file's coefficients are mo.coefficient @ T."""
-    wavefunction.require_real_molecule()
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, MOLDEN)
     coefficients = wavefunction["mo.coefficient"] @ matrix
@@ -94,5 +103,9 @@ def _lines(wavefunction: Wavefunction) -> Iterator[str]:
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
+    """The file has no place for a density matrix, so a correlated state gives natural orbitals."""
+    wavefunction.require_real_molecule()
+    natural = natural_orbitals(wavefunction)
     with open(path, "w", encoding="ascii", errors="backslashreplace") as file:
-        file.writelines(f"{line}\n" for line in _lines(wavefunction))
+        file.writelines(f"{line}\n" for line in _lines(natural))
+    wavefunction.notes.extend([note for note in natural.notes if note not in wavefunction.notes])
