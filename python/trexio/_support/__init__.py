@@ -2,20 +2,23 @@
 
 from .arrays import Array, largest
 from .errors import DataError, NotApplicable
-from .extras import extra
+from .extras import MissingExtra, extra
 from .output import PathLike, require_free, staged
 from .progress import display, track
+from .status_line import progress_on_terminal
 from .terminal import printable
 
 __all__ = [
     "Array",
     "DataError",
+    "MissingExtra",
     "NotApplicable",
     "PathLike",
     "display",
     "extra",
     "largest",
     "printable",
+    "progress_on_terminal",
     "require_free",
     "staged",
     "track",

@@ -9,12 +9,11 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, NoReturn
 
 from .._binding import Error, hdf5_version
 from .._constants import TREXIO_PACKAGE_VERSION
-from .._support import display
+from .._support import progress_on_terminal
 from ._printing import complain
 
 # In the order of the help. Each of these modules has a function add_commands(commands).
@@ -69,13 +68,9 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 
 
 def _prepare_terminal() -> None:
-    """Escapes the characters that the output cannot encode, and shows progress on a terminal."""
+    """Escapes the characters that the output cannot encode."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if sys.stderr.isatty():
-        from tqdm import tqdm
-
-        display.set(partial(tqdm, delay=0.5, leave=False))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -84,7 +79,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_terminal()
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
-        status: int = options.run(options) or 0
+        with progress_on_terminal():
+            status: int = options.run(options) or 0
         sys.stdout.flush()
         return status
     except KeyboardInterrupt as interruption:
