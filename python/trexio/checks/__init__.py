@@ -2,6 +2,11 @@
 
 from .._reports import diff, field_value, summary
 from ._result import Result
+from ._run import CHEAP as CHEAP
+from ._run import CHECKS as CHECKS
+from ._run import Outcome as Outcome
 from ._run import check, overlap_error_norm
+from ._run import examine as examine
 
+# The other names above serve the other rooms. Only the names in this list are promised.
 __all__ = ["Result", "check", "diff", "field_value", "overlap_error_norm", "summary"]

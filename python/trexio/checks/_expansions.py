@@ -8,17 +8,36 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._model import Stream
 from .._physics import unpack
-from .._support import Array, DataError, largest
-from ._result import Finding, Subject
+from .._support import Array, DataError
+from ._result import PASSED, WARNING, Explanation, Finding, compared, measured
+from ._subject import Subject
 
 # Cross terms cancel if their sum is below this share of the sum of their sizes.
 CANCELLATION = 1e-2
+# An expansion that has lost more than half of its weight is not just truncated.
+LEAST_TRUNCATED_NORM = 0.5**0.5
+
+
+def _count_hint(subject: Subject, occupied: Array) -> str:
+    """`occupied` has the axes (determinant, spin, orbital)."""
+    counts = occupied.sum(axis=2)
+    electrons = subject.data.electrons
+    if np.all(counts == electrons):
+        return "" if np.any(occupied[:, :, 0]) else "; it counts from 1"
+    if np.all(counts == electrons[::-1]):
+        return "; up and down are swapped"
+    lacking = np.unique(electrons - counts)
+    if len(lacking) == 1 and lacking[0] > 0:
+        return f"; it leaves out {lacking[0]} closed orbitals"
+    return ""
 
 
 def determinant_counts(subject: Subject) -> Finding:
     """Each determinant has N↑ and N↓ electrons within mo.num orbitals, and one coefficient."""
     data = subject.data
+    subject.afford_reading(["determinant.list"], passes=2)
     seen = 0
     for words in data["determinant.list"]:
         bits_per_spin = 64 * words.shape[1] // 2
@@ -29,14 +48,16 @@ def determinant_counts(subject: Subject) -> Finding:
         is_bad = has_wrong_count | has_stray_electron
         if np.any(is_bad):
             raise DataError(
-                f"determinant {seen + np.argmax(is_bad)} does not have {up} up and {down} down "
-                "electrons within mo.num orbitals"
+                f"determinant.list[{seen + np.argmax(is_bad)}] does not have {up} up and {down} "
+                f"down electrons within mo.num orbitals{_count_hint(subject, occupied)}"
             )
         seen += len(words)
     if "determinant.coefficient" in data:
         coefficient_count = sum(map(len, data["determinant.coefficient"]))
         if coefficient_count != seen:
-            raise DataError(f"there are {seen} determinants, but {coefficient_count} coefficients")
+            raise DataError(
+                f"there are {seen} determinants, but determinant.coefficient has {coefficient_count}"
+            )
     return Finding(detail=f"{seen} determinants")
 
 
@@ -62,6 +83,7 @@ def determinant_repeats(subject: Subject) -> Finding:
     """
     data = subject.data
     stream = data["determinant.list"]
+    subject.afford_reading(["determinant.list"])
     hashes = np.concatenate([_hashes(words) for words in stream])
     hashes.sort()
     shared_hashes = hashes[1:][hashes[1:] == hashes[:-1]]
@@ -75,7 +97,7 @@ def determinant_repeats(subject: Subject) -> Finding:
     if repeats == 0:
         return Finding()
 
-    detail = f"{repeats} of the determinants repeat an earlier one"
+    detail = f"{repeats} of the determinants in determinant.list repeat an earlier one"
     if "determinant.coefficient" not in data:
         raise DataError(detail)
     coefficients = data["determinant.coefficient"].whole()
@@ -85,15 +107,34 @@ def determinant_repeats(subject: Subject) -> Finding:
     change_of_norm = abs(float(cross_terms.sum()))
     if change_of_norm < CANCELLATION * np.abs(cross_terms).sum():
         detail += ", as parts of different CSFs; adding them up keeps the norm"
-        return Finding(change_of_norm, detail)
+        return Finding(PASSED, change_of_norm, detail)
     raise DataError(detail)
+
+
+def norm_of(coefficients: Stream) -> float:
+    return float(np.sqrt(sum(chunk @ chunk for chunk in coefficients)))
 
 
 def determinant_norm(subject: Subject) -> Finding:
     """√(Σᵢ cᵢ²) = 1, over the coefficients of the determinants."""
-    squared_norm = sum(chunk @ chunk for chunk in subject.data["determinant.coefficient"])
-    norm = float(np.sqrt(squared_norm))
-    return Finding(abs(norm - 1), f"the norm is {norm:.8f}")
+    name = "determinant.coefficient"
+    stream = subject.data[name]
+    subject.afford_reading([name], passes=0.2)
+    norm = norm_of(stream)
+    finding = measured(abs(norm - 1), subject.tolerance, f"the norm of {name} is {norm:.8f}")
+    if finding.has_passed:
+        return finding
+    coefficients = stream.whole()
+    if coefficients.min() >= 0 and abs(coefficients.sum() - 1) <= subject.tolerance:
+        # The signs are lost, so nothing undoes this.
+        return finding.explained_by(Explanation("it holds the squares of the coefficients", {}))
+    if LEAST_TRUNCATED_NORM < norm < 1:
+        return finding.read_as(WARNING, "the expansion may be truncated")
+    if norm > 1 and np.any(np.abs(coefficients) == 1):
+        return finding.read_as(WARNING, "it may have intermediate normalization")
+    if norm > 0 and "jastrow.type" in subject.data:
+        return finding.read_as(WARNING, "beside a Jastrow factor, the norm has no meaning")
+    return finding
 
 
 def csf_projection(subject: Subject) -> Finding:
@@ -112,4 +153,5 @@ def csf_projection(subject: Subject) -> Finding:
             raise DataError("the tuples of csf.det_coefficient are not (CSF, determinant)")
         csf, determinant = indices.T
         projected += np.bincount(determinant, values * csfs[csf], len(stored))
-    return Finding(largest(projected - stored), f"{len(csfs)} CSFs")
+    source = "csf.coefficient and csf.det_coefficient give"
+    return compared("determinant.coefficient", stored, projected, source, subject.tolerance)

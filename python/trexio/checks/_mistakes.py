@@ -11,8 +11,9 @@ import numpy as np
 from .._support import Array, largest
 from ..basis import orthonormality_errors
 from ._order_mistakes import other_coefficients
-from ._result import Subject
+from ._result import Explanation
 from ._scale_mistakes import other_overlaps, other_scales
+from ._subject import Subject
 
 SAMPLE = 40  # orbitals, which are enough to tell the candidates apart
 
@@ -20,7 +21,7 @@ SAMPLE = 40  # orbitals, which are enough to tell the candidates apart
 class _Candidate(NamedTuple):
     """A mistake, with the C and S that undo it. If it is the right one, C* S Cᵀ = 1."""
 
-    mistake: str
+    explanation: Explanation
     coefficients: Array  # (MO, AO)
     overlap: Array  # (AO, AO)
 
@@ -33,15 +34,19 @@ def _candidates(subject: Subject, coefficients: Array, rows: Array) -> Iterator[
     basis = subject.basis
     overlap = subject.overlap
     for mistake, repaired in other_coefficients(basis, coefficients, rows):
-        yield _Candidate(mistake, repaired, overlap)
+        fields = {"mo.coefficient": repaired.real}
+        if np.iscomplexobj(repaired):
+            fields["mo.coefficient_im"] = repaired.imag
+        yield _Candidate(Explanation(mistake, fields), repaired, overlap)
     for mistake, scales in other_scales(basis, overlap):
-        yield _Candidate(mistake, coefficients[rows] * scales, overlap)
+        explanation = Explanation(mistake, {"ao.normalization": basis.normalization * scales})
+        yield _Candidate(explanation, coefficients[rows] * scales, overlap)
     if basis.is_plain_gaussian:
-        for mistake, other_overlap in other_overlaps(basis):
-            yield _Candidate(mistake, coefficients[rows], other_overlap)
+        for explanation, other_overlap in other_overlaps(basis):
+            yield _Candidate(explanation, coefficients[rows], other_overlap)
 
 
-def explain(subject: Subject, error: float) -> str:
+def explain(subject: Subject, error: float) -> Explanation | None:
     """Each candidate is tried on a sample of the orbitals, and one that passes then on all."""
     coefficients = subject.data.complex_array("mo.coefficient")
     spins = subject.data.spins
@@ -57,5 +62,7 @@ def explain(subject: Subject, error: float) -> str:
             on_all = next(itertools.islice(whole_candidates, position, None))
             remaining_error = on_all.error(spins)
             if remaining_error <= limit:
-                return f"{on_all.mistake} (without that, the error is {remaining_error:.0e})"
-    return "none of the usual mistakes explains it"
+                mistake, fields = on_all.explanation
+                rest = f"without that, the error is {remaining_error:.0e}"
+                return Explanation(f"{mistake} ({rest})", fields)
+    return None

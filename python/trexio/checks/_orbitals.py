@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from .._physics import periodic_overlap
 from .._support import Array, NotApplicable, largest
 from ..basis import orthonormality_errors
+from ._crystal_checks import crystal_mistakes
+from ._matrix_mistakes import matrix_mistake
 from ._mistakes import explain
-from ._result import Finding, Subject
+from ._nuclear_checks import unit_mistakes
+from ._result import FAILED, PASSED, Finding, compared, fault, measured, place_of_largest
+from ._subject import Subject
+
+# For the lattice sum of the overlap of two AOs.
+SECONDS_PER_PERIODIC_PAIR = 5e-6
 
 
 def _k_points(subject: Subject) -> Array:
@@ -19,6 +30,7 @@ def _k_points(subject: Subject) -> Array:
 def _overlap_at(subject: Subject, k_point: Array) -> Array:
     """S(k) of a periodic system, with the axes (AO, AO)."""
     cell, to_our_aos = subject.pyscf
+    subject.afford(SECONDS_PER_PERIODIC_PAIR * len(_k_points(subject)) * subject.basis.size**2)
     return periodic_overlap(cell, to_our_aos, k_point)
 
 
@@ -36,8 +48,24 @@ def overlap_errors(subject: Subject) -> Array:
     return np.asarray(min(errors, key=largest))
 
 
+def _overlap_finding(subject: Subject) -> Finding:
+    stored = subject.data.complex_array("ao_1e_int.overlap")
+    computed = stored - overlap_errors(subject)
+    return compared("ao_1e_int.overlap", stored, computed, "the basis gives", subject.tolerance)
+
+
 def stored_overlap(subject: Subject) -> Finding:
-    return Finding(largest(overlap_errors(subject)))
+    data = subject.data
+    if data.is_periodic:
+        finding = subject.judged(_overlap_finding, crystal_mistakes(data))
+    else:
+        finding = subject.judged(_overlap_finding, unit_mistakes(data))
+    if finding.has_passed or finding.explanation:
+        return finding
+    name = "ao_1e_int.overlap"
+    computed = data[name] - overlap_errors(subject).real
+    explanation = matrix_mistake(subject, name, computed, subject.tolerance)
+    return finding.explained_by(explanation) if explanation else finding
 
 
 def quadrature(subject: Subject) -> Finding:
@@ -46,40 +74,63 @@ def quadrature(subject: Subject) -> Finding:
         raise NotApplicable("the system is periodic")
     if not subject.basis.is_plain_gaussian:
         errors = subject.data["ao_1e_int.overlap"] - subject.quadrature_overlap
-        return Finding(largest(errors), "against the stored one")
+        return measured(largest(errors), subject.tolerance, "against the stored one")
     if not subject.wants_quadrature:
         raise NotApplicable("the analytic overlap serves Gaussians; --quadrature runs this too")
+    subject = replace(subject, longest_seconds=math.inf)  # it was asked for
     errors = subject.analytic_overlap - subject.quadrature_overlap
-    return Finding(largest(errors), "against the analytic one")
+    return measured(largest(errors), subject.tolerance, "against the analytic one")
 
 
 def mo_errors(subject: Subject) -> Array:
     """C* S Cᵀ − 1 between orbitals of one spin, and 0 between others. C has the axes (MO, AO).
 
-    For a molecule the axes are (MO, MO). A periodic system has such a block for each k-point, with
-    S(k), and the result is their elements end to end.
+    A periodic system has such a block for each k-point, with S(k). The result is their elements end
+    to end.
     """
+    return np.concatenate([errors.ravel() for _, errors in _blocks(subject)])
+
+
+def _blocks(subject: Subject) -> Iterator[tuple[Array, Array]]:
+    """For each k-point, the numbers of its orbitals and C* S Cᵀ − 1 among them."""
     data = subject.data
     coefficients = data.complex_array("mo.coefficient")
     if not data.is_periodic:
-        return orthonormality_errors(coefficients, subject.overlap, data.spins)
+        errors = orthonormality_errors(coefficients, subject.overlap, data.spins)
+        yield np.arange(len(errors)), errors
+        return
     k_of_orbital = np.asarray(data.get("mo.k_point", np.zeros(len(coefficients))))
     k_count = data.get("pbc.k_point_num", 1)
     if not np.all(np.isin(k_of_orbital, range(k_count))):
         raise NotApplicable("mo.k_point is faulty")
-    blocks = []
     for k, k_point in enumerate(_k_points(subject)):
-        is_at_k = k_of_orbital == k
+        at_k = np.flatnonzero(k_of_orbital == k)
         overlap = _overlap_at(subject, k_point)
-        errors = orthonormality_errors(coefficients[is_at_k], overlap, data.spins[is_at_k])
-        blocks.append(errors.ravel())
-    return np.concatenate(blocks)
+        yield at_k, orthonormality_errors(coefficients[at_k], overlap, data.spins[at_k])
+
+
+def _orthonormality_finding(subject: Subject) -> Finding:
+    orbitals, errors = max(_blocks(subject), key=lambda block: largest(block[1]))
+    error = largest(errors)
+    if error <= subject.tolerance:
+        return Finding(PASSED, error, "" if subject.basis.is_plain_gaussian else "by quadrature")
+    i, j = place_of_largest(errors)
+    if i == j:
+        detail = (
+            f"row {orbitals[i]} of mo.coefficient has the squared norm {1 + errors[i, i].real:.8g}"
+        )
+    else:
+        detail = f"rows {orbitals[i]} and {orbitals[j]} of mo.coefficient overlap by {error:.8g}"
+    return fault(detail, error)
 
 
 def orthonormality(subject: Subject) -> Finding:
-    error = largest(mo_errors(subject))
-    if subject.data.is_periodic:
-        return Finding(error)
-    if error <= subject.tolerance:
-        return Finding(error, "" if subject.basis.is_plain_gaussian else "by quadrature")
-    return Finding(error, explain(subject, error))
+    data = subject.data
+    mistakes = crystal_mistakes(data) if data.is_periodic else []
+    finding = subject.judged(_orthonormality_finding, mistakes)
+    if finding.has_passed or finding.explanation:
+        return finding
+    explanation = None if data.is_periodic else explain(subject, finding.error or 0)
+    if explanation is None:
+        return finding.read_as(FAILED, "none of the usual mistakes explains it")
+    return finding.explained_by(explanation)

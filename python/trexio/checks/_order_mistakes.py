@@ -1,10 +1,11 @@
-"""The usual mistakes in the order and the signs of MO coefficients, each with its repair."""
+"""The usual mistakes in the order and the signs of the AOs, each with its repair."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -78,11 +79,11 @@ def _repair_of(convention: Convention, momenta: list[int], is_pure: bool) -> Rep
     return repair
 
 
-def _foreign_conventions(basis: Basis, momenta: list[int]) -> Iterator[tuple[str, Repair]]:
+def _foreign_conventions(is_cartesian: bool, momenta: list[int]) -> Iterator[tuple[str, Repair]]:
     """The whole of a known convention, or just its part for one angular momentum."""
-    known = CARTESIAN_MISTAKES if basis.is_cartesian else SPHERICAL_MISTAKES
+    known = CARTESIAN_MISTAKES if is_cartesian else SPHERICAL_MISTAKES
     for wording, convention in known.items():
-        whole = _repair_of(convention, momenta, is_pure=not basis.is_cartesian)
+        whole = _repair_of(convention, momenta, is_pure=not is_cartesian)
         if not whole:
             continue
         parts = [{momentum: block} for momentum, block in whole.items()]
@@ -96,9 +97,9 @@ def _foreign_conventions(basis: Basis, momenta: list[int]) -> Iterator[tuple[str
             )
 
 
-def _small_slips(basis: Basis, momentum: int) -> Iterator[tuple[str, Array]]:
+def _small_slips(is_cartesian: bool, momentum: int) -> Iterator[tuple[str, Array]]:
     """Signs, swaps, a reversal and shifts by one place, each with its matrix of a Repair."""
-    names = _component_names(momentum, basis.is_cartesian)
+    names = _component_names(momentum, is_cartesian)
     letter = LETTERS[momentum]
     identity = np.eye(len(names))
     yield f"wrong signs: all {letter} functions are negated", -identity
@@ -117,17 +118,37 @@ def _small_slips(basis: Basis, momentum: int) -> Iterator[tuple[str, Array]]:
         yield f"wrong order: the {letter} functions come as {stored_order}", permutation
 
 
-def _repairs(basis: Basis, momenta: list[int]) -> Iterator[tuple[str, Repair]]:
-    yield from _foreign_conventions(basis, momenta)
+def _repairs(is_cartesian: bool, momenta: list[int]) -> Iterator[tuple[str, Repair]]:
+    yield from _foreign_conventions(is_cartesian, momenta)
     for momentum in momenta:
-        if shell_size(momentum, basis.is_cartesian) <= LARGEST_SHELL_FOR_SLIPS:
-            for mistake, block in _small_slips(basis, momentum):
+        if shell_size(momentum, is_cartesian) <= LARGEST_SHELL_FOR_SLIPS:
+            for mistake, block in _small_slips(is_cartesian, momentum):
                 yield mistake, {momentum: block}
 
 
-def _ao_numbers(basis: Basis, momentum: int) -> Array:
-    """The AOs of one angular momentum, with the axes (shell, function)."""
-    return np.array([shell.orbitals for shell in basis.shells if shell.momentum == momentum])
+def _ao_numbers(basis: Basis, is_cartesian: bool) -> dict[int, Array]:
+    """For each l above 0, the AOs in the shells of one form, with the axes (shell, function)."""
+    shells: dict[int, list[Array]] = {}
+    for shell in basis.shells:
+        if shell.momentum > 0 and shell.is_cartesian == is_cartesian:
+            shells.setdefault(shell.momentum, []).append(shell.orbitals)
+    return {momentum: np.array(shells[momentum]) for momentum in sorted(shells)}
+
+
+def _reordered(repair: Repair, ao_numbers: dict[int, Array], matrix: Array) -> Array:
+    repaired = matrix.copy()
+    for momentum, block in repair.items():
+        aos = ao_numbers[momentum]
+        repaired[:, aos] = repaired[:, aos] @ block
+    return repaired
+
+
+def reorderings(basis: Basis) -> Iterator[tuple[str, Callable[[Array], Array]]]:
+    """Each mistake, and a function that undoes it in a matrix whose columns are the AOs."""
+    for is_cartesian in (False, True):
+        ao_numbers = _ao_numbers(basis, is_cartesian)
+        for mistake, repair in _repairs(is_cartesian, list(ao_numbers)):
+            yield mistake, partial(_reordered, repair, ao_numbers)
 
 
 def other_coefficients(
@@ -137,11 +158,5 @@ def other_coefficients(
     # The two ways to transpose differ when the matrix is not square.
     yield "mo.coefficient is transposed", coefficients.reshape(basis.size, -1).T[rows]
     yield "mo.coefficient is transposed", coefficients.T.reshape(coefficients.shape)[rows]
-    momenta = sorted({shell.momentum for shell in basis.shells if shell.momentum > 0})
-    ao_numbers = {momentum: _ao_numbers(basis, momentum) for momentum in momenta}
-    for mistake, repair in _repairs(basis, momenta):
-        repaired = coefficients[rows]
-        for momentum, block in repair.items():
-            aos = ao_numbers[momentum]
-            repaired[:, aos] = repaired[:, aos] @ block
-        yield mistake, repaired
+    for mistake, reorder in reorderings(basis):
+        yield mistake, reorder(coefficients[rows])

@@ -1,20 +1,29 @@
-"""What a check is given, and what it finds."""
+"""What a check finds."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from .._model import Wavefunction
-from .._physics import to_mole
-from .._support import Array, DataError, NotApplicable
-from ..basis import Basis, analytic_overlap, quadrature_overlap
+import numpy as np
+
+from .._support import Array, DataError, largest
+
+PASSED = "passed"
+WARNING = "warning"
+FAILED = "failed"
+SKIPPED = "skipped"
+SEVERITY = [PASSED, SKIPPED, WARNING, FAILED]
+
+# How many faults one line names.
+MOST_TOLD = 4
 
 
 class Result(NamedTuple):
-    """status is "passed", "failed" or "skipped". error is the largest deviation, if there is one."""
+    """status is "passed", "warning", "failed" or "skipped".
+
+    error is the largest deviation, if there is one.
+    """
 
     name: str
     status: str
@@ -22,11 +31,45 @@ class Result(NamedTuple):
     detail: str
 
 
-class Finding(NamedTuple):
-    """A check raises DataError for a plain fault, and NotApplicable to be skipped."""
+class Explanation(NamedTuple):
+    """A usual mistake, and the fields that undo it, as Wavefunction.changed takes them."""
 
+    mistake: str
+    fields: dict[str, Any]
+
+
+class Finding(NamedTuple):
+    """A check returns this. It raises DataError for a plain fault, and NotApplicable to be skipped."""
+
+    status: str = PASSED
     error: float | None = None
     detail: str = ""
+    explanation: Explanation | None = None
+
+    @property
+    def has_passed(self) -> bool:
+        return self.status == PASSED
+
+    def read_as(self, status: str, reading: str) -> Finding:
+        """The same deviation, with what it means."""
+        return Finding(status, self.error, f"{self.detail}; {reading}")
+
+    def explained_by(self, explanation: Explanation) -> Finding:
+        return Finding(FAILED, self.error, f"{self.detail}; {explanation.mistake}", explanation)
+
+
+def measured(error: float, allowed: float, detail: str = "") -> Finding:
+    """A deviation, which fails if it is more than is allowed, or a NaN."""
+    return Finding(PASSED if error <= allowed else FAILED, float(error), detail)
+
+
+def fault(detail: str, error: float | None = None) -> Finding:
+    return Finding(FAILED, error, detail)
+
+
+def doubt(detail: str, error: float | None = None) -> Finding:
+    """What may be a fault, but has an innocent reading."""
+    return Finding(WARNING, error, detail)
 
 
 def fail_on(problems: list[str]) -> None:
@@ -34,43 +77,41 @@ def fail_on(problems: list[str]) -> None:
         raise DataError("; ".join(problems))
 
 
-@dataclass
-class Subject:
-    """A file under test, with what several checks need computed once.
+def worst(findings: Iterable[Finding], if_none: str = "") -> Finding:
+    """The gravest of the parts of a check. Unless it passed, the others of its status are named too."""
+    ranked = sorted(findings, key=_gravity, reverse=True)
+    if not ranked:
+        return Finding(detail=if_none)
+    first = ranked[0]
+    if first.has_passed:
+        return first
+    details = list(dict.fromkeys(found.detail for found in ranked if found.status == first.status))
+    if len(details) > MOST_TOLD:
+        details[MOST_TOLD:] = [f"and {len(details) - MOST_TOLD} more"]
+    return first._replace(detail=" | ".join(details))
 
-    `damaged` has a message for each field that could not be read. An overlap is Sᵢⱼ = ⟨χᵢ|χⱼ⟩, with
-    the axes (AO, AO).
-    """
 
-    path: Path
-    data: Wavefunction
-    damaged: dict[str, str]
-    tolerance: float
-    wants_quadrature: bool
+def _gravity(finding: Finding) -> tuple[int, float]:
+    return SEVERITY.index(finding.status), finding.error or 0.0
 
-    @cached_property
-    def basis(self) -> Basis:
-        try:
-            return Basis(self.data)
-        except NotApplicable:
-            raise
-        except DataError:
-            raise NotApplicable("the basis is faulty") from None
 
-    @cached_property
-    def analytic_overlap(self) -> Array:
-        return analytic_overlap(self.basis)
+def place_of_largest(errors: Array) -> tuple[int, ...]:
+    """The index of the largest absolute value, or of a NaN. Of those that tie, it is the first."""
+    flat = np.argmax(np.abs(errors).astype(np.float32))  # so that rounding breaks no tie
+    return tuple(int(index) for index in np.unravel_index(flat, np.shape(errors)))
 
-    @cached_property
-    def quadrature_overlap(self) -> Array:
-        return quadrature_overlap(self.basis)
 
-    @property
-    def overlap(self) -> Array:
-        return self.analytic_overlap if self.basis.is_plain_gaussian else self.quadrature_overlap
+def element(name: str, place: Iterable[int]) -> str:
+    """Such as rdm.1e[3, 4]."""
+    return f"{name}[{', '.join(str(index) for index in place)}]"
 
-    @cached_property
-    def pyscf(self) -> tuple[Any, Array]:
-        """PySCF's Mole or Cell, and the matrix T with our AOs = T @ its AOs."""
-        self.basis.require_plain_gaussian()
-        return to_mole(self.data)
+
+def compared(name: str, stored: Array, expected: Array, source: str, allowed: float) -> Finding:
+    """A field against the values that it should have. `source` is such as "the basis gives"."""
+    errors = stored - expected
+    error = largest(errors)
+    if error <= allowed:
+        return Finding(PASSED, error, f"{name} is what {source}")
+    place = place_of_largest(errors)
+    detail = f"{element(name, place)} is {stored[place]:.8g}, but {source} {expected[place]:.8g}"
+    return fault(detail, error)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._model import BOHR_IN_ANGSTROM
 from .._support import Array
 from ..basis import (
     CARTESIAN_NORMS,
@@ -16,12 +15,9 @@ from ..basis import (
     monomial_overlap,
     primitive_norm,
 )
+from ._nuclear_checks import unit_mistakes
+from ._result import Explanation
 
-# The factor for the coordinates that undoes each mistake.
-UNIT_MISTAKES = {
-    "nucleus.coord is in Ångström (angstrom), not bohr": 1 / BOHR_IN_ANGSTROM,
-    "nucleus.coord was converted to bohr twice": BOHR_IN_ANGSTROM,
-}
 # The power of the primitives' normalization that undoes each mistake.
 PRIMITIVE_MISTAKES = {
     "the primitive normalization (basis.prim_factor) is missing": 1,
@@ -30,9 +26,11 @@ PRIMITIVE_MISTAKES = {
 
 
 def _squared_norms(basis: Basis, rule: Callable[[int, float], float]) -> Array:
-    """⟨χᵢ|χᵢ⟩ of each Cartesian AO under one of the CARTESIAN_NORMS."""
-    squared_norms = np.empty(basis.size)
+    """⟨χᵢ|χᵢ⟩ of each AO under one of the CARTESIAN_NORMS. That of a spherical one is 1."""
+    squared_norms = np.ones(basis.size)
     for shell in basis.shells:
+        if not shell.is_cartesian:
+            continue
         shares = monomial_overlap(shell.momentum).diagonal()
         squared_norms[shell.orbitals] = [rule(shell.momentum, share) for share in shares]
     return squared_norms
@@ -50,10 +48,11 @@ def other_scales(basis: Basis, overlap: Array) -> Iterator[tuple[str, Array]]:
 
 def _with_primitive_norms(basis: Basis, power: int) -> Basis:
     """A copy in which the weight of each primitive is multiplied by a power of its normalization."""
-    changed = Basis(basis.source)
-    for shell in changed.shells:
-        shell.weights = shell.weights * primitive_norm(shell.momentum, shell.exponents) ** power
-    return changed
+    source = basis.source
+    factors = np.ones(len(source["basis.exponent"])) * source.get("basis.prim_factor", 1)
+    for shell in basis.shells:
+        factors[shell.primitives] *= primitive_norm(shell.momentum, shell.exponents) ** power
+    return Basis(source.changed({"basis.prim_factor": factors}))
 
 
 def _contraction_scales(basis: Basis) -> Array:
@@ -65,17 +64,18 @@ def _contraction_scales(basis: Basis) -> Array:
     return scales
 
 
-def other_overlaps(basis: Basis) -> Iterator[tuple[str, Array]]:
+def other_overlaps(basis: Basis) -> Iterator[tuple[Explanation, Array]]:
     """Each mistake in a Gaussian basis, and the overlap without it, with the axes (AO, AO)."""
-    for mistake, factor in UNIT_MISTAKES.items():
-        moved = basis.source.changed({"nucleus.coord": factor * basis.centres})
-        yield mistake, analytic_overlap(Basis(moved))
+    for explanation in unit_mistakes(basis.source):
+        yield explanation, analytic_overlap(Basis(basis.source.changed(explanation.fields)))
     for mistake, power in PRIMITIVE_MISTAKES.items():
         changed = _with_primitive_norms(basis, power)
         overlap = analytic_overlap(changed)
-        yield mistake, overlap
+        fields = {"basis.prim_factor": changed.source["basis.prim_factor"]}
+        yield Explanation(mistake, fields), overlap
         # The program may have normalized the AOs afterwards: Sᵢⱼ becomes fᵢ fⱼ Sᵢⱼ.
         normalizations = [_contraction_scales(changed)]
         normalizations += [scales for _, scales in other_scales(basis, overlap)]
         for scales in normalizations:
-            yield mistake, overlap * np.outer(scales, scales)
+            rescaled = fields | {"ao.normalization": basis.normalization * scales}
+            yield Explanation(mistake, rescaled), overlap * np.outer(scales, scales)

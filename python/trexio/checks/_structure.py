@@ -7,7 +7,9 @@ import numpy as np
 from .._binding import format_field, format_names
 from .._model import Stream, Wavefunction
 from .._support import Array, NotApplicable
-from ._result import Finding, Subject, fail_on
+from ._records import counted_from_zero
+from ._result import Explanation, Finding, element, fail_on, fault, worst
+from ._subject import Subject
 
 # What each index field points into.
 TARGETS = {
@@ -23,8 +25,13 @@ TARGETS = {
     "auxbasis.nucleus_index": "nucleus.num",
     "auxbasis.shell_index": "auxbasis.shell_num",
     "auxbasis.nao_grid_start": "auxbasis.nao_grid_num",
+    "auxbasis2.nucleus_index": "nucleus.num",
+    "auxbasis2.shell_index": "auxbasis2.shell_num",
+    "auxbasis2.nao_grid_start": "auxbasis2.nao_grid_num",
+    "auxao.shell": "auxbasis.shell_num",
+    "auxao2.shell": "auxbasis2.shell_num",
 }
-ZERO_OR_ONE = ["mo.spin", "ao.cartesian"]
+ZERO_OR_ONE = ["mo.spin", "ao.cartesian", "ao.cartesian_shell", "cell.two_pi"]
 
 
 def _format_fields(data: Wavefunction) -> list[str]:
@@ -45,10 +52,18 @@ def shapes(subject: Subject) -> Finding:
     """Every field can be read in its shape, and every number is finite."""
     data = subject.data
     problems = list(subject.damaged.values())
+    streams = [name for name in _format_fields(data) if isinstance(data[name], Stream)]
     for name in _format_fields(data):
-        if not _is_finite(data[name]):
-            problems.append(f"{name} holds a NaN or an infinity")
+        if name not in streams and not _is_finite(data[name]):
+            place = np.argwhere(~np.isfinite(data[name]))[0]
+            problems.append(
+                f"{element(name, place) if len(place) else name} is a NaN or an infinity"
+            )
     fail_on(problems)
+    subject.afford_reading(streams, passes=0.2)
+    fail_on(
+        [f"{name} holds a NaN or an infinity" for name in streams if not _is_finite(data[name])]
+    )
     return Finding(detail=f"{len(data.fields)} fields")
 
 
@@ -68,32 +83,55 @@ def _tuples_fit(stream: Stream, limits: list[int]) -> bool:
     """Programs disagree on the order within a tuple, so the reverse one is taken too."""
     ends: Array = np.zeros(len(limits))
     for indices, _ in stream:
-        if indices.min() < 0:
+        if indices.min(initial=0) < 0:
             return False
-        ends = np.maximum(ends, indices.max(axis=0) + 1)
+        ends = np.maximum(ends, indices.max(axis=0, initial=0) + 1)
     return bool(np.all(ends <= limits) or np.all(ends <= limits[::-1]))
+
+
+def _array_range(data: Wavefunction, name: str, limit: int) -> Finding:
+    low, high = np.min(data[name]), np.max(data[name])
+    if low >= 0 and high < limit:
+        return Finding()
+    finding = fault(f"{name} runs from {low} to {high}, outside 0 to {limit - 1}")
+    if low >= 1 and high == limit:
+        return finding.explained_by(Explanation(f"{name} counts from 1", {name: data[name] - 1}))
+    return finding
+
+
+def _extent(subject: Subject, axis: str) -> int | None:
+    """Data in memory leave the number of determinants to their list."""
+    if (
+        axis == "determinant.num"
+        and axis not in subject.data
+        and "determinant.list" in subject.data
+    ):
+        return subject.records("determinant.list")
+    extent: int | None = subject.data.get(axis)
+    return extent
+
+
+def _tuple_range(subject: Subject, name: str) -> Finding:
+    stream = subject.data[name]
+    extents = [_extent(subject, str(axis)) or 0 for axis in format_field(name).axes]
+    if _tuples_fit(stream, extents):
+        return Finding()
+    finding = fault(f"{name} has indices outside its dimensions {tuple(extents)}")
+    explanation = counted_from_zero(name, stream)
+    if _tuples_fit(explanation.fields[name], extents):
+        return finding.explained_by(explanation)
+    return finding
 
 
 def index_ranges(subject: Subject) -> Finding:
     """Every index, in an array or in a sparse field, points at something that exists."""
     data = subject.data
-    problems = []
-
-    limits = _index_limits(data)
-    for name, limit in limits.items():
-        low, high = np.min(data[name]), np.max(data[name])
-        if low < 0 or high >= limit:
-            hint = ", as if it counted from 1" if low >= 1 and high == limit else ""
-            problems.append(f"{name} runs from {low} to {high}, outside 0 to {limit - 1}{hint}")
-
+    findings = [_array_range(data, name, limit) for name, limit in _index_limits(data).items()]
     sparse_names = [name for name in _format_fields(data) if format_field(name).kind == "sparse"]
-    for name in sparse_names:
-        extents = [data.get(str(axis)) for axis in format_field(name).axes]
-        if not all(extents) or not _tuples_fit(data[name], extents):
-            problems.append(f"{name} has indices outside its dimensions {tuple(extents)}")
-
-    fail_on(problems)
-    tested = len(limits) + len(sparse_names)
-    if tested == 0:
+    if worst(findings).has_passed:
+        subject.afford_reading(sparse_names, passes=0.5)
+        findings += [_tuple_range(subject, name) for name in sparse_names]
+    if not findings:
         raise NotApplicable("there are no indices")
-    return Finding(detail=f"{tested} fields")
+    finding = worst(findings)
+    return Finding(detail=f"{len(findings)} fields") if finding.has_passed else finding

@@ -2,58 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from .._model import Wavefunction
-from .._physics import has_two_body, opposite_spin_weight, two_body_trace
-from .._support import NotApplicable, largest
-from ._result import Finding, Subject
+from .._physics import two_body_trace
+from ._result import PASSED, WARNING, Finding, measured, worst
+from ._stored_densities import ONE_BODY, density_mistakes, left_out_core, stored_names
+from ._subject import Subject
 
 
-class _Trace(NamedTuple):
-    name: str
-    found: float
-    wanted: int
+def _counts(name: str, up: int, down: int) -> list[int]:
+    """The traces that a matrix may have: Σᵢ γᵢᵢ counts electrons, and Σᵢⱼ Γᵢⱼᵢⱼ their ordered pairs."""
+    return {
+        "rdm.1e": [up + down],
+        "rdm.1e_up": [up],
+        "rdm.1e_dn": [down],
+        "rdm.2e": [(up + down) * (up + down - 1)],
+        "rdm.2e_upup": [up * (up - 1)],
+        "rdm.2e_dndn": [down * (down - 1)],
+        "rdm.2e_updn": [up * down, 2 * up * down],  # it may hold the down-up pairs too
+        "rdm.2e_dnup": [up * down],
+    }[name]
 
 
-def _one_body_traces(data: Wavefunction) -> Iterator[_Trace]:
-    """Σᵢ γᵢᵢ is the number of electrons."""
+def _trace(name: str, subject: Subject) -> Finding:
+    data = subject.data
+    closed = int(left_out_core(subject, name).sum())
+    trace = float(np.trace(data[name])) if name in ONE_BODY else two_body_trace(data, name)
     up, down = data.electrons
-    electron_counts = {"rdm.1e": up + down, "rdm.1e_up": up, "rdm.1e_dn": down}
-    for name, count in electron_counts.items():
-        if name in data:
-            yield _Trace(name, np.trace(data[name]), count)
 
+    def against(counts: list[int]) -> Finding:
+        wanted = min(counts, key=lambda count: abs(count - trace))
+        detail = f"{name} has the trace {trace:.8g}, and should have {wanted}"
+        return measured(abs(trace - wanted), subject.tolerance, detail)
 
-def _two_body_traces(data: Wavefunction) -> Iterator[_Trace]:
-    """Σᵢⱼ Γᵢⱼᵢⱼ is the number of ordered pairs of electrons."""
-    up, down = data.electrons
-    pair_counts = {
-        "rdm.2e": (up + down) * (up + down - 1),
-        "rdm.2e_upup": up * (up - 1),
-        "rdm.2e_dndn": down * (down - 1),
-        "rdm.2e_updn": up * down,
-        "rdm.2e_dnup": up * down,
-    }
-    for name, count in pair_counts.items():
-        if not has_two_body(data, name):
-            continue
-        if name == "rdm.2e_updn" and opposite_spin_weight(data) == 1:
-            count *= 2  # the matrix holds the down-up pairs too
-        yield _Trace(name, two_body_trace(data, name), count)
+    whole = against(_counts(name, up, down))
+    active = against(_counts(name, up - closed, down - closed))
+    if whole.has_passed or not active.has_passed:
+        return whole
+    if "mo.class" in data:
+        return active.read_as(PASSED, "it is that of the active space alone")
+    return whole.read_as(
+        WARNING, f"it may leave out {closed} closed orbitals, as mo.class should say"
+    )
 
 
 def density_traces(subject: Subject) -> Finding:
     data = subject.data
-    if not any(name.startswith("rdm.") for name in data.fields):
-        raise NotApplicable("there are no density matrices")
-    traces = [*_one_body_traces(data), *_two_body_traces(data)]
-    if not traces:
-        raise NotApplicable("there are only transition density matrices")
-    worst = max(traces, key=lambda trace: largest(np.subtract(trace.found, trace.wanted)))
-    error = abs(float(worst.found) - worst.wanted)
-    detail = f"{worst.name} has the trace {worst.found:.8g}, and should have {worst.wanted}"
-    return Finding(error, detail)
+    names = stored_names(data)
+    subject.afford_reading([name for name in names if name in data and name not in ONE_BODY], 2)
+    findings = []
+    for name in names:
+        finding = _trace(name, subject)
+        if finding.status != WARNING:
+            finding = subject.judged(partial(_trace, name), density_mistakes(data, name))
+        findings.append(finding)
+    return worst(findings)

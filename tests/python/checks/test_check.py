@@ -27,6 +27,15 @@ def test_a_sound_file_passes_and_what_does_not_apply_is_skipped(stored):
         "determinant norm",
         "CSF projection",
         "linked states",
+        "ECP",
+        "cell",
+        "k-points",
+        "spin",
+        "RDMs of determinants",
+        "long-range integrals",
+        "energy",
+        "leading determinant",
+        "orbital energies",
     }
     assert "failed" not in statuses.values()
 
@@ -128,7 +137,7 @@ CSF = expansion([[31, 47], [47, 31]], [0.5**0.5] * 2) | {
         ("nuclear repulsion", {"nucleus.repulsion": 9.0}),
         ("AO overlap", {"ao_1e_int.overlap": np.eye(7)}),
         ("determinant repeats", expansion([[31, 31]] * 2, [1, 1e-9])),
-        ("determinant norm", expansion([[31, 31]], [0.9])),
+        ("determinant norm", expansion([[31, 31]], [1.1])),
         (
             "CSF projection",
             CSF | {"csf.det_coefficient": Stream.of(([[0, 0], [0, 1]], [0.5**0.5, -(0.5**0.5)]))},
@@ -160,9 +169,13 @@ def test_changed_counts_fail_and_do_not_stop_the_check(stored):
 
 # Faults of real files that their index does not list. The first holds AO integrals as MO ones, and
 # the second has a density matrix for its core Hamiltonian.
-WRONG_INTEGRALS = {
-    "v251_pyscf_methane_sph.h5": "two-electron integrals",
-    "text_qmckl_be2_2021_10": "one-electron integrals",
+FAULTS = {
+    "v251_pyscf_methane_sph.h5": {"two-electron integrals", "integral repeats"},
+    "text_qmckl_be2_2021_10": {"one-electron integrals", "one-electron matrices"},
+    # The orbitals of these are not orthonormal, and the determinants have interleaved phases.
+    "v100_gamess_butadiene.h5": {"MO orthonormality"},
+    "v220_gamess_butadiene_3250dets.h5": {"MO orthonormality", "spin"},
+    "text_gamess_butadiene_dets": {"MO orthonormality", "spin"},
 }
 
 
@@ -172,11 +185,7 @@ def test_verdicts_on_real_files(corpus):
         rows = list(csv.DictReader(table, delimiter="\t"))
     for row in rows:
         results = {result.name: result for result in check(corpus / "trexio" / row["name"])}
-        expected = (
-            {"MO orthonormality"}
-            if "butadiene" in row["name"]
-            else {WRONG_INTEGRALS.get(row["name"])} - {None}
-        )
+        expected = FAULTS.get(row["name"], set())
         assert {
             name for name, result in results.items() if result.status == "failed"
         } == expected, row["name"]

@@ -1,0 +1,247 @@
+"""The energies that the data give, against state.energy, each other, and mo.energy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from .._model import Wavefunction, nuclear_repulsion
+from .._physics import one_body_density
+from .._support import NotApplicable, largest
+from ._computed import (
+    StateEnergy,
+    expansion_energy,
+    fock_diagonal,
+    has_many_determinants,
+    kohn_sham_energy,
+    leading_energy,
+    require_expansion,
+    state_energy,
+)
+from ._declarations import (
+    functional,
+    has_further_potential,
+    is_correlated,
+    is_density_fitted,
+    unstored_terms,
+)
+from ._determinant_mistakes import phase_mistakes
+from ._ecp_checks import power_mistakes
+from ._expansions import norm_of
+from ._matrix_mistakes import HARTREE_IN_EV
+from ._operators import computed_operator, x2c_core
+from ._result import (
+    FAILED,
+    PASSED,
+    WARNING,
+    Explanation,
+    Finding,
+    compared,
+    fault,
+    measured,
+)
+from ._subject import Subject, TooLong
+
+# In hartree for each electron: what correlation or a functional can change, what the grid of a
+# functional does, and what density fitting does.
+CORRELATION = 0.1
+GRID = 1e-4
+FITTING = 1e-3
+# Relativity lowers an atom's energy by less than this times Z⁴.
+RELATIVITY = 4e-5
+# The orbital energies of an SCF lag behind its energy, which converges twice as fast.
+UNCONVERGED_ORBITALS = 1e-3
+
+
+def _allowed(subject: Subject) -> float:
+    """Relative beyond 100 hartree, as the geometry and the basis are rounded."""
+    return subject.tolerance * max(1, abs(subject.data["state.energy"]) / 100)
+
+
+def _against(subject: Subject, hartree: float, source: str, margin: float = 0) -> Finding:
+    stored = subject.data["state.energy"]
+    detail = f"state.energy is {stored:.8f}, and {source} gives {hartree:.8f}"
+    return measured(abs(stored - hartree), _allowed(subject) + margin, detail)
+
+
+def _plain(subject: Subject) -> Finding:
+    energy = state_energy(subject)
+    return _against(subject, energy.hartree, energy.of)
+
+
+def _nuclear_part(data: Wavefunction) -> float:
+    if "nucleus.repulsion" in data:
+        return float(data["nucleus.repulsion"])
+    if "nucleus.coord" not in data:
+        return 0.0
+    return nuclear_repulsion(data["nucleus.charge"], data["nucleus.coord"])
+
+
+def _number_mistakes(data: Wavefunction) -> Iterator[Explanation]:
+    stored = data["state.energy"]
+    repairs = {
+        "lacks the nuclear repulsion": stored + _nuclear_part(data),
+        "has the nuclear repulsion twice": stored - _nuclear_part(data),
+        "has the wrong sign": -stored,
+        "is in eV, not hartree": stored / HARTREE_IN_EV,
+        "is in rydberg, not hartree": stored / 2,
+    }
+    for words, value in repairs.items():
+        yield Explanation(f"state.energy {words}", {"state.energy": value})
+
+
+def _innocent_margin(data: Wavefunction) -> float:
+    """How far another method can take the energy of the same system."""
+    margin = CORRELATION * sum(data.electrons)
+    if "nucleus.charge" in data:
+        all_electron_charges = data["nucleus.charge"][data.core_electrons == 0]
+        margin += RELATIVITY * np.sum(all_electron_charges**4.0)
+    return float(margin)
+
+
+def _x2c_shift(subject: Subject) -> float:
+    """tr γ (h_X2C − h)"""
+    name = "mo_1e_int.core_hamiltonian"
+    change = x2c_core(subject, name) - computed_operator(subject, name)
+    return float(np.vdot(one_body_density(subject.data)[0], change))
+
+
+def _with_other_hamiltonians(subject: Subject, energy: StateEnergy) -> Iterator[Finding]:
+    """With the functional that the file names, and with X2C, which it need not name."""
+    data = subject.data
+    electrons = sum(data.electrons)
+    hartree, source = energy.hartree, energy.of
+    margin = FITTING * electrons if is_density_fitted(data) else 0
+    name = functional(data)
+    if name:
+        hartree, source = kohn_sham_energy(subject, name), f"the functional {name}"
+        margin += GRID * electrons
+    yield _against(subject, hartree, source, margin)
+    if not any(field.endswith("core_hamiltonian") for field in data.fields):
+        with suppress(NotApplicable):
+            finding = _against(subject, hartree + _x2c_shift(subject), f"{source} with X2C", margin)
+            if finding.has_passed:
+                yield finding
+
+
+def _holds_only_a_reference(subject: Subject, energy: StateEnergy) -> bool:
+    """Whether the file tells of correlation, of which the computed energy has nothing."""
+    data = subject.data
+    if energy.is_correlated:
+        return False
+    occupations = data.get("mo.occupation", np.zeros(1))
+    return is_correlated(data) or largest(occupations - np.rint(occupations)) > 1e-3
+
+
+def _reading(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding:
+    """What a difference means that no mistake explains."""
+    data = subject.data
+    lacking = unstored_terms(data)
+    is_plausible = (finding.error or 0) <= _innocent_margin(data)
+    if lacking and has_further_potential(data):
+        return finding.read_as(PASSED, lacking)
+    if not is_plausible and has_further_potential(data):
+        return finding.read_as(WARNING, "the Hamiltonian has further terms")
+    if not is_plausible:
+        return finding.read_as(FAILED, "no other method changes an energy by so much")
+    if "dispersion" in lacking:
+        return finding.read_as(PASSED, lacking)
+    if _holds_only_a_reference(subject, energy):
+        return finding.read_as(PASSED, "the file holds only the reference of a correlated method")
+    if functional(data) is not None:
+        return finding.read_as(WARNING, "the grid, a solvent or a dispersion term may differ")
+    if energy.is_correlated and "determinant.coefficient" in data:
+        if norm_of(data["determinant.coefficient"]) < 1 - 1e-9:
+            return finding.read_as(WARNING, "the expansion may be truncated")
+    return finding.read_as(WARNING, "it may be of another method, such as DFT, PT2 or QMC")
+
+
+def stored_energy(subject: Subject) -> Finding:
+    data = subject.data
+    if "state.energy" not in data:
+        raise NotApplicable("there is no state.energy")
+    finding = _plain(subject)
+    if finding.has_passed:
+        return finding
+    energy = state_energy(subject)
+    try:
+        finding = min(_with_other_hamiltonians(subject, energy), key=lambda each: each.error or 0)
+    except TooLong:
+        raise
+    except NotApplicable as reason:
+        if (finding.error or 0) <= _innocent_margin(data):
+            return finding.read_as(PASSED, f"the orbitals are of DFT, and {reason}")
+    if finding.has_passed:
+        return finding
+
+    # The stored energy may be of a better method, and so only roughly the computed one.
+    is_far = (finding.error or 0) > _innocent_margin(data)
+    for explanation in _number_mistakes(data):
+        distance = abs(explanation.fields["state.energy"] - energy.hartree)
+        if distance <= (_innocent_margin(data) if is_far else _allowed(subject)):
+            return finding.explained_by(explanation)
+    explained = subject.judged(_plain, [*phase_mistakes(data), *power_mistakes(data)])
+    if explained.explanation:
+        return explained
+    return _reading(subject, finding, energy)
+
+
+def _below_leading(subject: Subject) -> Finding:
+    expansion = expansion_energy(subject)
+    leading = leading_energy(subject)
+    detail = (
+        f"determinant.coefficient gives the energy {expansion:.8f}, and its leading "
+        f"determinant alone {leading:.8f}"
+    )
+    return measured(max(0, expansion - leading), subject.tolerance, detail)
+
+
+def leading_determinant(subject: Subject) -> Finding:
+    """The lowest state among some determinants lies below each of them."""
+    data = subject.data
+    require_expansion(subject)
+    if subject.records("determinant.list") == 1:
+        raise NotApplicable("there is one determinant")
+    if data.get("state.id"):
+        raise NotApplicable("an excited state may lie above its leading determinant")
+    finding = subject.judged(_below_leading, phase_mistakes(data))
+    if finding.has_passed:
+        return finding
+    if "state.energy" in data and _plain(subject).has_passed:
+        confirmed = _below_leading(subject)
+        return confirmed.read_as(PASSED, "state.energy agrees, so this is an excited state")
+    if finding.explanation:
+        return finding
+    if "jastrow.type" in data:
+        return finding.read_as(WARNING, "the coefficients may be optimized with the Jastrow factor")
+    return fault(
+        f"{finding.detail}; if this is an excited state, state.id should say so", finding.error
+    )
+
+
+def orbital_energies(subject: Subject) -> Finding:
+    """εᵢ = Fᵢᵢ, where state.energy shows that the orbitals are those of Hartree-Fock."""
+    data = subject.data
+    stored = data["mo.energy"]
+    up, down = data.electrons
+    is_canonical = str(data.get("mo.type")).upper() in ("RHF", "UHF")
+    if not is_canonical or (up != down and not data.is_unrestricted) or min(up, down) == 0:
+        raise NotApplicable("the orbitals are neither those of RHF nor of UHF")
+    if "state.energy" not in data or not _plain(subject).has_passed:
+        raise NotApplicable("state.energy does not confirm that the method is Hartree-Fock")
+    if has_many_determinants(subject):
+        raise NotApplicable("the state is correlated")
+    computed = fock_diagonal(subject)
+    allowed = max(subject.tolerance, UNCONVERGED_ORBITALS) * max(1, largest(computed) / 100)
+    if is_density_fitted(data):
+        allowed += FITTING * (up + down)
+    finding = compared("mo.energy", stored, computed, "the Fock operator gives", allowed)
+    if finding.has_passed:
+        return finding
+    for unit, factor in (("eV", HARTREE_IN_EV), ("rydberg", 2)):
+        if largest(stored / factor - computed) <= allowed:
+            mistake = f"mo.energy is in {unit}, not hartree"
+            return finding.explained_by(Explanation(mistake, {"mo.energy": stored / factor}))
+    return finding.read_as(WARNING, "the orbitals may have been rotated, or their levels shifted")

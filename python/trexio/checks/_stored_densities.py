@@ -1,0 +1,174 @@
+"""The density matrices of a file: γ[i, j], and Γ[i, j, k, l] in physicists' order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model import Wavefunction
+from .._physics import OTHER_ORDER, cholesky_vectors, has_two_body
+from .._support import Array, NotApplicable
+from ._declarations import closed_orbitals
+from ._records import in_physicists_order, scaled, transposed, valid_chunks
+from ._result import Explanation
+from ._subject import Subject
+
+ONE_BODY = ["rdm.1e", "rdm.1e_up", "rdm.1e_dn"]
+TWO_BODY = ["rdm.2e", "rdm.2e_upup", "rdm.2e_dndn", "rdm.2e_updn", "rdm.2e_dnup"]
+
+AS_IT_IS = [0, 1, 2, 3]
+SWAP_BRA_AND_KET = [2, 3, 0, 1]
+SWAP_ELECTRONS = [1, 0, 3, 2]
+SWAP_BOTH = [3, 2, 1, 0]
+# The dense product of Cholesky vectors over this many orbitals takes about a gigabyte as records.
+MOST_CHOLESKY_ORBITALS = 64
+
+
+def stored_names(data: Wavefunction) -> list[str]:
+    """A two-body matrix has its own name, also if its Cholesky vectors are what is stored."""
+    names = [name for name in ONE_BODY if name in data]
+    names += [name for name in TWO_BODY if has_two_body(data, name)]
+    if not names:
+        raise NotApplicable("there are no density matrices of the state")
+    return names
+
+
+def symmetries(name: str) -> list[list[int]]:
+    """The orders of the indices that leave a real Γ as it is."""
+    if name.endswith(("updn", "dnup")):
+        return [AS_IT_IS, SWAP_BRA_AND_KET]
+    return [AS_IT_IS, SWAP_BRA_AND_KET, SWAP_ELECTRONS, SWAP_BOTH]
+
+
+def positions(indices: Array, size: int) -> Array:
+    """The place of each tuple in a dense array with four axes of this size."""
+    return np.asarray(np.ravel_multi_index(tuple(indices.T), (size,) * 4))
+
+
+class Tensor(NamedTuple):
+    """The elements of a Γ that are not zero, each once, with their `positions` in rising order."""
+
+    positions: Array
+    values: Array
+    size: int
+
+    @staticmethod
+    def sum_of(indices: Array, values: Array, size: int) -> Tensor:
+        distinct, groups = np.unique(positions(indices, size), return_inverse=True)
+        return Tensor(distinct, np.bincount(groups, values, len(distinct)), size)
+
+    @property
+    def indices(self) -> Array:
+        return np.column_stack(np.unravel_index(self.positions, (self.size,) * 4))
+
+    def plus(self, other: Tensor) -> Tensor:
+        indices = np.concatenate([self.indices, other.indices])
+        return Tensor.sum_of(indices, np.concatenate([self.values, other.values]), self.size)
+
+    def times(self, factor: float) -> Tensor:
+        return self._replace(values=factor * self.values)
+
+    def with_electrons_swapped(self) -> Tensor:
+        return Tensor.sum_of(self.indices[:, SWAP_ELECTRONS], self.values, self.size)
+
+    def among(self, is_kept: Array) -> Tensor:
+        """The elements of which all four orbitals are kept."""
+        at = np.all(is_kept[self.indices], axis=1)
+        return Tensor(self.positions[at], self.values[at], self.size)
+
+    def at(self, wanted: Array) -> Array:
+        """The values at these positions."""
+        values = np.zeros(len(wanted))
+        _, in_wanted, in_own = np.intersect1d(wanted, self.positions, True, return_indices=True)
+        values[in_wanted] = self.values[in_own]
+        return values
+
+    def partial_trace(self) -> Array:
+        """Σⱼ Γ[i, j, k, j], with the axes (i, k)."""
+        i, j, k, last = self.indices.T
+        sums = np.bincount(i * self.size + k, self.values * (j == last), self.size**2)
+        return sums.reshape(self.size, self.size)
+
+
+def two_body(subject: Subject, name: str) -> Tensor:
+    """A file may hold one element of each symmetric set. Those that it gives come first."""
+    size = subject.data.orbital_count
+    if name not in subject.data:
+        return _of_vectors(subject, name, size)
+    orders = symmetries(name)
+    subject.afford_reading([name], passes=4 * len(orders))
+    chunks = list(valid_chunks(subject, name, size))
+    if not chunks:
+        return Tensor(np.zeros(0, int), np.zeros(0), size)
+    indices, values = map(np.concatenate, zip(*chunks))
+    everywhere = np.concatenate([positions(indices[:, order], size) for order in orders])
+    distinct, first = np.unique(everywhere, return_index=True)
+    return Tensor(distinct, values[first % len(values)], size)
+
+
+def _of_vectors(subject: Subject, name: str, size: int) -> Tensor:
+    """Γ[i, j, k, l] = Σₐ G[a, i, j] G[a, k, l]"""
+    vectors = cholesky_vectors(subject.data, f"{name}_cholesky", size, is_symmetric=False)
+    used = np.flatnonzero(np.any(vectors, axis=(0, 1)) | np.any(vectors, axis=(0, 2)))
+    if len(used) > MOST_CHOLESKY_ORBITALS:
+        raise NotApplicable(
+            f"{name}_cholesky is expanded for up to {MOST_CHOLESKY_ORBITALS} orbitals"
+        )
+    vectors = vectors[:, used][:, :, used]
+    dense = np.tensordot(vectors, vectors, axes=(0, 0))
+    return Tensor(positions(used[np.argwhere(dense)], size), dense[dense != 0], size)
+
+
+def left_out_core(subject: Subject, name: str) -> Array:
+    """For each MO, whether it is a closed orbital that this matrix, of an active space, leaves out.
+
+    Without mo.class, the closed orbitals are taken to be those before the first one in use.
+    """
+    data = subject.data
+    size = data.orbital_count
+    is_used = np.zeros(size, bool)
+    if name in ONE_BODY:
+        is_used = np.any(data[name], axis=0)
+    elif name in data:
+        for indices, values in valid_chunks(subject, name, size):
+            is_used[indices[values != 0]] = True
+    else:
+        vectors = cholesky_vectors(data, f"{name}_cholesky", size, is_symmetric=False)
+        is_used = np.any(vectors, axis=(0, 1))
+    is_closed = closed_orbitals(data)
+    if "mo.class" not in data:
+        is_closed = np.arange(size) < np.argmax(is_used)
+    if data.is_unrestricted or np.any(is_used & is_closed) or is_closed.sum() > min(data.electrons):
+        return np.zeros(size, bool)
+    return is_closed
+
+
+def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
+    if name not in data:
+        return
+    stored = data[name]
+    for up, down in (("rdm.1e_up", "rdm.1e_dn"), ("rdm.2e_upup", "rdm.2e_dndn")):
+        if name in (up, down) and up in data and down in data:
+            yield Explanation(f"{up} and {down} are swapped", {up: data[down], down: data[up]})
+    factors = {
+        2: "is half of what it should be",
+        0.5: "is twice too large",
+        -1: "has the wrong sign",
+    }
+    for factor, words in factors.items():
+        repaired = factor * stored if name in ONE_BODY else scaled(stored, factor)
+        yield Explanation(f"{name} {words}", {name: repaired})
+    if name in ONE_BODY:
+        whole = stored + stored.T - np.diag(stored.diagonal())
+        yield Explanation(f"{name} has one triangle alone", {name: whole})
+        return
+    yield in_physicists_order(name, stored)
+    yield Explanation(
+        f"{name} has its last two indices swapped", {name: transposed(stored, [0, 1, 3, 2])}
+    )
+    yield Explanation(
+        f"{name} is in chemists' order, and half of what it should be",
+        {name: scaled(transposed(stored, OTHER_ORDER), 2)},
+    )
