@@ -112,6 +112,9 @@ BUILDERS = {
     ),
     "CCSD": lambda: in_memory(from_pyscf(cc.CCSD(water()).run(), **EVERYTHING)),
     "spins": _spin_resolved,
+    "spare orbitals": lambda: in_memory(
+        from_pyscf(mcscf.CASCI(water(), 2, 2).run(), determinants=True, rdms=True)
+    ),
     "states": _states,
     "stretched": _stretched,
     "ccECP": lambda: _with_ecp("F 0 0 0; H 0.1 0.2 0.9", {"F": "sbkjc", "H": "sto-3g"}, "ccecp"),

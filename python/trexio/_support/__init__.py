@@ -4,7 +4,7 @@ from .arrays import Array, largest
 from .errors import DataError, NotApplicable
 from .extras import MissingExtra, extra
 from .output import PathLike, require_free, staged
-from .progress import display, track
+from .progress import display, track, working_on
 from .status_line import progress_on_terminal
 from .terminal import printable
 
@@ -22,4 +22,5 @@ __all__ = [
     "require_free",
     "staged",
     "track",
+    "working_on",
 ]

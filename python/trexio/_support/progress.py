@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -17,3 +18,10 @@ def track(steps: Iterable[T], label: str, total: int | None = None) -> Iterable[
     if show is None:
         return steps
     return show(steps, desc=label, total=total)
+
+
+@contextmanager
+def working_on(label: str) -> Iterator[None]:
+    """Names work that has no steps. The display shows how long it has lasted."""
+    for _ in track([label], label, 1):
+        yield

@@ -21,8 +21,11 @@ from .._physics import (
     two_body_parts,
 )
 from .._support import Array, DataError, NotApplicable, extra
+from ._operators import repulsion_seconds
 from ._stored_densities import Tensor
 from ._subject import Subject, TooLong
+
+INTEGRAL_PASSES = {"determinant": 1, "expansion": 4, "density_matrices": 3}
 
 
 @contextmanager
@@ -51,7 +54,15 @@ def has_many_determinants(subject: Subject) -> bool:
 def _afford(subject: Subject, work: str) -> None:
     if "determinant.list" in subject.data:  # the estimate itself reads them
         subject.afford_reading(["determinant.list"])
-    subject.afford(estimated_seconds(subject.data, work))
+    subject.afford(max(estimated_seconds(subject.data, work), _integral_seconds(subject, work)))
+
+
+def _integral_seconds(subject: Subject, work: str) -> float:
+    """If PySCF has to compute them. This counts contractions, which can make it ten times slower."""
+    is_stored = any("_2e_int.eri" in name for name in subject.data.fields)
+    if is_stored or work not in INTEGRAL_PASSES or "basis.type" not in subject.data:
+        return 0
+    return INTEGRAL_PASSES[work] * repulsion_seconds(subject)
 
 
 def expansion_spin(subject: Subject) -> float:
@@ -165,7 +176,7 @@ def kohn_sham_energy(subject: Subject, functional: str) -> float:
     hamiltonian, determinant, *_ = _mean_field(subject)
     mole, to_our_aos = subject.pyscf
     grid_seconds = 1e-3 * mole.natm * mole.nao * (1 + mole.nao / 200)
-    subject.afford(estimated_seconds(data, "determinant") + grid_seconds)
+    subject.afford(repulsion_seconds(subject) + grid_seconds)
     occupied = determinant.astype(float)  # (spin, MO)
     occupations = data.get("mo.occupation", occupied.sum(axis=0))
     if not np.allclose(occupations, occupied.sum(axis=0)):  # as from smearing

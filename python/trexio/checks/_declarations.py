@@ -67,6 +67,11 @@ def has_response_density(data: Wavefunction) -> bool:
     return _has_method(data, RESPONSE_METHODS)
 
 
+def is_perturbative(data: Wavefunction) -> bool:
+    """Then γ and Γ are of different orders, and neither the trace nor the partial trace of Γ is exact."""
+    return re.search("MP[2-5]", str(data.get("mo.type", "")).upper()) is not None
+
+
 def has_several_states(data: Wavefunction) -> bool:
     return bool(data.get("state.num", 1) > 1 or data.get("state.id") or data.other_states)
 

@@ -10,7 +10,7 @@ import numpy as np
 from .._model import Wavefunction
 from .._physics import has_two_body, opposite_spin_weight
 from .._support import Array, largest
-from ._declarations import has_response_density
+from ._declarations import is_perturbative
 from ._records import repeats
 from ._result import PASSED, Finding, compared, element, fault, worst
 from ._stored_densities import (
@@ -73,6 +73,18 @@ def _one_body_sum(subject: Subject) -> Iterator[Finding]:
         )
 
 
+def _own_transition(subject: Subject) -> Iterator[Finding]:
+    """The transition matrix of a state with itself is its γ, unless it is left zero."""
+    data = subject.data
+    total = total_one_body(data)
+    state = data.get("state.id", 0)
+    if total and state in range(len(data.get("rdm.1e_transition", []))):
+        own = data["rdm.1e_transition"][state, state]
+        if np.any(own):
+            name = element("rdm.1e_transition", (state, state))
+            yield compared(name, own, total[1], f"{total[0]} gives", subject.tolerance)
+
+
 def _contractions(subject: Subject, name: str, closed: int) -> list[Array]:
     """What Σⱼ Γ[i, j, k, j] may be: γ[i, k] of the first electron, times the number of its partners.
 
@@ -121,9 +133,8 @@ def _two_body(name: str, subject: Subject) -> Finding:
     label = f"the partial trace of {name}"
     finding = compared(label, found, expected, source, subject.tolerance * electrons)
     is_slight = (finding.error or 0) < PERTURBATIVE_MISMATCH * electrons
-    if not finding.has_passed and is_slight and has_response_density(data):
-        if "MP" in str(data.get("mo.type", "")).upper():
-            return finding.read_as(PASSED, "in perturbation theory the two are of different orders")
+    if not finding.has_passed and is_slight and is_perturbative(data):
+        return finding.read_as(PASSED, "in perturbation theory the two are of different orders")
     return finding
 
 
@@ -156,7 +167,7 @@ def density_consistency(subject: Subject) -> Finding:
     data = subject.data
     names = stored_names(data)
     data.require_real_molecule()
-    findings = [*_one_body_sum(subject), *_two_body_sum(subject)]
+    findings = [*_one_body_sum(subject), *_own_transition(subject), *_two_body_sum(subject)]
     for name in names:
         measure = partial(_one_body if name in ONE_BODY else _two_body, name)
         findings.append(subject.judged(measure, density_mistakes(data, name)))

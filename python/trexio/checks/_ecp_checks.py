@@ -118,13 +118,16 @@ def _all_terms(subject: Subject) -> Finding:
 
 
 def power_mistakes(data: Wavefunction) -> Iterator[Explanation]:
-    if "ecp.power" not in data:
+    """Those that would leave usual powers."""
+    if "ecp.power" not in data or "ecp.coefficient" not in data:
         return
-    yield Explanation(
-        "ecp.power is too high by 2: it is the true power of r, not the number in a program's input",
-        {"ecp.power": data["ecp.power"] - 2},
-    )
-    yield Explanation("ecp.power is too low by 2", {"ecp.power": data["ecp.power"] + 2})
+    powers = data["ecp.power"]
+    in_use = powers[data["ecp.coefficient"] != 0]
+    if np.all(in_use >= 0) and np.any(in_use > 0):
+        words = "it is the true power of r, not the number in a program's input"
+        yield Explanation(f"ecp.power is too high by 2: {words}", {"ecp.power": powers - 2})
+    if np.any(in_use < LOWEST_POWER) or np.all(in_use < 0):
+        yield Explanation("ecp.power is too low by 2", {"ecp.power": powers + 2})
 
 
 def _mistakes(data: Wavefunction) -> Iterator[Explanation]:

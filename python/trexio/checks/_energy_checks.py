@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from .._model import Wavefunction, nuclear_repulsion
-from .._physics import one_body_density
-from .._support import NotApplicable, largest
+from .._physics import one_body_density, single_determinant
+from .._support import MissingExtra, NotApplicable, largest
 from ._computed import (
     StateEnergy,
     expansion_energy,
@@ -27,9 +28,8 @@ from ._declarations import (
     is_density_fitted,
     unstored_terms,
 )
-from ._determinant_mistakes import phase_mistakes
+from ._determinant_mistakes import expansion_mistakes
 from ._ecp_checks import power_mistakes
-from ._expansions import norm_of
 from ._matrix_mistakes import HARTREE_IN_EV
 from ._operators import computed_operator, x2c_core
 from ._result import (
@@ -135,6 +135,17 @@ def _holds_only_a_reference(subject: Subject, energy: StateEnergy) -> bool:
     return is_correlated(data) or largest(occupations - np.rint(occupations)) > 1e-3
 
 
+def _is_close_to_its_reference(data: Wavefunction) -> bool:
+    """Whether this is a lowest state, with nearly the occupations of its single determinant."""
+    if data.get("state.id"):
+        return False
+    try:
+        occupations = one_body_density(data)[0].diagonal()
+    except NotApplicable:
+        return False
+    return largest(occupations - single_determinant(data)[0].sum(axis=0)) < 0.25
+
+
 def _reading(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding:
     """What a difference means that no mistake explains."""
     data = subject.data
@@ -149,12 +160,19 @@ def _reading(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding
     if "dispersion" in lacking:
         return finding.read_as(PASSED, lacking)
     if _holds_only_a_reference(subject, energy):
+        if data["state.energy"] > energy.hartree and _is_close_to_its_reference(data):
+            return finding.read_as(WARNING, "correlation should lower the energy of a ground state")
         return finding.read_as(PASSED, "the file holds only the reference of a correlated method")
+    if functional(data) == "":
+        return finding.read_as(
+            PASSED, "the orbitals are of DFT, with a functional that is not named"
+        )
     if functional(data) is not None:
         return finding.read_as(WARNING, "the grid, a solvent or a dispersion term may differ")
-    if energy.is_correlated and "determinant.coefficient" in data:
-        if norm_of(data["determinant.coefficient"]) < 1 - 1e-9:
-            return finding.read_as(WARNING, "the expansion may be truncated")
+    if has_many_determinants(subject):
+        return finding.read_as(
+            WARNING, "it may be of PT2 or QMC, or the expansion may be truncated"
+        )
     return finding.read_as(WARNING, "it may be of another method, such as DFT, PT2 or QMC")
 
 
@@ -168,7 +186,7 @@ def stored_energy(subject: Subject) -> Finding:
     energy = state_energy(subject)
     try:
         finding = min(_with_other_hamiltonians(subject, energy), key=lambda each: each.error or 0)
-    except TooLong:
+    except (TooLong, MissingExtra):
         raise
     except NotApplicable as reason:
         if (finding.error or 0) <= _innocent_margin(data):
@@ -182,7 +200,7 @@ def stored_energy(subject: Subject) -> Finding:
         distance = abs(explanation.fields["state.energy"] - energy.hartree)
         if distance <= (_innocent_margin(data) if is_far else _allowed(subject)):
             return finding.explained_by(explanation)
-    explained = subject.judged(_plain, [*phase_mistakes(data), *power_mistakes(data)])
+    explained = subject.judged(_plain, chain(expansion_mistakes(data), power_mistakes(data)))
     if explained.explanation:
         return explained
     return _reading(subject, finding, energy)
@@ -206,7 +224,7 @@ def leading_determinant(subject: Subject) -> Finding:
         raise NotApplicable("there is one determinant")
     if data.get("state.id"):
         raise NotApplicable("an excited state may lie above its leading determinant")
-    finding = subject.judged(_below_leading, phase_mistakes(data))
+    finding = subject.judged(_below_leading, expansion_mistakes(data))
     if finding.has_passed:
         return finding
     if "state.energy" in data and _plain(subject).has_passed:

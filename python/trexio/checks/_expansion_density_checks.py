@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .._support import Array, NotApplicable, largest
 from ._computed import expansion_one_body, expansion_spin, expansion_two_body, require_expansion
 from ._declarations import has_several_states, is_correlated
 from ._density_checks import compared_tensors, total_one_body
-from ._determinant_mistakes import phase_mistakes
+from ._determinant_mistakes import expansion_mistakes
 from ._expansions import norm_of
 from ._result import FAILED, PASSED, WARNING, Finding, compared, measured, worst
 from ._stored_densities import ONE_BODY, density_mistakes, left_out_core, stored_names, two_body
@@ -42,7 +43,7 @@ def spin(subject: Subject) -> Finding:
         raise NotApplicable("unrestricted orbitals need not give a pure spin")
     if subject.records("determinant.list") == 1:
         raise NotApplicable("there is one determinant")
-    finding = subject.judged(_spin_purity, phase_mistakes(subject.data))
+    finding = subject.judged(_spin_purity, expansion_mistakes(subject.data))
     error = finding.error or 0
     if finding.has_passed:
         return finding
@@ -106,7 +107,7 @@ def stored_densities(subject: Subject) -> Finding:
     data.require_real_molecule()
     findings = []
     for name in names:
-        mistakes = (*density_mistakes(data, name), *phase_mistakes(data))
+        mistakes = chain(density_mistakes(data, name), expansion_mistakes(data))
         try:
             finding = subject.judged(partial(_against_determinants, name), mistakes)
         except NotApplicable:

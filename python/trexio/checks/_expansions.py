@@ -11,7 +11,8 @@ import numpy as np
 from .._model import Stream
 from .._physics import unpack
 from .._support import Array, DataError
-from ._result import PASSED, WARNING, Explanation, Finding, compared, measured
+from ._determinant_mistakes import counted_from_one
+from ._result import PASSED, WARNING, Explanation, Finding, compared, doubt, measured
 from ._subject import Subject
 
 # Cross terms cancel if their sum is below this share of the sum of their sizes.
@@ -58,6 +59,8 @@ def determinant_counts(subject: Subject) -> Finding:
             raise DataError(
                 f"there are {seen} determinants, but determinant.coefficient has {coefficient_count}"
             )
+    if seen > 0 and next(counted_from_one(data), None):
+        return doubt("determinant.list leaves orbital 0 empty throughout, as if it counted from 1")
     return Finding(detail=f"{seen} determinants")
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label, nuclear_repulsion
-from .._support import Array, NotApplicable
+from .._physics import atoms_with_hidden_ecp
+from .._support import Array, DataError, NotApplicable
+from ..basis import Basis
 from ._declarations import hamiltonian_terms, has_further_potential
 from ._result import PASSED, Explanation, Finding, doubt, fault, measured, worst
 from ._subject import Subject
@@ -103,6 +106,11 @@ def _net_charge(data: Wavefunction) -> Finding:
         return fault(detail) if charge < MOST_NEGATIVE_CHARGE else doubt(detail)
     if charge < MOST_NEGATIVE_CHARGE:
         return doubt(detail)
+    with suppress(DataError):  # it needs a basis
+        if charge >= 2 and Basis(data).kind == "gaussian":
+            symbols = ", ".join(atoms_with_hidden_ecp(data))
+            if symbols:
+                return doubt(f"{detail}; nucleus.charge of {symbols} may ignore an ECP")
     return Finding()
 
 

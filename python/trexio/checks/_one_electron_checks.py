@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from .._binding import format_names
-from .._support import Array, DataError, MissingExtra, NotApplicable, largest
+from .._support import Array, MissingExtra, NotApplicable, largest
 from ._declarations import closed_orbitals, hamiltonian_terms, has_further_potential
 from ._ecp_checks import power_mistakes
 from ._matrix_mistakes import matrix_mistake
@@ -118,7 +118,7 @@ def one_electron(subject: Subject) -> Finding:
     if not names:
         raise NotApplicable("none are stored but the overlap")
     findings = []
-    obstacles: dict[str, DataError] = {}
+    obstacles: dict[str, NotApplicable] = {}
     for name in names:
         try:
             findings.append(_operator_finding(subject, name))

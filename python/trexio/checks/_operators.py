@@ -10,13 +10,14 @@ from ..basis import dipoles, kinetic
 from ._declarations import closed_orbitals
 from ._subject import Subject
 
-# PySCF's time for Coulomb and exchange matrices, and for transformed integrals, over AOs⁴.
-SECONDS_PER_AO_QUARTET = 2e-8
+# PySCF's time for the two-electron integrals of 200 primitive functions. Screening makes it cubic.
+SECONDS_FOR_200_PRIMITIVES = 2.0
 
 
-def afford_repulsion(subject: Subject, times: float = 1) -> None:
-    """For so many passes over the two-electron integrals of the basis."""
-    subject.afford(times * SECONDS_PER_AO_QUARTET * subject.basis.size**4)
+def repulsion_seconds(subject: Subject) -> float:
+    """For one pass over the two-electron integrals of the basis."""
+    primitives = sum(len(shell.exponents) * len(shell.orbitals) for shell in subject.basis.shells)
+    return SECONDS_FOR_200_PRIMITIVES * (primitives / 200) ** 3
 
 
 def at_level(subject: Subject, name: str, over_aos: Array) -> Array:
@@ -63,7 +64,7 @@ def x2c_core(subject: Subject, name: str) -> Array:
 def closed_shell_field(subject: Subject) -> Array:
     """2J − K of the doubly occupied orbitals below the active space, with the axes (MO, MO)."""
     mole, to_our_aos = subject.pyscf
-    afford_repulsion(subject)
+    subject.afford(repulsion_seconds(subject))
     orbitals = subject.data["mo.coefficient"] @ to_our_aos
     closed = orbitals[closed_orbitals(subject.data)]
     coulomb, exchange = extra("pyscf.scf.hf").get_jk(mole, closed.T @ closed)

@@ -19,7 +19,7 @@ from ._result import FAILED, PASSED, Finding, compared, fault, measured, place_o
 from ._subject import Subject
 
 # For the lattice sum of the overlap of two AOs.
-SECONDS_PER_PERIODIC_PAIR = 5e-6
+SECONDS_PER_PERIODIC_PAIR = 3e-5
 
 
 def _k_points(subject: Subject) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._binding import InvalidValueError
 from .._model import Wavefunction
-from .._support import DataError, MissingExtra, NotApplicable, PathLike, track
+from .._support import DataError, MissingExtra, NotApplicable, PathLike, working_on
 from ..basis import TOLERANCE
 from . import (
     _crystal_checks,
@@ -131,7 +131,7 @@ def examine(
     outcomes = []
     with np.errstate(all="ignore"):
         for name in names:
-            for _ in track([name], name, 1):
+            with working_on(name):
                 outcomes.append(_run(name, subject))
     return outcomes
 

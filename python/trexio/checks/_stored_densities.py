@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import OTHER_ORDER, cholesky_vectors, has_two_body
+from .._physics import OTHER_ORDER, cholesky_vectors, has_two_body, two_body_trace
 from .._support import Array, NotApplicable
 from ._declarations import closed_orbitals
-from ._records import in_physicists_order, scaled, transposed, valid_chunks
+from ._records import counted_from_zero, in_physicists_order, scaled, transposed, valid_chunks
 from ._result import Explanation
 from ._subject import Subject
 
@@ -121,6 +121,24 @@ def _of_vectors(subject: Subject, name: str, size: int) -> Tensor:
     return Tensor(positions(used[np.argwhere(dense)], size), dense[dense != 0], size)
 
 
+def possible_traces(name: str, up: int, down: int) -> list[int]:
+    """The traces that a matrix may have: Σᵢ γᵢᵢ counts electrons, and Σᵢⱼ Γᵢⱼᵢⱼ their ordered pairs."""
+    return {
+        "rdm.1e": [up + down],
+        "rdm.1e_up": [up],
+        "rdm.1e_dn": [down],
+        "rdm.2e": [(up + down) * (up + down - 1)],
+        "rdm.2e_upup": [up * (up - 1)],
+        "rdm.2e_dndn": [down * (down - 1)],
+        "rdm.2e_updn": [up * down, 2 * up * down],  # it may hold the down-up pairs too
+        "rdm.2e_dnup": [up * down],
+    }[name]
+
+
+def trace_of(data: Wavefunction, name: str) -> float:
+    return float(np.trace(data[name])) if name in ONE_BODY else two_body_trace(data, name)
+
+
 def left_out_core(subject: Subject, name: str) -> Array:
     """For each MO, whether it is a closed orbital that this matrix, of an active space, leaves out.
 
@@ -140,9 +158,14 @@ def left_out_core(subject: Subject, name: str) -> Array:
     is_closed = closed_orbitals(data)
     if "mo.class" not in data:
         is_closed = np.arange(size) < np.argmax(is_used)
-    if data.is_unrestricted or np.any(is_used & is_closed) or is_closed.sum() > min(data.electrons):
-        return np.zeros(size, bool)
-    return is_closed
+    nothing = np.zeros(size, bool)
+    if data.is_unrestricted or np.any(is_used & is_closed) or not np.any(is_closed):
+        return nothing
+    up, down = data.electrons
+    closed = int(is_closed.sum())
+    active_traces = possible_traces(name, up - closed, down - closed)
+    fits = np.any(np.isclose(trace_of(data, name), active_traces, rtol=0, atol=0.1))
+    return is_closed if fits and closed <= min(up, down) else nothing
 
 
 def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
@@ -165,6 +188,7 @@ def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
         yield Explanation(f"{name} has one triangle alone", {name: whole})
         return
     yield in_physicists_order(name, stored)
+    yield counted_from_zero(name, stored)
     yield Explanation(
         f"{name} has its last two indices swapped", {name: transposed(stored, [0, 1, 3, 2])}
     )

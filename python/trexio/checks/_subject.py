@@ -19,6 +19,7 @@ from ._result import Explanation, Finding
 LONGEST_SECONDS = 10.0
 # To read a record of a stream and do a few array operations on it.
 SECONDS_PER_RECORD = 2e-7
+SECONDS_PER_ATOM_AND_AO = 5e-3  # of the quadrature
 
 # The fields that each cached value rests on, by the start of their names.
 _OF_THE_BASIS = ("nucleus.coord", "basis.", "ao.")
@@ -105,7 +106,7 @@ class Subject:
     @cached_property
     def quadrature_overlap(self) -> Array:
         atoms = len(self.basis.centres)
-        self.afford(2e-3 * atoms * self.basis.size * (1 + self.basis.size / 1000))
+        self.afford(SECONDS_PER_ATOM_AND_AO * atoms * self.basis.size)
         return quadrature_overlap(self.basis)
 
     @property

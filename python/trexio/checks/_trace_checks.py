@@ -4,32 +4,26 @@ from __future__ import annotations
 
 from functools import partial
 
-import numpy as np
-
-from .._physics import two_body_trace
+from ._declarations import is_perturbative
 from ._result import PASSED, WARNING, Finding, measured, worst
-from ._stored_densities import ONE_BODY, density_mistakes, left_out_core, stored_names
+from ._stored_densities import (
+    ONE_BODY,
+    density_mistakes,
+    left_out_core,
+    possible_traces,
+    stored_names,
+    trace_of,
+)
 from ._subject import Subject
 
-
-def _counts(name: str, up: int, down: int) -> list[int]:
-    """The traces that a matrix may have: Σᵢ γᵢᵢ counts electrons, and Σᵢⱼ Γᵢⱼᵢⱼ their ordered pairs."""
-    return {
-        "rdm.1e": [up + down],
-        "rdm.1e_up": [up],
-        "rdm.1e_dn": [down],
-        "rdm.2e": [(up + down) * (up + down - 1)],
-        "rdm.2e_upup": [up * (up - 1)],
-        "rdm.2e_dndn": [down * (down - 1)],
-        "rdm.2e_updn": [up * down, 2 * up * down],  # it may hold the down-up pairs too
-        "rdm.2e_dnup": [up * down],
-    }[name]
+# The share by which the pairs of a perturbative two-body matrix may be off.
+PERTURBATIVE_SHARE = 0.02
 
 
 def _trace(name: str, subject: Subject) -> Finding:
     data = subject.data
     closed = int(left_out_core(subject, name).sum())
-    trace = float(np.trace(data[name])) if name in ONE_BODY else two_body_trace(data, name)
+    trace = trace_of(data, name)
     up, down = data.electrons
 
     def against(counts: list[int]) -> Finding:
@@ -37,8 +31,11 @@ def _trace(name: str, subject: Subject) -> Finding:
         detail = f"{name} has the trace {trace:.8g}, and should have {wanted}"
         return measured(abs(trace - wanted), subject.tolerance, detail)
 
-    whole = against(_counts(name, up, down))
-    active = against(_counts(name, up - closed, down - closed))
+    whole = against(possible_traces(name, up, down))
+    active = against(possible_traces(name, up - closed, down - closed))
+    is_slight = (whole.error or 0) <= PERTURBATIVE_SHARE * abs(trace)
+    if not whole.has_passed and is_slight and name not in ONE_BODY and is_perturbative(data):
+        return whole.read_as(PASSED, "perturbation theory leaves terms out of it")
     if whole.has_passed or not active.has_passed:
         return whole
     if "mo.class" in data:

@@ -20,11 +20,11 @@ from ._declarations import (
     is_density_fitted,
     orbitals_of_class,
 )
-from ._operators import afford_repulsion
+from ._operators import repulsion_seconds
 from ._records import valid_chunks
 from ._repulsion_mistakes import repulsion_mistakes
 from ._result import PASSED, WARNING, Finding, doubt, element, fault, place_of_largest, worst
-from ._subject import Subject
+from ._subject import SECONDS_PER_RECORD, Subject
 
 # The integrals of this many orbitals take about two gigabytes.
 MOST_ORBITALS = 180
@@ -79,8 +79,10 @@ class _Comparison:
         self.subject = subject
         self.name = name
         self.mole, self.functions = _functions(subject, name)
-        afford_repulsion(subject, passes)
-        subject.afford_reading([name], passes=2)
+        reading = 4 * SECONDS_PER_RECORD * subject.records(name)
+        if name.endswith("cholesky"):
+            reading = SECONDS_PER_RECORD * len(self.functions) ** 4 / 2
+        subject.afford(2 * passes * repulsion_seconds(subject) + reading)
         size = len(self.functions)
         self.records = _as_records(subject, name, size)
         self.is_used = np.zeros(size, bool)

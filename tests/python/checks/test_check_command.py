@@ -10,7 +10,7 @@ from support.mistakes import sound, times
 from support.molecules import water
 from trexio import checks
 from trexio._support import progress_on_terminal, status_line, track
-from trexio.checks import _subject
+from trexio.checks import _operators
 from trexio.cli import main
 from trexio.formats import write
 
@@ -76,12 +76,12 @@ def test_a_required_check_must_run(command, good):
 
 def test_a_long_check_waits_for_all(command, stored, monkeypatch):
     path = stored(sound("MO integrals"))
-    monkeypatch.setattr(_subject, "SECONDS_PER_RECORD", 1)
+    # Water has 21 primitive functions in this basis, and a transformation takes two passes.
+    monkeypatch.setattr(_operators, "SECONDS_FOR_200_PRIMITIVES", 300 * (200 / 21) ** 3)
     lines = command(path).out.splitlines()
     (line,) = (line for line in lines[:-1] if "two-electron integrals  " in line)
     assert line.startswith("skipped")
-    records = len(sound("MO integrals")["mo_2e_int.eri"].whole()[1])
-    assert f"about {2 * records / 60:.0f} min" in line  # it goes through them twice
+    assert "about 10 min" in line
     assert "untested without --all" in lines[-1]
     command(path, "--require", "two-electron integrals", status=1)
     assert "untested" not in command(path, "--require", "two-electron integrals", "--all").out
