@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-/* High enough that one round of a walk adds a few million keys at most. */
-#define EFFORT_OF_A_KEY 32
+/* High enough that one round of a walk adds about a million keys at most. */
+#define EFFORT_OF_A_KEY 128
 
 trx_rc trx_pair_sum_begin(trx_pair_sum* sum, trx_sum_kind kind, int64_t orbitals,
                           const double* matrix) {

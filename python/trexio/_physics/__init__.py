@@ -22,7 +22,7 @@ from .energy import (
     hamiltonian_of,
 )
 from .estimates import estimated_seconds
-from .expansion import Expansion, has_expansion
+from .expansion import Expansion, determinant_count, has_expansion
 from .expansion_density import expansion_densities
 from .hamiltonian import Hamiltonian
 from .missing_ecp import atoms_with_hidden_ecp
@@ -63,6 +63,7 @@ __all__ = [
     "complete_stored_core",
     "dense_integrals",
     "dense_two_body",
+    "determinant_count",
     "determinant_fields",
     "determinant_table",
     "dipole_moment",

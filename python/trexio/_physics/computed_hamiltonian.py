@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .mole import to_mole
 from .mole_integrals import one_electron_integrals
 from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, MatrixOfPairs, PairIntegrals, pair_count
 from .stored_core import complete_stored_core
+from .waiting import waited_for
 
 LARGEST_MENDED_ERROR = 1e-2
 # In hartree: an integral is left out if its product with the density is bound to be smaller.
@@ -45,16 +47,15 @@ class ComputedHamiltonian(Hamiltonian):
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
         method = extra("pyscf.scf.hf").SCF(self._mole)
         method.direct_scf_tol = SCREENING
-        coulomb, exchange = method.get_jk(self._mole, densities)
+        coulomb, exchange = waited_for(partial(method.get_jk, self._mole, densities), "integrals")
         return coulomb, exchange
 
     def pair_integrals(self, subset: Array) -> PairIntegrals:
-        transform = extra("pyscf.ao2mo").full
-        columns = self.orbitals[subset].T
+        transform = partial(extra("pyscf.ao2mo").full, self._mole, self.orbitals[subset].T)
         if pair_count(len(subset)) ** 2 <= MOST_ELEMENTS_IN_MEMORY:
-            return MatrixOfPairs(len(subset), transform(self._mole, columns))
+            return MatrixOfPairs(len(subset), waited_for(transform, "integrals"))
         file = extra("pyscf.lib").H5TmpFile()
-        transform(self._mole, columns, file, dataname="integrals")
+        waited_for(partial(transform, file, dataname="integrals"), "integrals")
         return MatrixOfPairs(len(subset), file["integrals"], file)
 
 

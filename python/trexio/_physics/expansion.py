@@ -139,5 +139,5 @@ class Expansion:
     def one_body(self) -> Array:
         """gamma[spin, i, j] of all electrons, over all MOs."""
         gamma = np.array([np.diag(row.astype(float)) for row in self.frozen])
-        gamma[np.ix_([0, 1], self.active, self.active)] += self.active_one_body()
+        gamma[:, self.active[:, None], self.active] += self.active_one_body()
         return gamma

@@ -37,10 +37,12 @@ def energy(options: Namespace) -> None:
 
 def _state(data: Wavefunction) -> dict[str, Any]:
     """What belongs to the state as a whole. What cannot be had is None, and a note says why."""
-    state = dict.fromkeys(["spin_square", "dipole", "density"])
+    state = dict.fromkeys(["spin_square", "spin_square_of", "dipole", "density"])
     state["stored_energy"] = data.get("state.energy")
     try:
         state["spin_square"] = _physics.spin_square(data)
+        has_several = _physics.has_expansion(data) and _physics.determinant_count(data, 2) > 1
+        state["spin_square_of"] = "the determinant expansion" if has_several else "one determinant"
     except DataError as reason:
         _physics.add_note(data, f"no <S^2>: {reason}")
     try:
@@ -60,7 +62,7 @@ def _say_state(state: dict[str, Any]) -> None:
     if state["stored_energy"] is not None:
         say(f"stored energy: {state['stored_energy']:.10f} hartree")
     if state["spin_square"] is not None:
-        say(f"<S^2>: {_fixed(state['spin_square'])}")
+        say(f"<S^2>: {_fixed(state['spin_square'])}, of {state['spin_square_of']}")
     if state["dipole"] is not None:
         components = " ".join(map(_fixed, state["dipole"]))
         debye = float(np.linalg.norm(state["dipole"])) * _physics.DEBYE_PER_ATOMIC_UNIT

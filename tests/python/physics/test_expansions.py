@@ -264,6 +264,18 @@ def test_empty_cholesky_vectors_are_no_integrals(chunks):
         energies(wavefunction.changed({"mo_2e_int.eri_cholesky": Stream(chunks.copy)}))
 
 
+def test_cholesky_vectors_of_a_density_matrix():
+    """Gamma[i, j, k, l] is a positive matrix in (i, j) and (k, l), so its eigenvectors give some."""
+    model = Model(5, (3, 2))
+    fields = model.densities
+    for name in ("rdm.2e_upup", "rdm.2e_dndn", "rdm.2e_updn"):
+        values, vectors = np.linalg.eigh(fields.pop(name).reshape(25, 25))
+        factors = (vectors * np.sqrt(np.abs(values))).reshape(5, 5, 25)
+        fields |= {f"{name}_cholesky": sparse(factors), f"{name}_cholesky_num": 25}
+    found = _physics.energy_of_densities(model.wavefunction().changed(fields))
+    assert found.hartree == pytest.approx(model.energy, abs=1e-10)
+
+
 def test_estimates_grow_with_the_work():
     small, large = Model(6, (3, 3)).wavefunction(), Model(9, (4, 4)).wavefunction()
     for what in ("one_body", "two_body", "spin_square", "determinant", "expansion"):

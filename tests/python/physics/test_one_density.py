@@ -9,6 +9,8 @@ import trexio
 from pyscf import gto, mcscf, qmmm, scf
 from support.molecules import POINTS, WATER, exported, orbital_values, water
 from trexio import _physics, cli, formats
+from trexio._physics import computed_hamiltonian, expansion_energy
+from trexio._support import display
 from trexio.wavefunction import (
     DataError,
     energies,
@@ -150,6 +152,29 @@ def test_a_stored_core_hamiltonian_is_used(kind, level, stored):
     assert abs(energy.hartree - water().e_tot) > 1e-4
 
 
+def test_computed_integrals_that_do_not_fit(monkeypatch):
+    monkeypatch.setattr(computed_hamiltonian, "MOST_ELEMENTS_IN_MEMORY", 0)
+    monkeypatch.setattr(expansion_energy, "MOST_DENSE_ORBITALS", 0)
+    assert energies(exported(casci()))[-1].hartree == pytest.approx(casci().e_tot, abs=1e-8)
+
+
+def test_progress_is_shown():
+    wavefunction = exported(casci())
+    labels = set()
+
+    def show(steps, desc, total):
+        labels.add(desc)
+        return steps
+
+    before = display.set(show)
+    try:
+        hartree = energies(wavefunction)[-1].hartree
+    finally:
+        display.reset(before)
+    assert hartree == pytest.approx(casci().e_tot, abs=1e-8)
+    assert {"integrals", "pairs of determinants"} <= labels
+
+
 def test_general_contractions():
     method = scf.RHF(gto.M(atom=WATER, basis="cc-pvdz", verbose=0)).run(chkfile=None)
     (energy,) = energies(formats.from_pyscf(method))
@@ -175,6 +200,7 @@ def test_the_command(tmp_path, capsys):
     assert last["state"] == {
         "stored_energy": pytest.approx(calculation.e_tot, abs=1e-12),
         "spin_square": pytest.approx(0.75, abs=1e-8),
+        "spin_square_of": "the determinant expansion",
         "dipole": pytest.approx(dipole.tolist(), abs=1e-8),
         "density": "the determinants",
     }
@@ -193,5 +219,5 @@ def test_the_command_takes_a_foreign_file(tmp_path, capsys):
     assert cli.main(["energy", str(tmp_path / "water.molden")]) == 0
     energy, spin, dipole = capsys.readouterr().out.splitlines()
     assert float(energy.split()[0]) == pytest.approx(water().e_tot, abs=1e-7)
-    assert spin == "<S^2>: 0.000000"
+    assert spin == "<S^2>: 0.000000, of one determinant"
     assert dipole.endswith("debye, from mo.occupation")
