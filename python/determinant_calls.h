@@ -19,6 +19,7 @@ trexio_exit_code trx_add_pair_occupations(const struct trx_expansion* expansion,
 trexio_exit_code trx_pair_walk_new(const struct trx_expansion* expansion, int32_t up, int32_t down,
                                    int32_t kind, const double* matrix, int64_t batch,
                                    struct trx_pair_walk** result);
+void trx_pair_walk_set_window(struct trx_pair_walk* walk, int64_t first_row, int64_t end_row);
 void trx_pair_walk_free(struct trx_pair_walk* walk);
 trexio_exit_code trx_pair_walk_advance(struct trx_pair_walk* walk, double* share_done);
 double trx_pair_walk_total(const struct trx_pair_walk* walk);

@@ -31,24 +31,28 @@ void trx_pair_sum_release(trx_pair_sum* sum) {
   free(sum->last_place);
 }
 
+static inline double integral(const trx_pair_sum* sum, int64_t left, int64_t right) {
+  const int64_t row = TRX_MAX(left, right), column = TRX_MIN(left, right);
+  if (row < sum->first_row || row >= sum->end_row) return 0;
+  return sum->matrix[(row - sum->first_row) * sum->end_row + column];
+}
+
 static double coulomb_row(const trx_pair_sum* sum, const trx_member* group, int32_t row) {
-  const int64_t pairs = sum->orbitals * (sum->orbitals + 1) / 2;
   const int32_t* with_p = sum->pair_numbers + group[row].first * sum->orbitals;
   const int32_t* with_q = sum->pair_numbers + group[row].second * sum->orbitals;
   double total = 0;
   for (const trx_member* other = group; other < group + row; other++)
-    total += other->amplitude * sum->matrix[with_p[other->first] * pairs + with_q[other->second]];
+    total += other->amplitude * integral(sum, with_p[other->first], with_q[other->second]);
   return group[row].amplitude * total;
 }
 
 static double like_spins_row(const trx_pair_sum* sum, const trx_member* group, int32_t row) {
-  const int64_t pairs = sum->orbitals * (sum->orbitals + 1) / 2;
   const int32_t* with_p = sum->pair_numbers + group[row].first * sum->orbitals;
   const int32_t* with_q = sum->pair_numbers + group[row].second * sum->orbitals;
   double total = 0;
   for (const trx_member* other = group; other < group + row; other++) {
-    const double coulomb = sum->matrix[with_p[other->first] * pairs + with_q[other->second]];
-    const double exchange = sum->matrix[with_p[other->second] * pairs + with_q[other->first]];
+    const double coulomb = integral(sum, with_p[other->first], with_q[other->second]);
+    const double exchange = integral(sum, with_p[other->second], with_q[other->first]);
     total += other->amplitude * (coulomb - exchange);
   }
   return group[row].amplitude * total;

@@ -10,17 +10,21 @@
 typedef enum {
   TRX_COUNT,        /* 1 */
   TRX_DENSITY,      /* a b, apart for each p, q, r, s with (p, q) after (r, s) */
-  TRX_COULOMB,      /* a b (pr|qs), from a matrix with the axes (pair pr, pair qs) */
-  TRX_LIKE_SPINS,   /* a b ((pr|qs) - (ps|qr)), from the same */
+  TRX_COULOMB,      /* a b (pr|qs), for the integrals that are in a window */
+  TRX_LIKE_SPINS,   /* a b ((pr|qs) - (ps|qr)), likewise */
   TRX_SPIN_OVERLAP, /* a b S[p, s] S[r, q], from the matrix S */
   TRX_SPIN_SWAP,    /* the same for S = 1, in a time that follows the members and not the pairs */
   TRX_SUM_KINDS
 } trx_sum_kind;
 
+/* Of the symmetric matrix of integrals with the axes (pair pr, pair qs), a window has the rows from
+ * `first_row` to `end_row` - 1, each of `end_row` columns. It stands for the integrals whose higher
+ * pair is among its rows. */
 typedef struct {
   trx_sum_kind kind;
   int64_t orbitals;
   const double* matrix;
+  int64_t first_row, end_row;
   double total;
   trx_sparse_sums density;
   int32_t* pair_numbers; /* (p, r), for the integrals */

@@ -175,6 +175,13 @@ trx_rc trx_pair_walk_new(const trx_expansion* expansion, int32_t up, int32_t dow
   return rc;
 }
 
+void trx_pair_walk_set_window(trx_pair_walk* walk, int64_t first_row, int64_t end_row) {
+  for (int thread = 0; thread < walk->threads; thread++) {
+    walk->walkers[thread].sum.first_row = first_row;
+    walk->walkers[thread].sum.end_row = end_row;
+  }
+}
+
 void trx_pair_walk_free(trx_pair_walk* walk) {
   if (!walk) return;
   for (int thread = 0; thread < walk->threads; thread++) {

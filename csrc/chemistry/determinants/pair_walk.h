@@ -20,6 +20,9 @@ trx_rc trx_pair_walk_new(const trx_expansion* expansion, int32_t up, int32_t dow
                          const double* matrix, int64_t batch, trx_pair_walk** result);
 void trx_pair_walk_free(trx_pair_walk* walk);
 
+/* Says which integrals the matrix has, as pair_sums.h describes. At first it has none. */
+void trx_pair_walk_set_window(trx_pair_walk* walk, int64_t first_row, int64_t end_row);
+
 /* One round. The share is 1 at the end, and only then. */
 trx_rc trx_pair_walk_advance(trx_pair_walk* walk, double* share_done);
 

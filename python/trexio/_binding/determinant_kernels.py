@@ -95,12 +95,16 @@ class DeterminantKernels:
         """How many terms a sum over pairs has."""
         return self._total(taken, COUNT)
 
-    def repulsion(self, taken: tuple[int, int], integrals: Array) -> float:
-        """sum c_I c_J <I|V|J>, for two electrons. `integrals` has the axes (pair pq, pair rs)."""
-        pairs = self._orbitals * (self._orbitals + 1) // 2
-        if integrals.shape != (pairs, pairs):
-            raise ValueError("the integrals are not over the active orbitals")
-        return self._total(taken, COULOMB if taken == (1, 1) else LIKE_SPINS, integrals)
+    def repulsion(self, taken: tuple[int, int], window: Array) -> float:
+        """sum c_I c_J <I|V|J> for two electrons, over the integrals in a window.
+
+        That is V[start:stop, :stop], of the matrix V[pair pq, pair rs]. It stands for the integrals
+        whose higher pair is among its rows.
+        """
+        rows, stop = window.shape
+        with self._walk(taken, COULOMB if taken == (1, 1) else LIKE_SPINS, window) as walk:
+            lib.trx_pair_walk_set_window(walk, stop - rows, stop)
+            return self._completed(walk)
 
     def spin_exchange(self, overlap: Array | None) -> float:
         """sum Gamma[p, q, r, s] S[p, s] S[r, q] for opposite spins. None stands for S = 1."""
@@ -123,9 +127,12 @@ class DeterminantKernels:
 
     def _total(self, taken: tuple[int, int], kind: int, matrix: Array | None = None) -> float:
         with self._walk(taken, kind, matrix) as walk:
-            for _ in self._rounds(walk):
-                pass
-            return float(lib.trx_pair_walk_total(walk))
+            return self._completed(walk)
+
+    def _completed(self, walk: Any) -> float:
+        for _ in self._rounds(walk):
+            pass
+        return float(lib.trx_pair_walk_total(walk))
 
     @contextmanager
     def _walk(self, taken: tuple[int, int], kind: int, matrix: Array | None) -> Iterator[Any]:

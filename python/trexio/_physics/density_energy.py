@@ -62,7 +62,7 @@ def _contracted_vectors(vectors: Array, integrals: PairIntegrals) -> float:
     step = 1 + MOST_ELEMENTS_IN_MEMORY // max(integrals.pairs, 1)
     total = 0.0
     for start in range(0, integrals.pairs, step):
-        rows = integrals.rows(start, min(start + step, integrals.pairs))
+        rows = integrals.rows(start, min(start + step, integrals.pairs), integrals.pairs)
         for row, i, k in track(zip(rows, high[start:], low[start:]), "density matrix", len(rows)):
             term = float(np.vdot(by_orbital[i] @ row[table], by_orbital[k]))
             total += term if i == k else 2 * term

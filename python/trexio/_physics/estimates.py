@@ -15,7 +15,8 @@ from .expansion import (
     has_expansion,
     stored_expansion,
 )
-from .expansion_energy import MOST_DENSE_ORBITALS
+from .expansion_energy import COST_OF_A_TERM
+from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, pair_count
 
 WORK = ("one_body", "two_body", "spin_square", "determinant", "expansion", "density_matrices")
 
@@ -28,6 +29,7 @@ PER_MEMBER = 2e-8
 PER_PAIR = 2e-9
 PER_PAIR_IN_A_TABLE = 1e-8
 PER_SPARSE_TERM = 3e-7
+PER_FETCHED_INTEGRAL = 1e-6
 PER_STORED_RECORD = 5e-7
 PER_MULTIPLICATION = 1e-10
 INTEGRALS_OF_100_AOS = 1.0
@@ -76,11 +78,15 @@ def _kernel_seconds(wavefunction: Wavefunction, what: str) -> float:
 
     in_kernels = count * members * PER_MEMBER
     in_numpy = count * PER_DETERMINANT
-    if what == "two_body" or (what == "expansion" and active > MOST_DENSE_ORBITALS):
+    if what == "two_body":
         in_kernels += pairs * PER_PAIR_IN_A_TABLE
         in_numpy += min(pairs, active**4) * PER_SPARSE_TERM
     elif what != "spin_square" or wavefunction.is_unrestricted:
         in_kernels += pairs * PER_PAIR
+    elements = pair_count(active) ** 2
+    if what == "expansion" and elements > MOST_ELEMENTS_IN_MEMORY:
+        in_numpy += min(pairs, elements / COST_OF_A_TERM) * PER_FETCHED_INTEGRAL
+        in_kernels *= 1 + elements / (2 * MOST_ELEMENTS_IN_MEMORY)  # once for each window
     return in_numpy + in_kernels / DeterminantKernels.threads()
 
 

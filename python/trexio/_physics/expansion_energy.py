@@ -6,14 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._support import Array
+from .._support import Array, track
 from .expansion import DOWN_DOWN, UP_DOWN, UP_UP, Expansion
 from .hamiltonian import Hamiltonian
-from .pair_integrals import PairIntegrals, pair_count
+from .pair_integrals import PairIntegrals
 from .repulsion import Chunk
 
-# The integrals of this many active orbitals take 0.8 gigabytes as a dense matrix.
-MOST_DENSE_ORBITALS = 140
+TWO_ELECTRONS = (UP_UP, DOWN_DOWN, UP_DOWN)
+
+# Fetching the integral for one term costs about as much as this many elements of the whole matrix.
+COST_OF_A_TERM = 50
 
 
 def expectation_of(hamiltonian: Hamiltonian, expansion: Expansion) -> float:
@@ -29,18 +31,23 @@ def expectation_of(hamiltonian: Hamiltonian, expansion: Expansion) -> float:
 def active_energy(expansion: Expansion, fock: Array, integrals: PairIntegrals) -> float:
     """sum gamma[s, p, q] F[s, p, q] + 1/2 sum Gamma[p, q, r, s] <pq|rs>, among active orbitals.
 
-    Where the integrals fit in memory, the kernels look each one up. Otherwise they give the
-    elements of Gamma that are not zero, and only the integrals for those are fetched.
+    The kernels look the integrals up, in one window of their matrix after the other. If there are
+    several windows but few terms, the kernels give the terms, and only their integrals are fetched.
     """
     kernels = expansion.kernels
-    one_electron = float(np.sum(expansion.active_one_body() * fock))
-    size = len(expansion.active)
-    if size > MOST_DENSE_ORBITALS:
-        return one_electron + integrals.contract(_all_terms(expansion))
-    dense = integrals.rows(0, pair_count(size))
-    within_determinants = integrals.contract_with(dense, _diagonal_terms(expansion))
-    between = sum(kernels.repulsion(taken, dense) for taken in (UP_UP, DOWN_DOWN, UP_DOWN))
-    return one_electron + within_determinants + 2 * between
+    energy = float(np.sum(expansion.active_one_body() * fock))
+    windows = integrals.windows()
+    if len(windows) > 1:
+        terms = sum(map(kernels.pair_count, TWO_ELECTRONS))
+        if terms * COST_OF_A_TERM < integrals.pairs**2:
+            return energy + integrals.contract(_all_terms(expansion))
+    within_determinants = list(_diagonal_terms(expansion))
+    for start, stop in track(windows, "windows of integrals", len(windows)):
+        window = np.ascontiguousarray(integrals.rows(start, stop, stop))
+        energy += integrals.contract_window(window, within_determinants)
+        energy += 2 * sum(kernels.repulsion(taken, window) for taken in TWO_ELECTRONS)
+        del window  # or two would be in memory at once
+    return energy
 
 
 def _diagonal_terms(expansion: Expansion) -> Iterator[Chunk]:
@@ -55,7 +62,7 @@ def _diagonal_terms(expansion: Expansion) -> Iterator[Chunk]:
 def _all_terms(expansion: Expansion) -> Iterator[Chunk]:
     """As _diagonal_terms, and those between determinants, where a pair counts for both orders."""
     yield from _diagonal_terms(expansion)
-    for taken in (UP_UP, DOWN_DOWN, UP_DOWN):
+    for taken in TWO_ELECTRONS:
         for indices, values in expansion.kernels.density(taken):
             yield indices, 2 * values
             if taken != UP_DOWN:

@@ -6,6 +6,7 @@ rows at a time, or for the sum of some of its elements.
 
 from __future__ import annotations
 
+import math
 import os
 import tempfile
 from abc import ABC, abstractmethod
@@ -60,8 +61,8 @@ class PairIntegrals(ABC):
         self.pairs = pair_count(orbitals)
 
     @abstractmethod
-    def rows(self, start: int, stop: int) -> Array:
-        """V[start:stop]"""
+    def rows(self, start: int, stop: int, columns: int) -> Array:
+        """V[start:stop, :columns]"""
 
     @abstractmethod
     def _elements(self, keys: Array) -> Array:
@@ -83,14 +84,30 @@ class PairIntegrals(ABC):
             total += float(weights @ self._elements(keys))
         return total
 
-    def contract_with(self, matrix: Array, terms: Iterable[Chunk]) -> float:
-        """As contract, for a caller that has all rows already."""
-        return float(sum(weights @ matrix.take(keys) for keys, weights in self._keyed(terms)))
+    def windows(self) -> list[tuple[int, int]]:
+        """Starts and stops such that each V[start:stop, :stop] fits in memory, and all cover V."""
+        bounds = [0]
+        while bounds[-1] < self.pairs:
+            start = bounds[-1]
+            stop = (start + math.isqrt(start**2 + 4 * MOST_ELEMENTS_IN_MEMORY)) // 2
+            bounds.append(min(max(stop, start + 1), self.pairs))
+        return list(pairwise(bounds))
+
+    def contract_window(self, window: Array, terms: Iterable[Chunk]) -> float:
+        """As contract, for those terms whose higher pair is among the rows of a window."""
+        stop = window.shape[1]
+        start = stop - len(window)
+        total = 0.0
+        for keys, weights in self._keyed(terms):
+            rows, columns = np.divmod(keys, self.pairs)
+            is_inside = (rows >= start) & (rows < stop)
+            total += float(weights[is_inside] @ window[rows[is_inside] - start, columns[is_inside]])
+        return total
 
     def dense(self) -> Array:
         """(pq|rs) with the axes (p, q, r, s)."""
         table = pair_table(self.orbitals)
-        return np.asarray(self.rows(0, self.pairs)[table[:, :, None, None], table])
+        return np.asarray(self.rows(0, self.pairs, self.pairs)[table[:, :, None, None], table])
 
     def _by_blocks(self, keys: Array, rows: int) -> Iterator[tuple[slice, Array, Array]]:
         """For each block of that many rows that has keys: their places, rows and columns."""
@@ -122,13 +139,14 @@ class MatrixOfPairs(PairIntegrals):
         self._matrix = matrix
         self._owner = owner
 
-    def rows(self, start: int, stop: int) -> Array:
-        return np.asarray(self._matrix[start:stop])
+    def rows(self, start: int, stop: int, columns: int) -> Array:
+        return np.asarray(self._matrix[start:stop, :columns])
 
     def _elements(self, keys: Array) -> Array:
         elements = np.empty(len(keys))
         for place, rows, columns in self._by_blocks(keys, 1 + ELEMENTS_IN_BLOCK // self.pairs):
-            elements[place] = self.rows(rows[0], rows[-1] + 1)[rows - rows[0], columns]
+            start, stop = rows[0], rows[-1] + 1
+            elements[place] = self.rows(start, stop, stop)[rows - start, columns]
         return elements
 
 
@@ -138,8 +156,8 @@ class CholeskyPairs(PairIntegrals):
         super().__init__(orbitals)
         self._vectors = vectors
 
-    def rows(self, start: int, stop: int) -> Array:
-        return np.asarray(self._vectors[start:stop] @ self._vectors.T)
+    def rows(self, start: int, stop: int, columns: int) -> Array:
+        return np.asarray(self._vectors[start:stop] @ self._vectors[:columns].T)
 
     def _elements(self, keys: Array) -> Array:
         elements = np.empty(len(keys))
@@ -165,16 +183,17 @@ class SparsePairs(PairIntegrals):
         self._chunks = chunks
 
     def fill(self, matrix: Array, start: int = 0) -> None:
-        """Enters the rows from `start` on in a matrix of zeros."""
+        """Enters the rows from `start` on in a matrix of zeros, as far as it reaches."""
         for indices, values in self._chunks():
             p, q, r, s = indices.T
             left, right = pair_number(p, q), pair_number(r, s)
             for rows, columns in ((left, right), (right, left)):
                 is_kept = (rows >= start) & (rows < start + len(matrix))
+                is_kept &= columns < matrix.shape[1]
                 matrix[rows[is_kept] - start, columns[is_kept]] = values[is_kept]
 
-    def rows(self, start: int, stop: int) -> Array:
-        matrix = np.zeros((stop - start, self.pairs))
+    def rows(self, start: int, stop: int, columns: int) -> Array:
+        matrix = np.zeros((stop - start, columns))
         self.fill(matrix, start)
         return matrix
 

@@ -51,12 +51,12 @@ def assert_agrees(wavefunction, model):
     assert of_densities.hartree == pytest.approx(model.energy, abs=1e-10)
 
 
-@pytest.fixture
-def little_memory(monkeypatch):
+@pytest.fixture(params=[0, 1e9], ids=["term by term", "by windows"])
+def little_memory(monkeypatch, request):
     """Small systems then take the paths of the largest."""
     monkeypatch.setattr(DeterminantKernels, "BATCH", 16)
     monkeypatch.setattr(DeterminantKernels, "MOST_HELD", 0)
-    monkeypatch.setattr(expansion_energy, "MOST_DENSE_ORBITALS", 0)
+    monkeypatch.setattr(expansion_energy, "COST_OF_A_TERM", request.param)
     monkeypatch.setattr(pair_integrals, "TERMS_IN_BATCH", 500)
     monkeypatch.setattr(pair_integrals, "ELEMENTS_IN_BLOCK", 100)
     monkeypatch.setattr(pair_integrals, "MOST_ELEMENTS_IN_MEMORY", 100)

@@ -9,7 +9,7 @@ import trexio
 from pyscf import gto, mcscf, qmmm, scf
 from support.molecules import POINTS, WATER, exported, orbital_values, water
 from trexio import _physics, cli, formats
-from trexio._physics import computed_hamiltonian, expansion_energy
+from trexio._physics import computed_hamiltonian, expansion_energy, pair_integrals
 from trexio._support import display
 from trexio.wavefunction import (
     DataError,
@@ -152,9 +152,11 @@ def test_a_stored_core_hamiltonian_is_used(kind, level, stored):
     assert abs(energy.hartree - water().e_tot) > 1e-4
 
 
-def test_computed_integrals_that_do_not_fit(monkeypatch):
+@pytest.mark.parametrize("cost", [0, 1e9], ids=["term by term", "by windows"])
+def test_computed_integrals_that_do_not_fit(monkeypatch, cost):
     monkeypatch.setattr(computed_hamiltonian, "MOST_ELEMENTS_IN_MEMORY", 0)
-    monkeypatch.setattr(expansion_energy, "MOST_DENSE_ORBITALS", 0)
+    monkeypatch.setattr(pair_integrals, "MOST_ELEMENTS_IN_MEMORY", 20)
+    monkeypatch.setattr(expansion_energy, "COST_OF_A_TERM", cost)
     assert energies(exported(casci()))[-1].hartree == pytest.approx(casci().e_tot, abs=1e-8)
 
 
