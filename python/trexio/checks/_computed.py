@@ -22,6 +22,7 @@ from .._physics import (
 )
 from .._support import Array, DataError, NotApplicable, extra
 from ._operators import repulsion_seconds
+from ._preconditions import require_computable
 from ._stored_densities import Tensor
 from ._subject import Subject, TooLong
 
@@ -51,7 +52,9 @@ def has_many_determinants(subject: Subject) -> bool:
     return is_stored and subject.records("determinant.list") > 1
 
 
-def _afford(subject: Subject, work: str) -> None:
+def _require_possible(subject: Subject, work: str) -> None:
+    """`work` is one of those that estimated_seconds knows."""
+    require_computable(subject.data)
     if "determinant.list" in subject.data:  # the estimate itself reads them
         subject.afford_reading(["determinant.list"])
     subject.afford(max(estimated_seconds(subject.data, work), _integral_seconds(subject, work)))
@@ -67,7 +70,7 @@ def _integral_seconds(subject: Subject, work: str) -> float:
 
 def expansion_spin(subject: Subject) -> float:
     with _on_sound_data():
-        _afford(subject, "spin_square")
+        _require_possible(subject, "spin_square")
         return spin_square(subject.data)
 
 
@@ -75,7 +78,7 @@ def _expansion_densities(subject: Subject, work: str) -> dict[str, Any]:
     known = subject.of_expansion
     if work not in known:
         with _on_sound_data():
-            _afford(subject, work)
+            _require_possible(subject, work)
             known[work] = expansion_densities(subject.data, two_body=work == "two_body")
     return dict(known[work])
 
@@ -110,7 +113,7 @@ def _mean_field(subject: Subject) -> tuple[Hamiltonian, Array, float, Array]:
     if "mean field" not in known:
         subject.data.require_real_molecule()
         with _on_sound_data():
-            _afford(subject, "determinant")
+            _require_possible(subject, "determinant")
             determinant, _ = single_determinant(subject.data)
             hamiltonian = hamiltonian_of(subject.data, determinant)
             known["mean field"] = hamiltonian, determinant, *hamiltonian.freeze(determinant)
@@ -122,7 +125,7 @@ def expansion_energy(subject: Subject) -> float:
     known = subject.of_hamiltonian
     if "expansion" not in known:
         with _on_sound_data():
-            _afford(subject, "expansion")
+            _require_possible(subject, "expansion")
             known["expansion"] = energy_of_expansion(subject.data).hartree
     return float(known["expansion"])
 
@@ -157,7 +160,7 @@ def _density_energy(subject: Subject) -> float:
     known = subject.of_hamiltonian
     if "densities" not in known:
         with _on_sound_data():
-            _afford(subject, "density_matrices")
+            _require_possible(subject, "density_matrices")
             known["densities"] = energy_of_densities(subject.data).hartree
     return float(known["densities"])
 

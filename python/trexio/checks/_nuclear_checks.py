@@ -55,7 +55,7 @@ def _charge_finding(data: Wavefunction, atom: int, label: str) -> Finding:
 
     error = abs(charge + core - number)
     detail = f"{stated}, but nucleus.label[{atom}] is {label}, with {number} protons"
-    if charge != round(charge):
+    if charge != np.rint(charge):
         return doubt(f"{detail}; the charge may be fractional on purpose", error)
     if "ecp.z_core" not in data and number - charge in USUAL_CORES:
         return doubt(f"{detail}; there may be an ECP that is not stored", error)

@@ -87,7 +87,8 @@ class Outcome(NamedTuple):
     wants: str | None = None
 
 
-def _run(name: str, subject: Subject) -> Outcome:
+def _run(name: str, subject: Subject, is_faulty: bool) -> Outcome:
+    """`is_faulty` tells that an earlier check has failed. That verdict must not be lost to a crash."""
     try:
         finding = CHECKS[name].run(subject)
     except NotApplicable as reason:
@@ -96,6 +97,10 @@ def _run(name: str, subject: Subject) -> Outcome:
         return Outcome(Result(name, FAILED, None, str(fault)))
     except np.linalg.LinAlgError as fault:  # as from a NaN
         return Outcome(Result(name, FAILED, None, f"the data are not fit to compute with: {fault}"))
+    except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError) as crash:
+        if not is_faulty:
+            raise
+        return Outcome(Result(name, SKIPPED, None, f"the data are too faulty: {crash!r}"))
     error = None if finding.error is None else float(finding.error)
     return Outcome(Result(name, finding.status, error, finding.detail), finding.explanation)
 
@@ -128,11 +133,12 @@ def examine(
     if everything:
         subject.longest_seconds = math.inf
     names = [name for name in CHECKS if name in only]
-    outcomes = []
+    outcomes: list[Outcome] = []
     with np.errstate(all="ignore"):
         for name in names:
+            is_faulty = any(outcome.result.status == FAILED for outcome in outcomes)
             with working_on(name):
-                outcomes.append(_run(name, subject))
+                outcomes.append(_run(name, subject, is_faulty))
     return outcomes
 
 

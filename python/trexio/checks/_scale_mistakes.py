@@ -60,7 +60,7 @@ def _contraction_scales(basis: Basis) -> Array:
     scales = np.empty(basis.size)
     for shell in basis.shells:
         norm = contraction_norm(shell.momentum, shell.exponents, shell.weights)
-        scales[shell.orbitals] = 1 / norm
+        scales[shell.orbitals] = np.reciprocal(norm)  # infinite, and no error, for a shell of zeros
     return scales
 
 

@@ -14,6 +14,7 @@ from .._model import Wavefunction
 from .._physics import to_mole
 from .._support import Array, DataError, NotApplicable
 from ..basis import TOLERANCE, Basis, analytic_overlap, quadrature_overlap
+from ._preconditions import require_computable
 from ._result import Explanation, Finding
 
 LONGEST_SECONDS = 10.0
@@ -117,6 +118,7 @@ class Subject:
     def pyscf(self) -> tuple[Any, Array]:
         """PySCF's Mole or Cell, and the matrix T with our AOs = T @ its AOs."""
         self.basis.require_plain_gaussian()
+        require_computable(self.data)
         return to_mole(self.data)
 
     @cached_property

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._model import Stream
 from .._physics import OTHER_ORDER, Chunk, cholesky_vectors, integrals_of_vectors, pair_number
-from .._support import Array, NotApplicable, extra, largest
+from .._support import Array, DataError, NotApplicable, extra, largest
 from ._declarations import (
     hamiltonian_terms,
     has_own_repulsion,
@@ -218,7 +218,7 @@ def _fitted_mu(comparison: _Comparison, sign: int) -> float | None:
         is_diagonal = np.all(indices == indices[:, :1], axis=1) & (values != 0)
         diagonal.update(zip(indices[is_diagonal, 0], values[is_diagonal]))
     if not diagonal:
-        raise NotApplicable(f"{comparison.name} has no integral (pp|pp) from which to find μ")
+        raise DataError(f"every integral (pp|pp) of {comparison.name} is missing or zero")
     p = min(diagonal, key=lambda p: abs(diagonal[p]))
     mole, function = comparison.mole, comparison.functions[[p]].T
 
