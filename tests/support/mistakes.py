@@ -34,11 +34,15 @@ def _cas(**options):
 
 def _spin_resolved():
     """A doublet's full CI, with all the parts of its density matrices from PySCF."""
-    mole = gto.M(atom="H 0 0 0; H 0.1 0 1; H 0.9 0.3 1.6", basis="6-31g", spin=1, verbose=0)
-    cas = mcscf.CASCI(scf.ROHF(mole).run(chkfile=None), 6, 3).run()
-    (up, down), (upup, updn, dndn) = fci.direct_spin1.make_rdm12s(cas.ci, 6, cas.nelecas)
+    mole = gto.M(atom="H 0 0 0; H 0.1 0 1; H 0.9 0.3 1.6; H 1 1.2 2; H 0 2 2", spin=1, verbose=0)
+    cas = mcscf.CASCI(scf.ROHF(mole).run(chkfile=None), 5, 5).run()
+    (up, down), (upup, updn, dndn) = fci.direct_spin1.make_rdm12s(cas.ci, 5, cas.nelecas)
     parts = {"rdm.1e_up": up, "rdm.1e_dn": down}
-    parts |= {"rdm.2e_upup": records(upup), "rdm.2e_updn": records(updn)}
+    parts |= {
+        "rdm.2e_upup": records(upup),
+        "rdm.2e_updn": records(updn),
+        "rdm.2e_dndn": records(dndn),
+    }
     return in_memory(from_pyscf(cas, determinants=True, rdms=True).changed(parts))
 
 

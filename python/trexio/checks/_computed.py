@@ -93,7 +93,8 @@ def expansion_two_body(subject: Subject, name: str) -> list[Tensor]:
     fields = _expansion_densities(subject, "two_body")
 
     def part(spins: str) -> Tensor:
-        return Tensor.sum_of(*fields[f"rdm.2e_{spins}"].whole(), size=subject.data.orbital_count)
+        indices, values = fields[f"rdm.2e_{spins}"].whole()
+        return Tensor.sum_of(indices, values, subject.data.orbital_count)
 
     if name.endswith(("upup", "dndn")):
         return [part(name[-4:])]

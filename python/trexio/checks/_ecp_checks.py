@@ -112,7 +112,7 @@ def _of_atom(data: Wavefunction, atom: int) -> Iterator[Finding]:
 
 def _all_terms(subject: Subject) -> Finding:
     data = subject.data
-    atoms = np.flatnonzero(data["nucleus.charge"])  # an ECP does not act on a ghost
+    atoms = np.flatnonzero(data["nucleus.charge"]).tolist()  # an ECP does not act on a ghost
     findings = [finding for atom in atoms for finding in _of_atom(data, atom)]
     return worst(findings, f"{len(data['ecp.power'])} terms")
 

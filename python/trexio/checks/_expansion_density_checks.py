@@ -105,7 +105,7 @@ def stored_densities(subject: Subject) -> Finding:
     names = stored_names(data)
     require_expansion(subject)
     data.require_real_molecule()
-    findings = []
+    findings: list[Finding] = []
     for name in names:
         mistakes = chain(density_mistakes(data, name), expansion_mistakes(data))
         try:

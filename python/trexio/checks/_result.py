@@ -101,7 +101,7 @@ def place_of_largest(errors: Array) -> tuple[int, ...]:
     return tuple(int(index) for index in np.unravel_index(flat, np.shape(errors)))
 
 
-def element(name: str, place: Iterable[int]) -> str:
+def element(name: str, place: Iterable[Any]) -> str:
     """Such as rdm.1e[3, 4]."""
     return f"{name}[{', '.join(str(index) for index in place)}]"
 

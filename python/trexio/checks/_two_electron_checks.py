@@ -159,9 +159,9 @@ class _Comparison:
         count = np.count_nonzero(np.tril(sizes > self.subject.tolerance))
         if count == 0:
             return Finding()
-        right, left = sorted(np.unravel_index(np.argmax(sizes), sizes.shape))
-        missing = element(self.name, (high[left], high[right], low[left], low[right]))
-        error = float(sizes[left, right])
+        rs, pq = sorted(np.unravel_index(np.argmax(sizes), sizes.shape))
+        missing = element(self.name, (high[pq], high[rs], low[pq], low[rs]))
+        error = float(sizes[pq, rs])
         return fault(
             f"{missing} is missing, of size {error:.8g}; {count} are missing in all", error
         )
@@ -213,7 +213,7 @@ def _fitted_mu(comparison: _Comparison, sign: int) -> float | None:
     The format has no field for μ. The sign is that which _Comparison.compute takes. The most
     diffuse function is used, since any other is less sensitive to a small μ.
     """
-    diagonal = {}
+    diagonal: dict[int, float] = {}
     for indices, values in comparison.records:
         is_diagonal = np.all(indices == indices[:, :1], axis=1) & (values != 0)
         diagonal.update(zip(indices[is_diagonal, 0], values[is_diagonal]))
