@@ -6,7 +6,9 @@ from pathlib import Path
 
 from .checking import checking
 from .compression import compression
+from .determinants import determinants
 from .fcidump import fcidump
+from .gaussians import gaussians
 from .harness import BUILD, libraries
 from .merging import merging
 from .scaling import scaling
@@ -15,7 +17,18 @@ from .throughput import importing, throughput
 
 PARTS = {
     part.__name__: part
-    for part in (throughput, importing, syncing, compression, checking, fcidump, merging, scaling)
+    for part in (
+        throughput,
+        importing,
+        syncing,
+        compression,
+        determinants,
+        gaussians,
+        checking,
+        fcidump,
+        merging,
+        scaling,
+    )
 }
 
 parser = argparse.ArgumentParser(prog="benchmarks", description=__doc__)

@@ -97,6 +97,8 @@ def _ecp_channels(wavefunction: Wavefunction, atom: int) -> list[list[Any]]:
     for term in np.flatnonzero(atom_of_term == atom):
         momentum = int(wavefunction["ecp.ang_mom"][term])
         power = int(wavefunction["ecp.power"][term])
+        if momentum < 0:
+            raise NotApplicable(f"ecp.ang_mom has the negative value {momentum}")
         if power not in ECP_POWERS:
             raise NotApplicable(f"PySCF takes no ECP term with the power {power}")
         if momentum == wavefunction["ecp.max_ang_mom_plus_1"][atom]:

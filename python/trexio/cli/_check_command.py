@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from argparse import ArgumentTypeError, Namespace
 from collections import Counter
 from pathlib import Path
@@ -13,9 +12,8 @@ from .._binding import Error
 from .._file import File
 from .._model import Wavefunction
 from ..basis import TOLERANCE
-from . import _shared_arguments
 from ._printing import complain, say, say_json, tell_notes
-from ._shared_arguments import add_command, add_json_option
+from ._shared_arguments import add_command, add_json_option, tolerance
 
 FOUND_A_FAULT = 1
 UNREADABLE = 2
@@ -42,12 +40,6 @@ def add_commands(commands: Any) -> None:
         help="fail if this check is skipped; may be repeated",
     )
     add_json_option(parser)
-
-
-def tolerance(text: str) -> float:
-    if math.isnan(float(text)):
-        raise ArgumentTypeError(f"a tolerance must be a number, and '{text}' is none")
-    return _shared_arguments.tolerance(text)
 
 
 def check_name(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any
@@ -35,6 +36,8 @@ def add_force_option(parser: ArgumentParser) -> None:
 def tolerance(text: str) -> float:
     """The type of --tolerance. argparse puts this function's name in its message."""
     value = float(text)
-    if not value >= 0:  # also a NaN
+    if math.isnan(value):
+        raise ArgumentTypeError(f"a tolerance must be a number, and '{text}' is none")
+    if value < 0:
         raise ArgumentTypeError("a tolerance cannot be negative")
     return value
