@@ -36,11 +36,21 @@ HARTREE_FOCK = {
 }
 
 
+# These take seconds each.
+SLOW = {"GAMESS_CAS.log", "aldet6.out", "chbrclf.log", "O_uhf.out"}
+
+
 def index():
     if not os.environ.get("TREXIO_CORPUS"):
         return [pytest.param(None, marks=pytest.mark.skip(reason="TREXIO_CORPUS is not set"))]
     with open(Path(os.environ["TREXIO_CORPUS"], "inputs", "INDEX.tsv")) as table:
-        return [pytest.param(row, id=row["name"]) for row in csv.DictReader(table, delimiter="\t")]
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    return [
+        pytest.param(
+            row, id=row["name"], marks=[pytest.mark.slow] if Path(row["name"]).name in SLOW else []
+        )
+        for row in rows
+    ]
 
 
 @pytest.mark.parametrize("row", index())
