@@ -1,16 +1,26 @@
 """A wave function in memory, and its way in and out of a TREXIO file."""
 
 from .contents import Stream, Wavefunction
-from .linked_states import inherited_names, load_state, main_file_of
+from .description import hamiltonian_terms, unstored_terms, unstored_terms_note
+from .linked_states import (
+    REPLACED_MAIN_FILE,
+    counts_state,
+    inherited_names,
+    load_state,
+    main_file_of,
+)
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .storage import BOOKKEEPING, load, save
 
 __all__ = [
     "BOHR_IN_ANGSTROM",
     "BOOKKEEPING",
+    "REPLACED_MAIN_FILE",
     "Stream",
     "Wavefunction",
+    "counts_state",
     "element_of_label",
+    "hamiltonian_terms",
     "inherited_names",
     "load",
     "load_state",
@@ -18,4 +28,6 @@ __all__ = [
     "nuclear_repulsion",
     "save",
     "symbol_of",
+    "unstored_terms",
+    "unstored_terms_note",
 ]

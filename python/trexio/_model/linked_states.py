@@ -28,6 +28,8 @@ OWN_TO_A_STATE = (
 )
 OF_ALL_STATES = ("rdm.1e_transition", "rdm.2e_transition")
 
+REPLACED_MAIN_FILE = "it may have been replaced by another calculation"
+
 EXPANSION = ("determinant.", "csf.")
 OVER_MOS = ("mo_1e_int.", "mo_2e_int.", *OF_ALL_STATES)
 
@@ -79,6 +81,11 @@ def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Path | None:
     raise DataError(f"{path} holds state {number} and names {main} as its main file, {problem}")
 
 
+def counts_state(main: Mapping[str, Any], number: int) -> bool:
+    """Whether a main file knows of the state that names it."""
+    return bool(main.get("state.num", 1) > number)
+
+
 def load_state(path: PathLike) -> Wavefunction:
     """As load, but the file of an excited state is completed from the main file that it names."""
     state = load(path)
@@ -94,4 +101,7 @@ def load_state(path: PathLike) -> Wavefunction:
             )
     inherited = {name: main[name] for name in inherited_names(state.fields, main.fields)}
     definitions = {name: main.definitions[name] for name in inherited if name in main.definitions}
-    return Wavefunction(inherited | state.fields, definitions | state.definitions)
+    notes = []
+    if not counts_state(main.fields, state["state.id"]):
+        notes.append(f"{main_path} does not list state {state['state.id']}; {REPLACED_MAIN_FILE}")
+    return Wavefunction(inherited | state.fields, definitions | state.definitions, notes)

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from .._binding import BACK_END_NAMES, Field, InvalidValueError
 from .._file import File
 from .._model import Wavefunction, inherited_names, main_file_of
@@ -95,7 +97,7 @@ def _entry(f: File, name: str) -> dict[str, Any]:
 def _small_fields(f: File, names: list[str]) -> dict[str, Any]:
     """Those of these fields that the headlines need, and that can be read."""
     values = {}
-    for name in [*HEADLINES.values(), *NUCLEI, "basis.shell_ang_mom"]:
+    for name in [*HEADLINES.values(), *NUCLEI, "basis.shell_ang_mom", "ao.cartesian_shell"]:
         if name in names:
             with suppress(InvalidValueError, KeyError):
                 values[name] = f[name]
@@ -134,5 +136,10 @@ def summary(path: PathLike) -> dict[str, Any]:
         for key, name in HEADLINES.items():
             if name in values:
                 facts[key] = values[name]
+        if "ao.cartesian_shell" in values:
+            facts["cartesian_shells"] = int(np.count_nonzero(values["ao.cartesian_shell"]))
+            facts["spherical_shells"] = (
+                len(values["ao.cartesian_shell"]) - facts["cartesian_shells"]
+            )
         facts["fields"] = {name: _entry(f, name) for name in f}
     return facts | link_facts

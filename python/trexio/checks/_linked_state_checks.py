@@ -9,7 +9,7 @@ import numpy as np
 
 from .._binding import Error
 from .._file import File
-from .._model import Wavefunction
+from .._model import REPLACED_MAIN_FILE, Wavefunction, counts_state
 from .._support import Array, NotApplicable
 from ._result import Finding, doubt, fail_on, fault, worst
 from ._subject import Subject
@@ -93,6 +93,9 @@ def linked_states(subject: Subject) -> Finding:
             with File(subject.path.parent / file_name) as other:
                 for disagreement in _disagreements(data, number, other):
                     problems.append(f"{file_name} {disagreement}")
+                if number == 0 and not counts_state(other, data["state.id"]):
+                    detail = f"state.file_name[0]: {file_name} does not list this state"
+                    findings.append(doubt(f"{detail}; {REPLACED_MAIN_FILE}"))
                 if _shares_determinants(subject, number, other):
                     coefficients = np.concatenate(list(other.chunks("determinant.coefficient")))
                     findings.append(_orthogonality(data, file_name, coefficients))

@@ -84,6 +84,9 @@ def _source(name: str) -> str | Wavefunction:
         if not Path(name).is_file():
             raise
         imported = formats.read_state(name, unchecked=True)
+        if imported.other_states:
+            count = len(imported.other_states) + 1
+            imported.notes.append(f"of {count} states, only the first is checked in full")
         tell_notes(imported.notes)
         return imported
     return name

@@ -82,6 +82,10 @@ def _headlines(facts: dict[str, Any]) -> Iterator[str]:
         known["hamiltonian"] = facts["description"]
     if "cartesian" in facts:
         known["form"] = "Cartesian" if facts["cartesian"] else "spherical"
+    elif "cartesian_shells" in facts:
+        known["form"] = (
+            "{cartesian_shells} Cartesian and {spherical_shells} spherical shells".format_map(facts)
+        )
     if facts.get("periodic"):
         known["lattice"] = "periodic"
     for title, wordings in HEADLINES.items():

@@ -185,6 +185,16 @@ def write(
             save(state, draft, BACK_ENDS[name], choices.compression)
 
 
+def _note_broken_links(wavefunction: Wavefunction, copy: Path) -> None:
+    own = wavefunction.get("state.id", 0)
+    names = [name for n, name in enumerate(wavefunction.get("state.file_name", [])) if n != own]
+    absent = [name for name in names if not (copy.parent / name).exists()]
+    if absent:
+        wavefunction.notes.append(
+            f"the copy links to {', '.join(absent)}, which it has not beside it"
+        )
+
+
 def convert(
     source: PathLike,
     destination: PathLike,
@@ -202,13 +212,15 @@ def convert(
     # A bad destination is refused before the long work of reading.
     is_export = _output_format(Path(destination), to) in WRITERS
     require_free(Path(destination), force)
-    # A copy of a state's file keeps its link, which a foreign format cannot.
-    reader = read_state if is_export else read
+    # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
+    reader = read_state if is_export or cartesian is not None else read
     wavefunction = reader(source, source_format, **options)
     if cartesian is not None:
         transform = to_cartesian if cartesian else to_spherical
         wavefunction = transform(wavefunction)
     write(wavefunction, destination, to, force=force, **options)
+    if not is_export:
+        _note_broken_links(wavefunction, Path(destination))
     return wavefunction.notes
 
 

@@ -10,7 +10,7 @@ import trexio
 from pyscf import mcscf
 from pyscf.tools import molden
 from support.molecules import water
-from trexio.formats import from_pyscf, write
+from trexio.formats import convert, from_pyscf, write
 from trexio.wavefunction import DataError, Stream, Wavefunction, load_state
 
 STATE = "a_state_1.text"
@@ -104,3 +104,30 @@ def test_a_count_of_determinants_without_a_list_is_copied(command, corpus):
     for copy in ("copy.h5", "copy.text"):
         command("convert", original, copy)
         assert command("diff", original, copy) == ""
+
+
+def test_a_replaced_main_file_is_told(command, states, tmp_path):
+    assert load_state(tmp_path / STATE).notes == []
+    alone = mcscf.CASCI(water(), 2, 2).run()
+    write(from_pyscf(alone, determinants=True), tmp_path / "a.text", force=True)
+    assert "may have been replaced" in load_state(tmp_path / STATE).notes[0]
+    assert "a.text does not list this state" in command("check", "--strict", STATE, status=1)
+
+
+def test_a_change_of_aos_follows_the_link(command, states):
+    command("convert", STATE, "b.text", "--cartesian")
+    assert command("show", "b.text", "ao.cartesian") == "1\n"
+    assert float(command("show", "b.text", "state.energy")) == two_roots().e_tot[1]
+    command("check", "--require", "energy", "b.text")
+
+
+def test_a_copy_tells_of_the_links_that_it_breaks(states, tmp_path):
+    (tmp_path / "away").mkdir()
+    assert convert(tmp_path / "a.text", tmp_path / "b.text") == []
+    assert STATE in convert(tmp_path / "a.text", tmp_path / "away" / "a.text")[0]
+
+
+def test_show_counts_the_shells_of_each_form(command, tmp_path):
+    with trexio.File(tmp_path / "mixed.text", "w", trexio.TREXIO_TEXT) as f:
+        f.update({"basis.shell_ang_mom": [2, 2, 3], "ao.cartesian_shell": [1, 0, 0]})
+    assert "1 Cartesian and 2 spherical shells" in command("show", "mixed.text")

@@ -78,3 +78,19 @@ def test_a_checkpoint_with_an_ecp(corpus, tmp_path):
     convert(corpus / "faults" / "wants_fcidump.chk", tmp_path / "FCIDUMP")
     dump = fcidump.read(str(tmp_path / "FCIDUMP"), verbose=False)
     assert closed_shell_energy(dump) == pytest.approx(-297.23155089, abs=1e-8)
+
+
+def test_terms_that_the_integrals_lack_are_told(tmp_path):
+    data = from_pyscf(water().mol.RHF().density_fit().run())
+    data.notes.clear()
+    dumped(data, tmp_path)
+    assert any("lacks density fitting" in note for note in data.notes)
+
+
+def test_a_doubtful_state_symmetry_is_told(tmp_path):
+    calculation = mcscf.CASCI(symmetric(WATER), 2, 2)
+    calculation.fcisolver.wfnsym = "B1"
+    data = from_pyscf(calculation.run())
+    dumped(data, tmp_path)
+    assert any("ISYM may not be" in note for note in data.notes)
+    assert dumped(from_pyscf(calculation, determinants=True), tmp_path)["ISYM"] == 2

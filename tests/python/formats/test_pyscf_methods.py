@@ -194,3 +194,15 @@ def test_a_checkpoint_without_nelecas(corpus):
     data = read(corpus / "faults" / "casscf_without_nelecas.chk")
     assert data.electrons == (7, 7)
     assert np.trace(data["rdm.1e"]) == pytest.approx(14)
+
+
+@pytest.mark.parametrize("weights", [None, [0.5, 0.5]])
+def test_the_hamiltonian_of_a_checkpoint_without_a_core_is_tested(weights, tmp_path):
+    calculation = mcscf.CASSCF(mole("H 0 0 0; H 0 0 1.3", "6-31g").RHF().x2c().run(), 2, 2)
+    if weights:
+        calculation.state_average_(weights)
+    calculation.run(chkfile=str(tmp_path / "chk"), chk_ci=True)
+    expected = calculation.e_states if weights else [calculation.e_tot]
+    for state, energy in zip(states_of(read(tmp_path / "chk"), tmp_path), expected, strict=True):
+        found = [state["state.energy"], energy_of(state, "expansion")]
+        assert found == pytest.approx([energy] * 2, abs=1e-7)

@@ -117,5 +117,10 @@ def state_symmetry(wavefunction: Wavefunction, symmetries: Array) -> int:
     occupied, origin = single_determinant(_with_leading_determinant(wavefunction))
     if origin.startswith("determinant of"):
         wavefunction.notes.append(f"ISYM is that of the {origin}")
+        in_determinant = occupied.sum(axis=0)
+        if largest(wavefunction.get("mo.occupation", in_determinant) - in_determinant) > 0.5:
+            wavefunction.notes.append(
+                "the occupations are far from that determinant, so ISYM may not be the state's"
+            )
     _, orbitals = np.nonzero(occupied)
     return int(np.bitwise_xor.reduce(symmetries[orbitals], initial=0))

@@ -8,7 +8,7 @@ from typing import TextIO
 
 import numpy as np
 
-from ..._model import Wavefunction
+from ..._model import Wavefunction, unstored_terms_note
 from ..._physics import Chunk, pair_number
 from ..._support import Array, DataError
 from .._options import Options
@@ -116,5 +116,6 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
             in_file = np.pad(numbers[indices[kept]], ((0, 0), (0, 4 - indices.shape[1])))
             _write_lines(file, values[kept], _in_canonical_order(in_file))
         file.write(LINE % (constant, 0, 0, 0, 0))
+    wavefunction.notes += unstored_terms_note(wavefunction)
     if np.any(frozen):
         wavefunction.notes.append(f"{frozen.sum()} core electrons are folded into the integrals")

@@ -21,7 +21,7 @@ from .active_space import (
     electron_fields,
 )
 from .correlated_states import add_states
-from .saved_hamiltonian import add_tested_hamiltonian, core_determinant, with_energies
+from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with_energies
 from .saved_results import add_results
 from .saved_system import system
 from .symmetry_labels import add_symmetry
@@ -68,23 +68,22 @@ def _add_casscf(result: Wavefunction, cas: dict[str, Any]) -> None:
     result.fields["mo.type"] = "UCASSCF" if result.is_unrestricted else "CASSCF"
     result.fields |= electron_fields(space, (up, down))
     add_classes(result, space)
-    core, core_energy = core_determinant(result, cas)
-    mean_field = add_tested_hamiltonian(result, core, core_energy if np.any(core) else None)
-
     vectors = _vectors(cas.get("ci"))
+    energies = np.ravel(cas.get("e_tot", [])).tolist()
+    has_energies = len(energies) == len(vectors)
+    solver = extra("pyscf.fci.direct_spin1")
+    roots = []
+    for number, vector in enumerate(vectors):
+        electrons = _electrons_of(vector, space.active, (up, down))
+        roots.append(Root(solver, vector, electrons, energies[number] if has_energies else None))
+    mean_field = add_cas_hamiltonian(result, cas, space, roots)
+
     if not vectors:
         result.notes.append("the checkpoint has no CI vector; chk_ci = True saves it")
         if "casdm1" in cas:
             add_states(result, [active_density_fields(result, space, cas["casdm1"])])
             result.notes.append("if states were averaged, the density and the energy are averages")
         return
-    solver = extra("pyscf.fci.direct_spin1")
-    energies = np.ravel(cas.get("e_tot", [])).tolist()
-    has_energies = len(energies) == len(vectors)
-    roots = []
-    for number, vector in enumerate(vectors):
-        electrons = _electrons_of(vector, space.active, (up, down))
-        roots.append(Root(solver, vector, electrons, energies[number] if has_energies else None))
     if not has_energies and mean_field is not None and not result.is_unrestricted:
         roots = with_energies(result, mean_field, space, roots)
     elif not has_energies:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ..._physics import determinant_fields, single_determinant
-from ..._support import DataError, extra
-from ...basis import ForeignShell, import_shells
+from ..._support import DataError, extra, largest
+from ...basis import TOLERANCE, ForeignShell, import_shells
 from .._options import Options
 from .active_space import ActiveSpace, add_classes, add_roots, roots_of
 from .fci_orbitals import orbitals_of, repeated_scf
@@ -130,6 +130,14 @@ def _from_active_space(
     return result
 
 
+def _require_one_determinant(result: Wavefunction) -> None:
+    occupied, _ = single_determinant(result)
+    if largest(result["mo.occupation"] - occupied.sum(axis=0)) > TOLERANCE:
+        raise DataError(
+            "the occupations are an average, so there is neither a determinant nor a 2-RDM"
+        )
+
+
 def _from_one_determinant(
     calculation: Any, method: str, mean_field: Any, *, determinants: bool, rdms: bool
 ) -> Wavefunction:
@@ -143,6 +151,7 @@ def _from_one_determinant(
     is_complex = "mo.coefficient_im" in result or len(result.get("pbc.k_point", [])) > 1
     if determinants or rdms:
         result.require_real_molecule()
+        _require_one_determinant(result)
     if method == "CISD" and not is_complex:
         add_cisd(result, calculation, determinants=determinants, rdms=rdms)
         return result

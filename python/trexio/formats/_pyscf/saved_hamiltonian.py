@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,24 @@ UNKNOWN = (
 )
 
 
-def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> Any:
-    """The plain or the X2C one, or None. `densities` has the axes (spin, AO, AO)."""
+def _candidates(mole: Any) -> list[Any]:
+    """SCF objects with the plain Hamiltonian and with X2C."""
     plain = extra("pyscf.scf.uhf").UHF(mole)
     plain.max_memory = 0  # one build needs no stored integrals
-    potential = plain.get_veff(mole, densities)
-    candidates = [plain] if mole.has_ecp() else [plain, plain.sfx2c1e()]
+    return [plain] if mole.has_ecp() else [plain, plain.sfx2c1e()]
+
+
+def _add_x2c(result: Wavefunction, found: Any, matrix: Array) -> None:
+    if getattr(found, "with_x2c", None):
+        core = matrix @ found.get_hcore() @ matrix.T
+        result.fields |= one_electron_fields(result, "core_hamiltonian", core)
+        describe(result, "The Hamiltonian has X2C, which reproduces the energy in the checkpoint")
+
+
+def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> Any:
+    """The plain or the X2C one, or None. `densities` has the axes (spin, AO, AO)."""
+    candidates = _candidates(mole)
+    potential = candidates[0].get_veff(mole, densities)
     for candidate in candidates:
         if abs(candidate.energy_tot(densities, vhf=potential) - energy) < SAME_ENERGY:
             return candidate
@@ -58,14 +71,11 @@ def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy:
     if found is None:
         describe(result, f"The Hamiltonian has {UNKNOWN}")
         describe(result, "An energy computed from this file lacks them")
-    elif getattr(found, "with_x2c", None):
-        core = matrix @ found.get_hcore() @ matrix.T
-        result.fields |= one_electron_fields(result, "core_hamiltonian", core)
-        describe(result, "The Hamiltonian has X2C, which reproduces the energy in the checkpoint")
+    _add_x2c(result, found, matrix)
     return found
 
 
-def core_determinant(result: Wavefunction, cas: Mapping[str, Any]) -> tuple[Array, Any]:
+def _core_determinant(result: Wavefunction, cas: Mapping[str, Any]) -> tuple[Array, Any]:
     """The core electrons of an active-space calculation, and their energy if it is saved."""
     is_core = np.array(result["mo.class"]) == "Core"
     if result.is_unrestricted:
@@ -93,3 +103,26 @@ def with_energies(
         active = root.solver.energy(one, two, root.vector, space.active, root.electrons)
         completed.append(root._replace(energy=float(constant + active)))
     return completed
+
+
+def add_cas_hamiltonian(
+    result: Wavefunction, cas: Mapping[str, Any], space: ActiveSpace, roots: list[Root]
+) -> Any:
+    """As add_tested_hamiltonian. The core tests it, or without one the mean energy of the roots.
+
+    The weights of an average are not saved, so roots that miss that energy show nothing.
+    """
+    core, core_energy = _core_determinant(result, cas)
+    if np.any(core):
+        return add_tested_hamiltonian(result, core, core_energy)
+    is_small = result["mo.coefficient"].shape[1] <= MOST_AOS
+    if roots and "e_tot" in cas and is_small and not result.is_unrestricted:
+        with suppress(DataError):
+            result.require_real_molecule()
+            mole, matrix = to_mole(result)
+            for candidate in _candidates(mole):
+                found = [root.energy for root in with_energies(result, candidate, space, roots)]
+                if abs(np.mean(np.array(found)) - np.mean(cas["e_tot"])) < SAME_ENERGY:
+                    _add_x2c(result, candidate, matrix)
+                    return candidate
+    return add_tested_hamiltonian(result, core, None)
