@@ -6,28 +6,12 @@ import re
 
 import numpy as np
 
-from .._model import Wavefunction
+from .._model import Wavefunction, hamiltonian_terms
 from .._support import Array
 
 # Their density matrices are derivatives of an energy, and not those of any wave function.
 RESPONSE_METHODS = r"MP[2-5]|CC[23SD]|QCI|PT2|ADC"
 CORRELATED_METHODS = rf"{RESPONSE_METHODS}|CAS|RAS|MCSCF|CI\b|CIS|GUGA|GVB|DMRG|NATURAL"
-
-
-def _sentence(data: Wavefunction, start: str) -> str:
-    description = str(data.get("metadata.description", ""))
-    sentence = re.search(rf"{start}.*?(?=\.\s|\.$|$)", description)
-    return sentence[0] if sentence else ""
-
-
-def hamiltonian_terms(data: Wavefunction) -> str:
-    """The sentence of metadata.description that names the further terms, or else nothing."""
-    return _sentence(data, "The Hamiltonian has ")
-
-
-def unstored_terms(data: Wavefunction) -> str:
-    """The sentence that names those of the terms that no field holds, or else nothing."""
-    return _sentence(data, "An energy computed from this file lacks ")
 
 
 def is_density_fitted(data: Wavefunction) -> bool:

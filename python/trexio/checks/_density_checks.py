@@ -17,6 +17,7 @@ from ._stored_densities import (
     ONE_BODY,
     Tensor,
     density_mistakes,
+    electrons_beyond,
     left_out_core,
     positions,
     stored_names,
@@ -85,13 +86,13 @@ def _own_transition(subject: Subject) -> Iterator[Finding]:
             yield compared(name, own, total[1], f"{total[0]} gives", subject.tolerance)
 
 
-def _contractions(subject: Subject, name: str, closed: int) -> list[Array]:
+def _contractions(subject: Subject, name: str, is_closed: Array) -> list[Array]:
     """What Σⱼ Γ[i, j, k, j] may be: γ[i, k] of the first electron, times the number of its partners.
 
     Programs differ in whether a matrix of opposite spins has both orders, or their mean.
     """
     data = subject.data
-    up, down = (count - closed for count in data.electrons)
+    up, down = electrons_beyond(data, is_closed)
     if name == "rdm.2e":
         total = total_one_body(data)
         return [(up + down - 1) * total[1]] if total else []
@@ -119,7 +120,7 @@ def _two_body(name: str, subject: Subject) -> Finding:
         if not symmetry.has_passed:
             return symmetry
     is_left_out = left_out_core(subject, name)
-    contractions = _contractions(subject, name, int(is_left_out.sum()))
+    contractions = _contractions(subject, name, is_left_out)
     if not contractions:
         return Finding(detail=f"{name} has no one-body matrix to be compared with")
     total = total_one_body(data)
@@ -155,11 +156,8 @@ def _two_body_sum(subject: Subject) -> Iterator[Finding]:
 
 def _has_one_order(subject: Subject) -> bool:
     """Whether rdm.2e_updn has no down-up pairs, also if it is that of an active space."""
-    closed = int(left_out_core(subject, "rdm.2e_updn").sum())
-    up, down = subject.data.electrons
-    active = subject.data.changed(
-        {"electron.up_num": up - closed, "electron.dn_num": down - closed}
-    )
+    up, down = electrons_beyond(subject.data, left_out_core(subject, "rdm.2e_updn"))
+    active = subject.data.changed({"electron.up_num": up, "electron.dn_num": down})
     return opposite_spin_weight(active) == 2
 
 

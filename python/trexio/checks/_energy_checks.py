@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from .._model import Wavefunction, nuclear_repulsion
+from .._model import Wavefunction, nuclear_repulsion, unstored_terms
 from .._physics import one_body_density, single_determinant
 from .._support import MissingExtra, NotApplicable, largest
 from ._computed import (
@@ -26,7 +26,6 @@ from ._declarations import (
     has_further_potential,
     is_correlated,
     is_density_fitted,
-    unstored_terms,
 )
 from ._determinant_mistakes import expansion_mistakes
 from ._ecp_checks import power_mistakes
@@ -49,6 +48,8 @@ from ._subject import Subject, TooLong
 CORRELATION = 0.1
 GRID = 1e-4
 FITTING = 1e-3
+# For each electron that the occupations have outside the one determinant, as in a broken bond.
+STATIC_CORRELATION = 1.0
 # Relativity lowers an atom's energy by less than this times Z⁴.
 RELATIVITY = 4e-5
 # The orbital energies of an SCF lag behind its energy, which converges twice as fast.
@@ -92,9 +93,19 @@ def _number_mistakes(data: Wavefunction) -> Iterator[Explanation]:
         yield Explanation(f"state.energy {words}", {"state.energy": value})
 
 
-def _innocent_margin(data: Wavefunction) -> float:
+def _displaced_electrons(subject: Subject) -> float:
+    """Those that mo.occupation has elsewhere than the determinant, if the energy is that of one."""
+    data = subject.data
+    if "mo.occupation" not in data or state_energy(subject).is_correlated:
+        return 0.0
+    in_determinant = single_determinant(data)[0].sum(axis=0)
+    return float(np.abs(data["mo.occupation"] - in_determinant).sum() / 2)
+
+
+def _innocent_margin(subject: Subject) -> float:
     """How far another method can take the energy of the same system."""
-    margin = CORRELATION * sum(data.electrons)
+    data = subject.data
+    margin = CORRELATION * sum(data.electrons) + STATIC_CORRELATION * _displaced_electrons(subject)
     if "nucleus.charge" in data:
         all_electron_charges = data["nucleus.charge"][data.core_electrons == 0]
         margin += RELATIVITY * np.sum(all_electron_charges**4.0)
@@ -109,7 +120,8 @@ def _x2c_shift(subject: Subject) -> float:
 
 
 def _with_other_hamiltonians(subject: Subject, energy: StateEnergy) -> Iterator[Finding]:
-    """With the functional that the file names, and with X2C, which it need not name."""
+    """With the functional that the file names, with its fractional occupations, and with X2C,
+    which it need not name."""
     data = subject.data
     electrons = sum(data.electrons)
     hartree, source = energy.hartree, energy.of
@@ -118,7 +130,14 @@ def _with_other_hamiltonians(subject: Subject, energy: StateEnergy) -> Iterator[
     if name:
         hartree, source = kohn_sham_energy(subject, name), f"the functional {name}"
         margin += GRID * electrons
-    yield _against(subject, hartree, source, margin)
+    finding = _against(subject, hartree, source, margin)
+    yield finding
+    # That is the energy of a smeared SCF, and nearer to an excited state than a closed shell is.
+    is_wanted = not is_correlated(data) or (finding.error or 0) > _innocent_margin(subject)
+    if not name and is_wanted and _displaced_electrons(subject) > subject.tolerance:
+        with suppress(NotApplicable):
+            averaged = kohn_sham_energy(subject, "HF")
+            yield _against(subject, averaged, "the mean field of mo.occupation", margin)
     if not any(field.endswith("core_hamiltonian") for field in data.fields):
         with suppress(NotApplicable):
             finding = _against(subject, hartree + _x2c_shift(subject), f"{source} with X2C", margin)
@@ -150,8 +169,8 @@ def _reading(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding
     """What a difference means that no mistake explains."""
     data = subject.data
     lacking = unstored_terms(data)
-    is_plausible = (finding.error or 0) <= _innocent_margin(data)
-    if lacking and has_further_potential(data):
+    is_plausible = (finding.error or 0) <= _innocent_margin(subject)
+    if is_plausible and lacking and has_further_potential(data):
         return finding.read_as(PASSED, lacking)
     if not is_plausible and has_further_potential(data):
         return finding.read_as(WARNING, "the Hamiltonian has further terms")
@@ -189,20 +208,26 @@ def stored_energy(subject: Subject) -> Finding:
     except (TooLong, MissingExtra):
         raise
     except NotApplicable as reason:
-        if (finding.error or 0) <= _innocent_margin(data):
+        if (finding.error or 0) <= _innocent_margin(subject):
             return finding.read_as(PASSED, f"the orbitals are of DFT, and {reason}")
     if finding.has_passed:
         return finding
 
     # The stored energy may be of a better method, and so only roughly the computed one.
-    is_far = (finding.error or 0) > _innocent_margin(data)
+    is_far = (finding.error or 0) > _innocent_margin(subject)
+    guesses = []
     for explanation in _number_mistakes(data):
         distance = abs(explanation.fields["state.energy"] - energy.hartree)
-        if distance <= (_innocent_margin(data) if is_far else _allowed(subject)):
+        if distance <= _allowed(subject):
             return finding.explained_by(explanation)
+        if is_far and distance <= _innocent_margin(subject):
+            guess = f"perhaps {explanation.mistake}, which would leave {distance:.1e}"
+            guesses.append((distance, explanation._replace(mistake=guess)))
     explained = subject.judged(_plain, chain(expansion_mistakes(data), power_mistakes(data)))
     if explained.explanation:
         return explained
+    if guesses:
+        return finding.explained_by(min(guesses, key=lambda guess: guess[0])[1])
     return _reading(subject, finding, energy)
 
 
@@ -239,6 +264,24 @@ def leading_determinant(subject: Subject) -> Finding:
     )
 
 
+def _energies_in_ev(subject: Subject) -> Finding | None:
+    """Kohn-Sham and ROHF levels are only roughly Fᵢᵢ, but that is enough to tell their unit."""
+    data = subject.data
+    is_mean_field = functional(data) is not None or str(data.get("mo.type")).upper() == "ROHF"
+    if not is_mean_field or has_many_determinants(subject):
+        return None
+    stored, computed = data["mo.energy"], fock_diagonal(subject)
+    converted = stored / HARTREE_IN_EV
+    if largest(stored - computed) <= 10 * largest(converted - computed):
+        return None
+    finding = compared("mo.energy", stored, computed, "the Fock operator gives", subject.tolerance)
+    if finding.has_passed:
+        return None
+    return finding.explained_by(
+        Explanation("mo.energy is in eV, not hartree", {"mo.energy": converted})
+    )
+
+
 def orbital_energies(subject: Subject) -> Finding:
     """εᵢ = Fᵢᵢ, where state.energy shows that the orbitals are those of Hartree-Fock."""
     data = subject.data
@@ -246,6 +289,8 @@ def orbital_energies(subject: Subject) -> Finding:
     up, down = data.electrons
     is_canonical = str(data.get("mo.type")).upper() in ("RHF", "UHF")
     if not is_canonical or (up != down and not data.is_unrestricted) or min(up, down) == 0:
+        if in_ev := _energies_in_ev(subject):
+            return in_ev
         raise NotApplicable("the orbitals are neither those of RHF nor of UHF")
     if "state.energy" not in data or not _plain(subject).has_passed:
         raise NotApplicable("state.energy does not confirm that the method is Hartree-Fock")

@@ -7,11 +7,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label, nuclear_repulsion
+from .._model import (
+    BOHR_IN_ANGSTROM,
+    Wavefunction,
+    element_of_label,
+    hamiltonian_terms,
+    nuclear_repulsion,
+)
 from .._physics import atoms_with_hidden_ecp
 from .._support import Array, DataError, NotApplicable
 from ..basis import Basis
-from ._declarations import hamiltonian_terms, has_further_potential
+from ._declarations import has_further_potential
 from ._result import PASSED, Explanation, Finding, doubt, fault, measured, worst
 from ._subject import Subject
 

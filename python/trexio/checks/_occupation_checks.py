@@ -49,6 +49,9 @@ def _against(subject: Subject, density: Array, source: str, allowed: float) -> F
     if has_several_states(data) and (is_whole or not crosses_space):
         return finding.read_as(PASSED, "the states share their orbitals, and so the occupations")
     if largest(natural) <= allowed:
+        if is_diagonal and not crosses_space and np.all(np.diff(occupations) <= allowed):
+            reading = "the occupations are in another order: sorted, as PySCF's exporter has them"
+            return finding.read_as(WARNING, reading)
         if is_diagonal or crosses_space:
             return finding.read_as(finding.status, "the occupations are in another order")
         return finding.read_as(PASSED, "the occupations are those of the natural orbitals")
@@ -68,7 +71,8 @@ def against_densities(subject: Subject) -> Finding:
     total = total_one_body(data)
     if total:
         name, matrix = total
-        with_core = matrix + np.diag(2.0 * left_out_core(subject, name))
+        full = 1 if data.is_unrestricted else 2
+        with_core = matrix + np.diag(full * left_out_core(subject, name))
         findings.append(_against(subject, with_core, name, allowed))
     has_expansion = "determinant.list" in data and "determinant.coefficient" in data
     if has_expansion and worst(findings).status != "failed":

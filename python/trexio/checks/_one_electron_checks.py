@@ -9,8 +9,9 @@ from functools import partial
 import numpy as np
 
 from .._binding import format_names
+from .._model import hamiltonian_terms
 from .._support import Array, MissingExtra, NotApplicable, largest
-from ._declarations import closed_orbitals, hamiltonian_terms, has_further_potential
+from ._declarations import closed_orbitals, has_further_potential
 from ._ecp_checks import power_mistakes
 from ._matrix_mistakes import matrix_mistake
 from ._nuclear_checks import unit_mistakes
@@ -66,10 +67,17 @@ def _other_cores(subject: Subject, name: str, plain: Array) -> Iterator[tuple[st
 
 
 def _core_reading(subject: Subject, name: str, finding: Finding, plain: Array) -> Finding:
+    tried = []
     for source, core in _other_cores(subject, name, plain):
         other = _against(subject, name, core, source)
         if other.has_passed:
             return other
+        tried.append((core, other))
+    operators = partial(computed_operator, subject)
+    for core, other in tried[1:]:  # the plain one has no explanation
+        explanation = matrix_mistake(subject, name, core, _allowed(subject, core), operators)
+        if explanation:
+            return other.explained_by(explanation)
     stored = subject.data[name]
     terms = hamiltonian_terms(subject.data)
     if largest(stored - stored.T) > _allowed(subject, plain):

@@ -142,7 +142,7 @@ def trace_of(data: Wavefunction, name: str) -> float:
 def left_out_core(subject: Subject, name: str) -> Array:
     """For each MO, whether it is a closed orbital that this matrix, of an active space, leaves out.
 
-    Without mo.class, the closed orbitals are taken to be those before the first one in use.
+    Without mo.class, restricted closed orbitals are taken to be those before the first one in use.
     """
     data = subject.data
     size = data.orbital_count
@@ -156,16 +156,22 @@ def left_out_core(subject: Subject, name: str) -> Array:
         vectors = cholesky_vectors(data, f"{name}_cholesky", size, is_symmetric=False)
         is_used = np.any(vectors, axis=(0, 1))
     is_closed = closed_orbitals(data)
-    if "mo.class" not in data:
+    if "mo.class" not in data and not data.is_unrestricted:
         is_closed = np.arange(size) < np.argmax(is_used)
     nothing = np.zeros(size, bool)
-    if data.is_unrestricted or np.any(is_used & is_closed) or not np.any(is_closed):
+    if np.any(is_used & is_closed) or not np.any(is_closed):
         return nothing
+    active = electrons_beyond(data, is_closed)
+    fits = np.isclose(trace_of(data, name), possible_traces(name, *active), rtol=0, atol=0.1)
+    return is_closed if np.any(fits) and min(active) >= 0 else nothing
+
+
+def electrons_beyond(data: Wavefunction, is_closed: Array) -> tuple[int, int]:
+    """The up and down electrons that are not in these full orbitals."""
     up, down = data.electrons
-    closed = int(is_closed.sum())
-    active_traces = possible_traces(name, up - closed, down - closed)
-    fits = np.any(np.isclose(trace_of(data, name), active_traces, rtol=0, atol=0.1))
-    return is_closed if fits and closed <= min(up, down) else nothing
+    spins = data.spins[is_closed]
+    down_spin = 1 if data.is_unrestricted else 0
+    return up - int(np.sum(spins == 0)), down - int(np.sum(spins == down_spin))
 
 
 def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:

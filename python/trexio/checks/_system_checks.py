@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -129,6 +130,15 @@ def _classes(subject: Subject, most: int) -> Iterator[Finding]:
         yield fault(f"{detail} {occupations[i]:.6g}", largest(errors))
 
 
+def _type(data: Wavefunction) -> Iterator[Finding]:
+    """Only this way round: some programs store a restricted set under the name of its UHF."""
+    kind = str(data.get("mo.type", "")).strip()
+    if data.is_unrestricted and re.match(r"(?i)RO?(HF|KS)\b", kind):
+        yield doubt(
+            f"mo.type is {kind}, but mo.spin has orbitals of both spins; they may be copies"
+        )
+
+
 def occupations(subject: Subject) -> Finding:
     data = subject.data
     most = 1 if data.is_unrestricted else 2
@@ -136,4 +146,4 @@ def occupations(subject: Subject) -> Finding:
     if not in_range.has_passed and "electron.up_num" not in data:
         reading = "without electron counts, these may be the weights of other orbitals"
         return in_range.read_as(WARNING, reading)
-    return worst([in_range, *_unpaired(subject), *_classes(subject, most)])
+    return worst([in_range, *_unpaired(subject), *_classes(subject, most), *_type(data)])

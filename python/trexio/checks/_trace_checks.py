@@ -9,6 +9,7 @@ from ._result import PASSED, WARNING, Finding, measured, worst
 from ._stored_densities import (
     ONE_BODY,
     density_mistakes,
+    electrons_beyond,
     left_out_core,
     possible_traces,
     stored_names,
@@ -22,7 +23,7 @@ PERTURBATIVE_SHARE = 0.02
 
 def _trace(name: str, subject: Subject) -> Finding:
     data = subject.data
-    closed = int(left_out_core(subject, name).sum())
+    is_closed = left_out_core(subject, name)
     trace = trace_of(data, name)
     up, down = data.electrons
 
@@ -32,7 +33,7 @@ def _trace(name: str, subject: Subject) -> Finding:
         return measured(abs(trace - wanted), subject.tolerance, detail)
 
     whole = against(possible_traces(name, up, down))
-    active = against(possible_traces(name, up - closed, down - closed))
+    active = against(possible_traces(name, *electrons_beyond(data, is_closed)))
     is_slight = (whole.error or 0) <= PERTURBATIVE_SHARE * abs(trace)
     if not whole.has_passed and is_slight and name not in ONE_BODY and is_perturbative(data):
         return whole.read_as(PASSED, "perturbation theory leaves terms out of it")
@@ -41,7 +42,7 @@ def _trace(name: str, subject: Subject) -> Finding:
     if "mo.class" in data:
         return active.read_as(PASSED, "it is that of the active space alone")
     return whole.read_as(
-        WARNING, f"it may leave out {closed} closed orbitals, as mo.class should say"
+        WARNING, f"it may leave out {is_closed.sum()} closed orbitals, as mo.class should say"
     )
 
 

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model import Stream
+from .._model import Stream, hamiltonian_terms
 from .._physics import OTHER_ORDER, Chunk, cholesky_vectors, integrals_of_vectors, pair_number
 from .._support import Array, DataError, NotApplicable, extra, largest
 from ._declarations import (
-    hamiltonian_terms,
     has_own_repulsion,
     is_density_fitted,
     orbitals_of_class,

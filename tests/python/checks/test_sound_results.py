@@ -7,6 +7,7 @@ from support.mistakes import EVERYTHING
 from support.molecules import WATER, exported, water
 from trexio.checks import CHEAP, check, examine
 from trexio.formats import from_pyscf
+from trexio.wavefunction import DataError
 
 
 def molecule(atom=WATER, basis="6-31g", **options):
@@ -29,6 +30,11 @@ def excited_alone():
     return mcscf.CASCI(water(), 4, 4).state_specific_(2).run()
 
 
+def open_shell_singlet():
+    hydride = molecule("Li 0 0 0; H 0 0 2", "sto-3g", symmetry=True)
+    return fci.FCI(run(hydride.RHF())).run(wfnsym="E1x")
+
+
 CALCULATIONS = {
     "RHF, Cartesian": lambda: water(2, cart=True),
     "ROHF": lambda: water(spin=1, method="ROHF"),
@@ -36,6 +42,10 @@ CALCULATIONS = {
     "ECP": lambda: water(ecp=True),
     "X2C": lambda: run(scf.RHF(chloride()).x2c()),
     "CASSCF": lambda: run(mcscf.CASSCF(water(), 4, 4)),
+    "a broken bond": lambda: run(
+        mcscf.CASSCF(run(molecule("H 0 0 0; H 0 0 4", "sto-3g").RHF()), 2, 2)
+    ),
+    "an open-shell singlet": open_shell_singlet,
 }
 SLOW_CALCULATIONS = {
     "UKS": lambda: run(molecule(basis="sto-3g", charge=1, spin=1).UKS(xc="pbe")),
@@ -78,6 +88,39 @@ def test_pyscf_results_pass_strictly(name):
         results = {each.name: each for each in check(from_pyscf(calculation, **options))}
         assert [each for each in results.values() if each.status in ("warning", "failed")] == []
         assert results["energy"].status == "passed", results["energy"]
+
+
+@pytest.mark.parametrize(
+    "spread", [scf.addons.frac_occ, lambda method: scf.addons.smearing_(method, sigma=0.1)]
+)
+def test_averaged_occupations_give_their_energy_and_no_determinant(spread):
+    calculation = run(spread(molecule("O 0 0 0; O 0 0 1.2", "sto-3g").RHF()))
+    data = from_pyscf(calculation)
+    assert complaints(data) == []
+    assert examine(data, only=["energy"])[0].result.error < 1e-7
+    for option in ("determinants", "rdms"):
+        with pytest.raises(DataError, match="occupations are an average"):
+            from_pyscf(calculation, **{option: True})
+
+
+def test_unrestricted_matrices_of_the_active_space_alone_pass_strictly():
+    calculation = mcscf.UCASCI(water(spin=1), 4, (3, 2)).run()
+    data = from_pyscf(calculation, determinants=True)
+    is_active = np.array(data["mo.class"]) == "Active"
+    names = ("rdm.1e", "rdm.1e_up", "rdm.1e_dn")
+    active = data.changed({name: data[name] * np.outer(is_active, is_active) for name in names})
+    assert complaints(active) == []
+    assert complaints(active.changed({"rdm.1e_up": 0.9 * active["rdm.1e_up"]}), ["failed"])
+
+
+def test_sorted_natural_occupations_are_a_warning():
+    oxygen = run(molecule("O 0 0 0; O 0 0 1.2", "sto-3g", spin=2, symmetry=True).RHF())
+    data = from_pyscf(mcscf.CASCI(oxygen, 6, 8).run(natorb=True))
+    occupations = np.sort(data["mo.occupation"])[::-1]
+    order = np.r_[0:4, 6, 5, 4, 7:10]  # σ and π trade places
+    fields = {"rdm.1e": np.diag(occupations[order]), "mo.occupation": occupations}
+    result = examine(data.changed(fields), only=["occupations of density"])[0].result
+    assert (result.status, "sorted" in result.detail) == ("warning", True)
 
 
 def test_matrices_of_the_active_space_alone_pass_strictly():
