@@ -83,8 +83,23 @@ static double squared_reach(int l, double exponent, double height) {
   return decay / exponent;
 }
 
+/* About the norm of the shell's largest primitive, without ao.normalization. */
+static double rough_norm(const trx_shell* shell) {
+  double norm = 0;
+  for (int64_t k = 0; k < shell->primitive_count; k++) {
+    const trx_primitive* primitive = &shell->primitives[k];
+    const double p = 2 * primitive->exponent;
+    const double squared =
+        trx_odd_factorial(shell->l) * pow(TRX_PI / p, 1.5) / pow(2 * p, shell->l);
+    norm = fmax(norm, fabs(primitive->weight) * sqrt(squared));
+  }
+  return norm;
+}
+
+/* A shell with a small norm has large MO coefficients, so it is screened as if normalized. */
 static void set_reaches(trx_shell* shell, const double* normalization) {
-  double largest = 0;
+  const double norm = rough_norm(shell);
+  double largest = norm > 0 ? 1 / norm : 0;
   for (int i = 0; i < shell->size; i++) largest = fmax(largest, fabs(normalization[shell->aos[i]]));
   for (int64_t k = 0; k < shell->primitive_count; k++) {
     trx_primitive* primitive = &shell->primitives[k];

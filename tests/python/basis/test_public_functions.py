@@ -68,6 +68,15 @@ def test_screening_slices_and_threads_lose_nothing(threads, monkeypatch):
     assert np.abs(basis.mo_values(data, points, [200, 3]) - expected[[200, 3]]).max() < 1e-11
 
 
+@pytest.mark.parametrize("name", ["ao.normalization", "basis.shell_factor"])
+def test_screening_does_not_depend_on_where_the_norm_is_put(name):
+    result, data = without_a_calculation(atom="Ne 0 0 0", basis="aug-cc-pvdz")
+    scaled = {name: data[name] * 1e-10, "mo.coefficient": data["mo.coefficient"] * 1e10}
+    points = np.linspace((0.1, 0, 0), (9, 2, 12), 2001)
+    expected = (result.mol.eval_gto("GTOval", points) @ result.mo_coeff).T
+    assert np.abs(basis.mo_values(data.changed(scaled), points) - expected).max() < 1e-11
+
+
 def test_the_highest_momentum_has_the_norm_and_kinetic_energy_of_the_formula():
     data = one_shell(10, is_cartesian=False)
     assert basis.overlap(data) == pytest.approx(np.eye(21), abs=1e-11)
