@@ -42,7 +42,7 @@ from .repulsion import (
     packed_stream,
     pair_number,
 )
-from .spin import spin_square
+from .spin import spin_square, spin_square_and_source
 from .stored_core import complete_stored_core
 from .stored_hamiltonian import StoredHamiltonian
 
@@ -91,6 +91,7 @@ __all__ = [
     "single_determinant",
     "spin_density",
     "spin_square",
+    "spin_square_and_source",
     "stored_one_body",
     "to_mole",
     "two_body_parts",

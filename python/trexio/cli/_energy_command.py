@@ -40,9 +40,7 @@ def _state(data: Wavefunction) -> dict[str, Any]:
     state = dict.fromkeys(["spin_square", "spin_square_of", "dipole", "density"])
     state["stored_energy"] = data.get("state.energy")
     try:
-        state["spin_square"] = _physics.spin_square(data)
-        has_several = _physics.has_expansion(data) and _physics.determinant_count(data, 2) > 1
-        state["spin_square_of"] = "the determinant expansion" if has_several else "one determinant"
+        state["spin_square"], state["spin_square_of"] = _physics.spin_square_and_source(data)
     except DataError as reason:
         _physics.add_note(data, f"no <S^2>: {reason}")
     try:
