@@ -13,13 +13,16 @@ from ..basis import orthonormality_errors
 from .hamiltonian import Hamiltonian
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals
+from .notes import add_note
 from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, MatrixOfPairs, PairIntegrals, pair_count
-from .stored_core import complete_stored_core
+from .stored_core import complete_stored_core, stored_core
 from .waiting import waited_for
 
 LARGEST_MENDED_ERROR = 1e-2
 # In hartree: an integral is left out if its product with the density is bound to be smaller.
 SCREENING = 1e-12
+# In hartree, between a stored one-electron integral and a computed one.
+SAME_OPERATOR = 1e-6
 
 
 class ComputedHamiltonian(Hamiltonian):
@@ -35,14 +38,39 @@ class ComputedHamiltonian(Hamiltonian):
         occupations = np.count_nonzero(occupied, axis=0)
         mending = _orthonormalizer(orbitals, overlap, wavefunction.spins, occupations)
 
-        core = complete_stored_core(wavefunction)
-        if core is None:
+        complete = complete_stored_core(wavefunction)
+        if complete is None:
             self.origin = "integrals computed by PySCF"
             computed = one_electron_integrals(wavefunction, self._mole, "core_hamiltonian")
             core = orbitals @ computed @ orbitals.T
         else:
             self.origin = "the stored core Hamiltonian and integrals computed by PySCF"
+            core = complete
         super().__init__(wavefunction, mending @ orbitals, mending @ core @ mending.T)
+        if complete is None:
+            self._compare_with_active_block(wavefunction, occupied)
+
+    def _compare_with_active_block(self, wavefunction: Wavefunction, occupied: Array) -> None:
+        """Such a block cannot give the core's energy, but it shows whether ours is the right h.
+
+        It is h with the field of the electrons outside it, or else h alone.
+        """
+        stored = stored_core(wavefunction, "mo")
+        if stored is None or not np.any(stored):
+            return
+        is_inside = np.any(stored, axis=0)
+        spins = wavefunction.spins
+        in_block = np.outer(is_inside, is_inside) & np.equal.outer(spins, spins)
+        _, fock = self.freeze(occupied & ~is_inside)
+        with_field = np.where(spins == 0, fock[0], fock[1])
+        deviation = min(largest((stored - ours)[in_block]) for ours in (with_field, self.core))
+        if deviation > SAME_OPERATOR:
+            add_note(
+                wavefunction,
+                "the stored core Hamiltonian has only an active block and cannot be used, but its "
+                f"elements are up to {deviation:.1e} from the computed ones; so the energy lacks terms "
+                "such as X2C or point charges, and may be off by much more",
+            )
 
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
         method = extra("pyscf.scf.hf").SCF(self._mole)

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
 from .._model import Wavefunction
-from .._support import Array, DataError
+from .._support import Array, DataError, NotApplicable
 from ..basis import PointFunction, density_function, orbital_function
 from .determinant_tables import single_determinant
+from .expansion import Expansion, has_expansion
 from .one_body import one_body_density, spin_density
+from .skewed_orbitals import note_skewed_orbitals
 
 Orbital = int | str | None
 
@@ -23,14 +26,24 @@ def _has_energies(wavefunction: Wavefunction) -> bool:
     return bool(np.all(np.isfinite(energies)) and np.any(energies))
 
 
+def _reference(wavefunction: Wavefunction) -> Array:
+    """The determinant that says which MOs are occupied, with the axes (spin, MO).
+
+    A list need not start with its leading determinant. That of an excited state is no reference.
+    """
+    if has_expansion(wavefunction) and not wavefunction.get("state.id"):
+        with suppress(NotApplicable):
+            return np.asarray(Expansion.of(wavefunction).leading)
+    return single_determinant(wavefunction)[0]
+
+
 def _from_the_frontier(wavefunction: Wavefunction, name: str) -> Array:
     """The occupied orbitals from the HOMO down, or the empty ones from the LUMO up.
 
     They go by energy over both spins, and up comes first among equals. Without energies the two
     spins cannot be compared, so the up orbitals go by their stored order.
     """
-    determinant, _ = single_determinant(wavefunction)
-    is_occupied = np.any(determinant, axis=0)
+    is_occupied = np.any(_reference(wavefunction), axis=0)
     spins = wavefunction.spins
     numbers = np.arange(len(spins))
     is_candidate = is_occupied if name == "homo" else ~is_occupied
@@ -69,7 +82,14 @@ def _orbital_field(wavefunction: Wavefunction, orbital: str) -> tuple[PointFunct
         remarks.append("up" if wavefunction.spins[number] == 0 else "down")
     title = f"Orbital {number} ({', '.join(remarks)})" if remarks else f"Orbital {number}"
     orbitals_at = orbital_function(wavefunction, [number])
+    note_skewed_orbitals(wavefunction, np.array([number]))
     return lambda points: orbitals_at(points)[0], title
+
+
+def _density_field(wavefunction: Wavefunction, gamma: Array) -> PointFunction:
+    function = density_function(wavefunction, gamma)
+    note_skewed_orbitals(wavefunction, np.any(gamma, axis=0))
+    return function
 
 
 def scalar_field(wavefunction: Wavefunction, orbital: Orbital) -> tuple[PointFunction, str]:
@@ -81,9 +101,9 @@ def scalar_field(wavefunction: Wavefunction, orbital: Orbital) -> tuple[PointFun
     wavefunction.require_real_molecule()
     if orbital is None:
         gamma, origin = one_body_density(wavefunction)
-        return density_function(wavefunction, gamma), f"Electron density from {origin}"
+        return _density_field(wavefunction, gamma), f"Electron density from {origin}"
     name = str(orbital).lower()
     if name == "spin":
         gamma, origin = spin_density(wavefunction)
-        return density_function(wavefunction, gamma), f"Spin density from {origin}"
+        return _density_field(wavefunction, gamma), f"Spin density from {origin}"
     return _orbital_field(wavefunction, name)

@@ -43,6 +43,14 @@ def complete_stored_core(wavefunction: Wavefunction) -> Array | None:
     return None
 
 
+def orbitals_without_core(wavefunction: Wavefunction, core: Array) -> Array:
+    """For each MO, whether h leaves it out. Only a model without nuclei can truly have zeros."""
+    is_model = "nucleus.charge" not in wavefunction and "mo.coefficient" not in wavefunction
+    if is_model:
+        return np.zeros(len(core), bool)
+    return np.asarray(~np.any(core, axis=0))
+
+
 def _has_ecp(wavefunction: Wavefunction) -> bool:
     if "ecp.exponent" in wavefunction:
         return True

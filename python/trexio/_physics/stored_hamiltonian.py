@@ -20,7 +20,7 @@ from .repulsion import (
     distinct_integrals,
     in_range,
 )
-from .stored_core import complete_stored_core, stored_core
+from .stored_core import complete_stored_core, orbitals_without_core, stored_core
 
 
 class StoredHamiltonian(Hamiltonian):
@@ -68,6 +68,10 @@ class StoredHamiltonian(Hamiltonian):
         lacking = np.flatnonzero(used & ~self._covered)
         if len(lacking) > 0:
             raise NotApplicable(f"the {self.origin} leave out orbital {lacking[0]}")
+        is_left_out = orbitals_without_core(self._source, self.core)
+        lacking = np.arange(len(self.core))[needed][is_left_out[needed]]
+        if len(lacking) > 0:
+            raise NotApplicable(f"the stored core Hamiltonian leaves out orbital {lacking[0]}")
 
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
         """From Cholesky vectors, J = sum_a tr(L[a] D) L[a] and K = sum_a L[a] D L[a]."""

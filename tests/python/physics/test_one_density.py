@@ -13,6 +13,7 @@ from trexio._physics import computed_hamiltonian, expansion_energy, pair_integra
 from trexio._support import display
 from trexio.wavefunction import (
     DataError,
+    Stream,
     energies,
     expansion_densities,
     natural_orbitals,
@@ -223,3 +224,42 @@ def test_the_command_takes_a_foreign_file(tmp_path, capsys):
     assert float(energy.split()[0]) == pytest.approx(water().e_tot, abs=1e-7)
     assert spin == "<S^2>: 0.000000, of one determinant"
     assert dipole.endswith("debye, from mo.occupation")
+
+
+def test_an_active_block_that_has_other_terms_is_noted():
+    plain = exported(casci(spin=1))
+    energies(plain)
+    assert not any("active block" in note for note in plain.notes)
+
+    relativistic = exported(mcscf.CASCI(scf.RHF(water().mol).x2c().run(chkfile=None), 4, 4).run())
+    energies(relativistic)
+    assert any("active block" in note and "X2C" in note for note in relativistic.notes)
+
+
+def test_an_active_block_is_not_combined_with_all_two_electron_integrals():
+    wavefunction = exported(casci())
+    complete = exported(water(method="RHF"), write_mo_eri=True)["mo_2e_int.eri"]
+    found = energies(wavefunction.changed({"mo_2e_int.eri": complete}))[-1]
+    assert found.hartree == pytest.approx(casci().e_tot, abs=1e-8)
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+def test_the_frontier_does_not_depend_on_the_order_of_the_determinants(backwards):
+    wavefunction = exported(casci())
+    if backwards:
+        fields = {name: Stream.of(wavefunction[name].whole()[::-1]) for name in NO_DETERMINANTS}
+        wavefunction = wavefunction.changed(fields)
+    assert _physics.scalar_field(wavefunction, "homo")[1] == "Orbital 4 (HOMO)"
+    assert _physics.scalar_field(wavefunction, "lumo")[1] == "Orbital 5 (LUMO)"
+
+
+@pytest.mark.parametrize("orbital", [None, "homo", "spin", "dipole"])
+@pytest.mark.parametrize("scale", [1, 1.1])
+def test_orbitals_that_are_not_orthonormal_are_noted(orbital, scale):
+    wavefunction = exported(water(spin=1))
+    wavefunction.fields["ao.normalization"] = scale * wavefunction["ao.normalization"]
+    if orbital == "dipole":
+        _physics.dipole_moment(wavefunction, one_body_density(wavefunction)[0])
+    else:
+        _physics.scalar_field(wavefunction, orbital)
+    assert any("2.1e-01 from orthonormal" in note for note in wavefunction.notes) == (scale != 1)
