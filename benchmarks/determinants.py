@@ -25,7 +25,7 @@ from trexio.wavefunction import Stream, Wavefunction, save
 from .harness import BUILD, ROOT, figure, print_heading, print_row, ratio, summary
 
 FIRST_RELEASE = "0bde046"
-MOST_ROUNDS = 3
+MOST_ROUNDS = 3  # of the slow contestants
 AGREEMENT = 1e-8
 
 # Run with the path of a file. The first release has all that this uses.
@@ -154,10 +154,10 @@ def _expansions(folder: Path, rounds: int, only: str) -> None:
             _write_selected(count, path)
         package = _first_release() if count == 10**5 else None  # it refuses the others
         one, two, first = [], [], []
-        for _ in range(rounds):
+        for turn in range(rounds):
             one.append(_run(TIME_ENERGIES, path))
             two.append(_run(TIME_ENERGIES, path, threads=2))
-            if package is not None:
+            if package is not None and turn < MOST_ROUNDS:
                 first.append(_run(TIME_ENERGIES, path, package=package))
         _require_one_energy(one + two + first, expected or one[0]["hartree"])
         cells = [title, summary(_seconds(one)), summary(_seconds(two))]
@@ -199,5 +199,5 @@ def _one_determinant(folder: Path, rounds: int, only: str) -> None:
 
 
 def determinants(folder: Path, rounds: int, only: str) -> None:
-    _expansions(folder, min(rounds, MOST_ROUNDS), only)
+    _expansions(folder, rounds, only)
     _one_determinant(folder, min(rounds, MOST_ROUNDS), only)
