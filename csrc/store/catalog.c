@@ -209,10 +209,11 @@ static trx_rc shape_from_dimensions(trx_store* store, const trx_field* field,
   for (int axis = 0; axis < field->rank; axis++) {
     const trx_field* dimension = field->axes[axis].dimension;
     int64_t* extent = &shape->extents[axis];
-    if (!dimension) *extent = field->axes[axis].extent;
-    else if (stand_in)
-      TRY(trx_integer_or(store, entry_of(store, dimension), stand_in->extents[axis], extent));
-    else TRY(trx_needed_integer(store, field, entry_of(store, dimension), extent));
+    trx_entry* sizer = dimension ? entry_of(store, dimension) : NULL;
+    if (!sizer) *extent = field->axes[axis].extent;
+    else if (sizer->has_integer) *extent = sizer->integer; /* every small append comes by here */
+    else if (stand_in) TRY(trx_integer_or(store, sizer, stand_in->extents[axis], extent));
+    else TRY(trx_needed_integer(store, field, sizer, extent));
   }
   if (trx_is_stream(field) || trx_elements(shape) >= 0) return TREXIO_SUCCESS;
   return trx_fail(TREXIO_INT_SIZE_OVERFLOW, "the dimensions of %s make it too large to exist",

@@ -20,25 +20,11 @@ trx_rc trx_settle(trx_store* store) {
   return TREXIO_SUCCESS;
 }
 
-trx_rc trx_begin_change(trx_store* store) {
-  TRY(trx_settle(store));
-  if (store->fork.changes) ++*store->fork.changes;
-  store->transaction.is_changed = true;
-  return TREXIO_SUCCESS;
-}
-
 trx_rc trx_fail_store_if(trx_store* store, trx_rc rc) {
   if (rc == TREXIO_SUCCESS || store->has_failed || store->back_end == TREXIO_MEMORY) return rc;
   store->has_failed = true;
   store->failure_errno = trexio_last_errno();
   return rc;
-}
-
-trx_rc trx_require_usable(const trx_store* store) {
-  if (!store->state)
-    return trx_fail(TREXIO_FILE_ERROR, "lost when another handle changed its mode; open it again");
-  return store->has_failed ? trx_earlier_write_failed(&store->place, store->failure_errno)
-                           : TREXIO_SUCCESS;
 }
 
 /* The time of a file is too coarse for a parent that writes at once; that one counts its changes.

@@ -37,10 +37,3 @@ trx_rc trx_offer_checkpoint(trx_store* store, const trx_field* field) {
     return TREXIO_SUCCESS;
   return trx_commit(store, TRX_CHECKPOINT);
 }
-
-/* What was replaced must not be saved without what was meant to go with it. */
-trx_rc trx_end_change(trx_store* store, trx_rc rc) {
-  const bool has_failed = rc == TREXIO_FILE_ERROR || rc == TREXIO_ALLOCATION_FAILED;
-  store->is_in_change = false;
-  return has_failed && store->transaction.has_replaced ? trx_fail_store_if(store, rc) : rc;
-}

@@ -2,7 +2,7 @@
 #ifndef TRX_COMMIT_H
 #define TRX_COMMIT_H
 
-#include "state.h"
+#include "changes.h"
 
 typedef enum {
   TRX_CHECKPOINT, /* nobody asked, and nothing is promised */
@@ -17,7 +17,12 @@ trx_rc trx_commit(trx_store* store, trx_occasion occasion);
 #define TRX_BULK_BYTES (256 * TRX_KIB)
 trx_rc trx_offer_checkpoint(trx_store* store, const trx_field* field);
 
-/* Ends a call that was to change the file, and returns its exit code. */
-trx_rc trx_end_change(trx_store* store, trx_rc rc);
+/* Ends a call that was to change the file, and returns its exit code. What was replaced must not be
+ * saved without what was meant to go with it. */
+static inline trx_rc trx_end_change(trx_store* store, trx_rc rc) {
+  const bool has_failed = rc == TREXIO_FILE_ERROR || rc == TREXIO_ALLOCATION_FAILED;
+  store->is_in_change = false;
+  return has_failed && store->transaction.has_replaced ? trx_fail_store_if(store, rc) : rc;
+}
 
 #endif

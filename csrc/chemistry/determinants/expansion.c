@@ -7,7 +7,7 @@
 #include "support/workers.h"
 
 /* Below this, a second thread costs more than it gives. */
-#define FEW_DETERMINANTS 4096
+#define FEW_DETERMINANTS 250000
 
 /* The determinants as they were given, and what is known of them so far. */
 typedef struct {

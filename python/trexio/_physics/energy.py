@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model import Wavefunction
+from .._model import Stream, Wavefunction, unstored_terms_note
 from .._support import Array, NotApplicable
 from .computed_hamiltonian import ComputedHamiltonian
 from .density_energy import complete_one_body, contracted_densities
@@ -30,14 +33,35 @@ class Energy(NamedTuple):
     integrals: str
 
 
+def _kept_if_short(stream: Stream) -> Stream:
+    @cache
+    def only_chunk() -> list[Any]:
+        chunks = list(islice(stream, 2))
+        return chunks if len(chunks) == 1 else []
+
+    return Stream(lambda: only_chunk() or stream)
+
+
+def _with_short_streams_kept(wavefunction: Wavefunction) -> Wavefunction:
+    """Each stream is gone through several times. The copy shares its notes with the original."""
+    fields = wavefunction.fields
+    kept = {
+        name: _kept_if_short(fields[name]) for name in fields if isinstance(fields[name], Stream)
+    }
+    return replace(wavefunction, fields=fields | kept)
+
+
 def energies(wavefunction: Wavefunction) -> list[Energy]:
     """The energies that the data give, in hartree: of the density matrices, of the single or first
     determinant, and of the determinant expansion. What had to be left out is added to the notes.
 
     Stored integrals are used if there are any. Otherwise PySCF computes them from the basis and ECP.
     """
+    wavefunction = _with_short_streams_kept(wavefunction)
     determinant, origin = single_determinant(wavefunction)
     hamiltonian = hamiltonian_of(wavefunction, determinant)
+    for note in unstored_terms_note(wavefunction):
+        add_note(wavefunction, note)
     results = []
 
     def attempt(title: str, method: Callable[[Wavefunction, Hamiltonian], Energy]) -> None:

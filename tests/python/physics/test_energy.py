@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from pyscf import fci, mcscf
 from support.molecules import exported, water
+from trexio.formats import from_pyscf
 from trexio.wavefunction import DataError, Stream, energies, load
 
 
@@ -73,3 +74,10 @@ def test_published_energies(corpus, name, title, published, precision):
     assert energy_of(load(corpus / "trexio" / name), title) == pytest.approx(
         published, abs=precision
     )
+
+
+def test_terms_that_the_file_lacks_are_told():
+    data = from_pyscf(water().mol.RHF().density_fit().run())
+    data.notes.clear()
+    energies(data)
+    assert any("lacks density fitting" in note for note in data.notes)
