@@ -17,6 +17,7 @@ from .._support import DataError, PathLike, require_free, staged
 from ..wavefunction import to_cartesian, to_spherical
 from . import _cube, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _orca, _pyscf, _xyz
 from ._options import Options
+from ._reading import Reading
 from ._source import pattern, read_text
 
 
@@ -35,7 +36,7 @@ TEXT_FORMATS = {
     "fcidump": _fcidump,
     "xyz": _xyz,
 }
-READERS: dict[str, Callable[[Path, Options], Wavefunction]] = {
+READERS: dict[str, Callable[[Path, Options], Wavefunction | Reading]] = {
     **dict.fromkeys(("trexio", *BACK_ENDS), _read_trexio),
     **{name: module.read for name, module in TEXT_FORMATS.items()},
     "pyscf": _pyscf.read,
@@ -109,7 +110,8 @@ def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wa
     if choices.basis and name != "xyz":
         raise DataError("a basis set can only be added to an xyz file")
     try:
-        return READERS[name](path, choices)
+        found = READERS[name](path, choices)
+        return found.wavefunction if isinstance(found, Reading) else found
     except DataError as error:
         if str(error).startswith(str(path)):
             raise error from None

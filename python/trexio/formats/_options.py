@@ -18,6 +18,8 @@ class Options:
     charge: int | None = None
     multiplicity: int | None = None
     frame: int | None = None
+    step: int | None = None
+    unit: str | None = None
 
     # Writing
     compression: int = 0

@@ -1,0 +1,25 @@
+"""What a reader hands to the gate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._model import Wavefunction
+from .._support import Array
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A wave function, and what its file states besides, so that the gate can compare the two.
+
+    All are of the step that was read, and None stands for "not stated". `electrons` leaves out
+    those of ECPs. `overlap` and the spin-summed `density` have the axes (AO, AO), over our AOs.
+    """
+
+    wavefunction: Wavefunction
+    nuclear_repulsion: float | None = None
+    electrons: int | None = None
+    charge: int | None = None
+    multiplicity: int | None = None
+    overlap: Array | None = None
+    density: Array | None = None
