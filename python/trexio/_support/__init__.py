@@ -1,7 +1,7 @@
 """What all rooms above the binding need: errors, progress, extras and whole output."""
 
 from .arrays import Array, largest
-from .errors import DataError, NotApplicable
+from .errors import DataError, NotApplicable, wants_traceback
 from .extras import MissingExtra, extra
 from .output import PathLike, require_free, staged
 from .progress import display, track, working_on
@@ -22,5 +22,6 @@ __all__ = [
     "require_free",
     "staged",
     "track",
+    "wants_traceback",
     "working_on",
 ]

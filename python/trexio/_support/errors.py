@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from .._binding import InvalidValueError
@@ -23,3 +24,8 @@ class DataError(InvalidValueError):
 
 class NotApplicable(DataError):
     """Something that is needed is absent or unsupported. A check that meets this is skipped."""
+
+
+def wants_traceback() -> bool:
+    """Whether an error that nothing foresaw is to be shown as it is, for whoever mends it."""
+    return bool(os.environ.get("TREXIO_TRACEBACK"))

@@ -1,6 +1,8 @@
 """Looking at files: what one holds, whether its physics is right, and how two differ."""
 
 from .._reports import diff, field_value, summary
+from ._ecp_checks import TERM_FIELDS as TERM_FIELDS
+from ._nuclear_checks import MOST_NEGATIVE_CHARGE as MOST_NEGATIVE_CHARGE
 from ._result import Result
 from ._run import CHEAP as CHEAP
 from ._run import CHECKS as CHECKS

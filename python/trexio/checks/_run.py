@@ -95,12 +95,12 @@ def _run(name: str, subject: Subject, is_faulty: bool) -> Outcome:
         return Outcome(Result(name, SKIPPED, None, str(reason)), wants=_wanted(reason))
     except InvalidValueError as fault:
         return Outcome(Result(name, FAILED, None, str(fault)))
-    except np.linalg.LinAlgError as fault:  # as from a NaN
-        return Outcome(Result(name, FAILED, None, f"the data are not fit to compute with: {fault}"))
-    except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError) as crash:
+    except np.linalg.LinAlgError:  # as from a NaN
+        return Outcome(Result(name, FAILED, None, "the data are not fit to compute with"))
+    except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError):
         if not is_faulty:
             raise
-        return Outcome(Result(name, SKIPPED, None, f"the data are too faulty: {crash!r}"))
+        return Outcome(Result(name, SKIPPED, None, "the data are too faulty"))
     error = None if finding.error is None else float(finding.error)
     return Outcome(Result(name, finding.status, error, finding.detail), finding.explanation)
 

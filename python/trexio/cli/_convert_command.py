@@ -53,7 +53,15 @@ def _add_ao_options(parser: ArgumentParser) -> None:
 def _add_import_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("imports")
     group.add_argument(
-        "--unchecked", action="store_true", help="write orbitals that are not orthonormal"
+        "--unchecked", action="store_true", help="write what fails the checks, with a note"
+    )
+    group.add_argument(
+        "--verify", action="store_true", help="also recompute the energy, where the method allows"
+    )
+    group.add_argument(
+        "--step",
+        type=int,
+        help="of a file with several jobs or geometries: from 0, or -1 for the last",
     )
     group.add_argument(
         "--orbital-set",
@@ -71,6 +79,9 @@ def _add_import_options(parser: ArgumentParser) -> None:
     group.add_argument("--charge", type=int, help="xyz, Molden: of the molecule")
     group.add_argument("--multiplicity", type=int, help="xyz, Molden: 2S + 1 (default: the lowest)")
     group.add_argument("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
+    group.add_argument(
+        "--unit", choices=formats.UNITS, help="xyz: of the coordinates (default: angstrom)"
+    )
 
 
 def _add_export_options(parser: ArgumentParser) -> None:

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from .._binding import Error, hdf5_version
 from .._constants import TREXIO_PACKAGE_VERSION
-from .._support import progress_on_terminal
+from .._support import progress_on_terminal, wants_traceback
 from ._printing import complain
 
 # In the order of the help. Each of these modules has a function add_commands(commands).
@@ -73,6 +73,12 @@ def _prepare_terminal() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
+def _in_plain_words(error: OSError) -> str:
+    """Without Python's [Errno 2]."""
+    problem = error.strerror or str(error)
+    return f"{error.filename}: {problem}" if error.filename else problem
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
     options = _parser().parse_args(arguments)
@@ -91,12 +97,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # Python flushes the output once more as it exits, which would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return SIGNALLED + signal.SIGPIPE
-    except (Error, OSError, MemoryError) as error:
-        complain(str(error) or "out of memory")
-    except Exception as error:  # data so odd that no rule above foresaw them
-        if os.environ.get("TREXIO_TRACEBACK"):
+    except Error as error:
+        complain(str(error))
+    except OSError as error:
+        complain(_in_plain_words(error))
+    except MemoryError:
+        complain("out of memory")
+    except Exception:  # data so odd that no rule above foresaw them
+        if wants_traceback():
             raise
-        complain(f"cannot go on with this input: {error!r} (TREXIO_TRACEBACK=1 shows where)")
+        complain("cannot go on with this input (TREXIO_TRACEBACK=1 shows where)")
     finally:
         signal.signal(signal.SIGTERM, previous)
     return CANNOT_PROCEED

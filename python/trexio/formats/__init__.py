@@ -5,6 +5,7 @@ from .._reports import plot
 from ._conversion import convert, merge, read, write
 from ._conversion import format_of as format_of
 from ._conversion import read_state as read_state
+from ._options import UNITS as UNITS
 from ._options import Options
 from ._pyscf import from_pyscf, to_pyscf
 

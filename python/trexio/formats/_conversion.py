@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
 from .._file import File
 from .._model import Wavefunction, load, load_state, save
 from .._parallel import join_parts
-from .._support import DataError, PathLike, require_free, staged
+from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
 from . import _cube, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _orca, _pyscf, _xyz
-from ._options import Options
+from ._gate import admit, verify_energy
+from ._options import READING_OPTIONS, WRITING_OPTIONS, Options, unused
 from ._reading import Reading
 from ._source import pattern, read_text
-
-
-def _read_trexio(path: Path, options: Options) -> Wavefunction:
-    return load(path)
-
 
 BACK_ENDS = {"hdf5": TREXIO_HDF5, "text": TREXIO_TEXT}
 # A log can quote any other format, so those come first.
@@ -37,10 +36,10 @@ TEXT_FORMATS = {
     "xyz": _xyz,
 }
 READERS: dict[str, Callable[[Path, Options], Wavefunction | Reading]] = {
-    **dict.fromkeys(("trexio", *BACK_ENDS), _read_trexio),
     **{name: module.read for name, module in TEXT_FORMATS.items()},
     "pyscf": _pyscf.read,
 }
+STATING_THE_METHOD = ("gamess", "gaussian", "fchk")
 RECOGNISED_WITHIN = 1 << 20  # characters
 WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "molden": _molden.write,
@@ -79,8 +78,9 @@ def _is_fchk(path: Path) -> bool:
 
 
 def _input_format(path: Path, given: str | None) -> str:
-    if given not in (None, *READERS):
-        raise DataError(f"'{given}' cannot be read; the choices are {', '.join(READERS)}")
+    choices = ["trexio", *BACK_ENDS, *READERS]
+    if given not in (None, *choices):
+        raise DataError(f"'{given}' cannot be read; the choices are {', '.join(choices)}")
     if given == "gaussian" and _is_fchk(path):
         return "fchk"
     if given:
@@ -99,30 +99,63 @@ def format_of(path: PathLike) -> str:
     return _input_format(Path(path), None)
 
 
-def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
-    """Reads a file of any known format, which is recognised by its content unless it is given.
-
-    Orbitals are checked as they are imported. The options are those of Options.
-    """
-    path = Path(path)
-    choices = Options(**options)
-    name = _input_format(path, source_format)
-    if choices.basis and name != "xyz":
-        raise DataError("a basis set can only be added to an xyz file")
+@contextmanager
+def _naming_faults(path: Path, format_name: str) -> Iterator[None]:
+    """Whatever a foreign file holds, the error is a DataError that names it."""
     try:
-        found = READERS[name](path, choices)
-        return found.wavefunction if isinstance(found, Reading) else found
+        with np.errstate(all="ignore"):  # the gate refuses what is not finite
+            yield
     except DataError as error:
         if str(error).startswith(str(path)):
             raise error from None
         raise DataError(f"{path}: {error}") from None
+    except MemoryError:
+        raise DataError(f"{path}: reading it needs more memory than there is") from None
+    except Error:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        if wants_traceback():
+            raise
+        raise DataError(f"{path}: damaged, or not laid out as {format_name} files are") from None
+
+
+def _import(path: Path, format_name: str, options: Options) -> Wavefunction:
+    with _naming_faults(path, format_name):
+        found = READERS[format_name](path, options)
+        return admit(found if isinstance(found, Reading) else Reading(found), options)
+
+
+def _read(
+    path: Path, given: str | None, options: Options, load_trexio: Callable[[Path], Wavefunction]
+) -> Wavefunction:
+    name = _input_format(path, given)
+    if options.basis and name != "xyz":
+        raise DataError("a basis set can only be added to an xyz file")
+    in_vain = unused(options, name, READING_OPTIONS)
+    options = replace(options, **dict.fromkeys(in_vain))
+    result = _import(path, name, options) if name in READERS else load_trexio(path)
+    result.notes += in_vain.values()
+    if options.verify:
+        # A further state has its energy only together with what its main file holds.
+        whole = result if name in READERS else replace(load_state(path), notes=result.notes)
+        with _naming_faults(path, name):
+            is_stated = name in STATING_THE_METHOD
+            verify_energy(whole, is_method_stated=is_stated, is_unchecked=options.unchecked)
+    return result
+
+
+def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
+    """Reads a file of any known format, which is recognised by its content unless it is given.
+
+    A foreign file is checked as it is imported, and the notes of the result tell what was
+    understood and what was left out. The options are those of Options.
+    """
+    return _read(Path(path), source_format, Options(**options), load)
 
 
 def read_state(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
     """As read, but the TREXIO file of an excited state is completed from the main file."""
-    if _input_format(Path(path), source_format) in ("trexio", *BACK_ENDS):
-        return load_state(path)
-    return read(path, source_format, **options)
+    return _read(Path(path), source_format, Options(**options), load_state)
 
 
 def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[Path, Wavefunction]:
@@ -173,6 +206,7 @@ def write(
     name = _output_format(path, to)
     if choices.compression and name != "hdf5":
         raise DataError("only HDF5 files can be compressed")
+    wavefunction.notes += unused(choices, name, WRITING_OPTIONS).values()
     with ExitStack() as outputs:
         if name in WRITERS:
             draft = outputs.enter_context(staged(path, force))
@@ -207,7 +241,7 @@ def convert(
     cartesian: bool | None = None,
     **options: Any,
 ) -> list[str]:
-    """Converts a file, and returns notes on what was assumed or left out.
+    """Converts a file, and returns notes on what was understood, assumed or left out.
 
     `cartesian` True or False also transforms the AOs. The other options are those of Options.
     """

@@ -1,0 +1,30 @@
+"""The steps that every import goes through."""
+
+from __future__ import annotations
+
+from ..._model import Wavefunction
+from .._options import Options
+from .._reading import Reading
+from .cheap_checks import failures
+from .objection import ELECTRON_COUNTS, Objection, settle
+from .plausibility import implausibility
+from .stated_facts import contradictions
+from .understanding import understood
+
+
+def admit(reading: Reading, options: Options) -> Wavefunction:
+    """What can be believed of a reading, with notes on the rest. Raises DataError if nothing can."""
+    data = reading.wavefunction
+    # Counts that neither the file nor the user states were inferred, as from occupations.
+    statements = (reading.electrons, reading.charge, options.charge)
+    are_counts_stated = any(statement is not None for statement in statements)
+
+    settle(data, contradictions(reading), options.unchecked)
+    if doubt := implausibility(data):
+        if are_counts_stated:
+            data.notes.append(f"{doubt}, as is stated")
+        else:
+            settle(data, [Objection(doubt, ELECTRON_COUNTS)], options.unchecked)
+    settle(data, list(failures(reading, are_counts_stated)), options.unchecked)
+    data.notes.append(understood(data))
+    return data
