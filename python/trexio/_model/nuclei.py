@@ -12,6 +12,7 @@ from .._support import Array
 
 BOHR_IN_ANGSTROM = 0.529177210903  # CODATA 2018
 HEAVIEST_ELEMENT = 118
+PAIRS_IN_BLOCK = 2**18
 
 
 def symbol_of(number: int) -> str:
@@ -31,10 +32,18 @@ def element_of_label(label: str) -> int:
 
 def nuclear_repulsion(charges: Array, positions: Array) -> float:
     """The sum of Z_A Z_B / |R_A - R_B| over pairs of atoms. `positions` has axes (atom, xyz)."""
-    charges = np.asarray(charges)
-    first, second = np.triu_indices(len(charges), 1)
-    products = charges[first] * charges[second]
-    distances = np.linalg.norm(positions[first] - positions[second], axis=1)
-    both_charged = products != 0  # a ghost may sit on top of another atom
-    with np.errstate(divide="ignore"):
-        return float(np.sum(products[both_charged] / distances[both_charged]))
+    is_charged = np.asarray(charges) != 0  # a ghost may sit on top of another atom
+    charges = np.asarray(charges)[is_charged]
+    positions = np.asarray(positions, float)[is_charged]
+    step = 1 + PAIRS_IN_BLOCK // max(len(charges), 1)
+    total = 0.0
+    for start in range(0, len(charges), step):
+        rows = slice(start, start + step)
+        products = np.outer(charges[rows], charges[start:])
+        is_pair = ~np.tri(*products.shape, dtype=bool)
+        squares = np.zeros(products.shape)
+        with np.errstate(divide="ignore", over="ignore"):
+            for axis in positions.T:
+                squares += np.subtract.outer(axis[rows], axis[start:]) ** 2
+            total += float(np.sum(products[is_pair] / np.sqrt(squares[is_pair])))
+    return total

@@ -25,6 +25,13 @@ from .estimates import estimated_seconds
 from .expansion import Expansion, determinant_count, has_expansion
 from .expansion_density import expansion_densities
 from .hamiltonian import Hamiltonian
+from .integral_symmetry import (
+    SAME_INTEGRAL,
+    LowerSymmetry,
+    member_of_set,
+    pair_of_number,
+    require_eightfold,
+)
 from .missing_ecp import atoms_with_hidden_ecp
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals, periodic_overlap
@@ -33,6 +40,7 @@ from .notes import add_note
 from .on_points import Orbital, scalar_field
 from .one_body import one_body_density, spin_density, stored_one_body
 from .pair_integrals import PairIntegrals
+from .repeated_records import RepeatedValues
 from .repulsion import (
     OTHER_ORDER,
     Chunk,
@@ -41,6 +49,7 @@ from .repulsion import (
     in_range,
     packed_stream,
     pair_number,
+    symmetric_set,
 )
 from .spin import spin_square, spin_square_and_source
 from .stored_core import complete_stored_core
@@ -49,13 +58,16 @@ from .stored_hamiltonian import StoredHamiltonian
 __all__ = [
     "DEBYE_PER_ATOMIC_UNIT",
     "OTHER_ORDER",
+    "SAME_INTEGRAL",
     "Chunk",
     "ComputedHamiltonian",
     "Energy",
     "Expansion",
     "Hamiltonian",
+    "LowerSymmetry",
     "Orbital",
     "PairIntegrals",
+    "RepeatedValues",
     "StoredHamiltonian",
     "add_note",
     "atoms_with_hidden_ecp",
@@ -79,20 +91,24 @@ __all__ = [
     "has_two_body",
     "in_range",
     "integrals_of_vectors",
+    "member_of_set",
     "natural_orbitals",
     "one_body_density",
     "one_electron_integrals",
     "opposite_spin_weight",
     "packed_stream",
     "pair_number",
+    "pair_of_number",
     "periodic_overlap",
     "recover_active_orbitals",
+    "require_eightfold",
     "scalar_field",
     "single_determinant",
     "spin_density",
     "spin_square",
     "spin_square_and_source",
     "stored_one_body",
+    "symmetric_set",
     "to_mole",
     "two_body_parts",
     "two_body_terms",

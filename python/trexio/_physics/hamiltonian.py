@@ -8,6 +8,7 @@ import numpy as np
 
 from .._model import Wavefunction, nuclear_repulsion
 from .._support import Array
+from .integral_symmetry import require_symmetric_core
 from .pair_integrals import PairIntegrals
 
 
@@ -20,6 +21,7 @@ class Hamiltonian(ABC):
     origin: str
 
     def __init__(self, wavefunction: Wavefunction, orbitals: Array, core: Array) -> None:
+        require_symmetric_core(core)
         self.orbitals = orbitals
         self.core = core
         self.constant = wavefunction.get("nucleus.repulsion")

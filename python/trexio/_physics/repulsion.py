@@ -8,6 +8,7 @@ import numpy as np
 
 from .._model import Stream, Wavefunction
 from .._support import Array, DataError
+from .repeated_records import SeenKeys
 
 # Indices with axes (record, position in the tuple), and a value for each record.
 Chunk = tuple[Array, Array]
@@ -26,7 +27,12 @@ def pair_number(first: Array, second: Array) -> Array:
     """The place of a pair, in either order, in the list (0, 0), (1, 0), (1, 1), (2, 0), ..."""
     high = np.maximum(first, second).astype(np.int64)
     low = np.minimum(first, second)
-    return np.asarray(high * (high + 1) // 2 + low)
+    return np.asarray((high * (high + 1) >> 1) + low)
+
+
+def symmetric_set(p: Array, q: Array, r: Array, s: Array) -> Array:
+    """A number that the eight orders of (pq|rs) share."""
+    return pair_number(pair_number(p, q), pair_number(r, s))
 
 
 def in_range(stream: Stream, name: str, size: int) -> Iterator[Chunk]:
@@ -51,16 +57,11 @@ def distinct_integrals(wavefunction: Wavefunction, name: str, size: int) -> Iter
     """The first of each symmetric set in a field of <pr|qs>, with indices (p, q, r, s)."""
     pairs = size * (size + 1) // 2
     symmetric_sets = pairs * (pairs + 1) // 2
-    seen = np.zeros(symmetric_sets // 8 + 1, np.uint8)  # a bit for each set
+    seen = SeenKeys(symmetric_sets)
     for indices, values in in_range(wavefunction[name], name, size):
         p, r, q, s = indices.T
-        set_numbers = pair_number(pair_number(p, q), pair_number(r, s))
-        set_numbers, first_records = np.unique(set_numbers, return_index=True)
-        octets = set_numbers >> 3
-        bits = (1 << (set_numbers & 7)).astype(np.uint8)
-        is_new = (seen[octets] & bits) == 0
-        np.bitwise_or.at(seen, octets, bits)
-        fresh = first_records[is_new]
+        set_numbers, first_records = np.unique(symmetric_set(p, q, r, s), return_index=True)
+        fresh = first_records[seen.add(set_numbers)]
         yield indices[fresh][:, OTHER_ORDER], values[fresh]
 
 

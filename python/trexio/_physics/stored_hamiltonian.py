@@ -11,6 +11,8 @@ from .._model import Wavefunction
 from .._support import Array, NotApplicable
 from .cholesky_factors import cholesky_vectors, integrals_of_vectors
 from .hamiltonian import Hamiltonian
+from .integral_symmetry import LowerSymmetry, require_eightfold
+from .notes import add_note
 from .pair_integrals import CholeskyPairs, PairIntegrals, SparsePairs, row_blocks
 from .repulsion import (
     OTHER_ORDER,
@@ -57,13 +59,15 @@ class StoredHamiltonian(Hamiltonian):
         """For each function, whether it is in any two-electron integral that is not zero."""
         if self._vectors is not None:
             return np.asarray(np.any(self._vectors, axis=(0, 1)))
-        covered = np.zeros(self._size, bool)
-        for indices, values in in_range(self._source[self._name], self._name, self._size):
-            covered[indices[values != 0]] = True
-        return covered
+        try:
+            return require_eightfold(self._source, self._name, self._size)
+        except LowerSymmetry:
+            # Computed integrals may take their place, and those are of another Hamiltonian.
+            add_note(self._source, f"{self._name} lacks eightfold symmetry, and is not used")
+            raise
 
     def require_orbitals(self, needed: Array) -> None:
-        """Some programs store the integrals of an active space alone."""
+        """Some programs store the integrals of an active space alone, or with less symmetry."""
         used = np.any(self.orbitals[needed], axis=0)
         lacking = np.flatnonzero(used & ~self._covered)
         if len(lacking) > 0:

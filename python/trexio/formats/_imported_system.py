@@ -11,6 +11,9 @@ import numpy as np
 from .._model import Wavefunction, nuclear_repulsion, symbol_of
 from .._support import Array, DataError
 
+# The nuclear repulsion takes a time that grows as the square of the atoms.
+MOST_ATOMS_FOR_REPULSION = 5000
+
 
 class Term(NamedTuple):
     """coefficient · r^power · exp(−exponent · r²), in one channel of an ECP.
@@ -69,18 +72,23 @@ def molecule(
     """All but the basis and the orbitals. The electrons are up and down."""
     charges = np.array([atom.charge for atom in atoms], float)
     positions = np.array([atom.position for atom in atoms], float)
+    is_small = len(atoms) <= MOST_ATOMS_FOR_REPULSION
     fields = {
         "metadata.code": [program],
         "nucleus.label": [symbol_of(atom.number) for atom in atoms],
         "nucleus.charge": charges,
         "nucleus.coord": positions,
-        "nucleus.repulsion": nuclear_repulsion(charges, positions),
+        "nucleus.repulsion": nuclear_repulsion(charges, positions) if is_small else None,
         "pbc.periodic": 0,
         "state.energy": energy,
     }
     if electrons is not None:
         fields["electron.up_num"], fields["electron.dn_num"] = electrons
     result = Wavefunction().changed(fields | _ecp_fields(atoms))
+    if not is_small:
+        result.notes.append(
+            f"nucleus.repulsion is not computed for over {MOST_ATOMS_FOR_REPULSION} atoms"
+        )
 
     without_terms = {symbol_of(atom.number) for atom in atoms if atom.core and not atom.terms}
     if without_terms:
@@ -94,7 +102,7 @@ def molecule(
 def make_periodic(wavefunction: Wavefunction, lattice: Array) -> None:
     """The rows of `lattice` are the vectors a, b and c, in bohr."""
     # The sum over one cell is not the nuclear repulsion of a crystal.
-    del wavefunction.fields["nucleus.repulsion"]
+    wavefunction.fields.pop("nucleus.repulsion", None)
     wavefunction.fields["pbc.periodic"] = 1
     for axis, vector in zip("abc", lattice):
         wavefunction.fields[f"cell.{axis}"] = vector

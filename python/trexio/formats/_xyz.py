@@ -1,4 +1,4 @@
-"""xyz geometries, plain or with the lattice of the extended format."""
+"""xyz geometries, plain or with the keys of the extended format."""
 
 from __future__ import annotations
 
@@ -9,22 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label
-from .._support import DataError, printable
+from .._support import DataError
 from ..basis import TREXIO, import_shells
 from ._basis_sets import apply_basis_set
 from ._imported_system import Atom, make_periodic, molecule, split_electrons
+from ._length_unit import unit_notes
 from ._options import Options
 from ._source import Source, parse_numbers, pattern
+from ._xyz_comment import CHARGE, MULTIPLICITY, Comment, comment_of
 
 ATOM = r"([a-z]\S*|\d+)((?:\s+[-+]?[\d.]\S*){3})(?:\s.*)?"
-SIGNATURE = rf"\A\s*\d+\s*\n(.*\n)?\s*{ATOM}$"
+SIGNATURE = rf"\A\s*\d+[^\S\n]*\n(\s*\S.*\n)?\s*{ATOM}$"
 GHOST = r"(?i)ghost|@|bq|x(?![a-z])"
-OTHER_COLUMNS = r"(?i)properties\s*=\s*(?!\"?\s*(species:S|Z:I):1:pos:R:3)\S"
+FARTHEST = 1e12  # in either unit
+MOST_DIGITS = 12  # of an integer
 
 
 class _Frame(NamedTuple):
     comment: str
     rows: range  # of the atoms
+
+
+def _is_integer(text: str) -> bool:
+    return text.isdecimal() and len(text) <= MOST_DIGITS
 
 
 def _comment(source: Source, row: int) -> str:
@@ -40,7 +47,7 @@ def _frames(source: Source) -> list[_Frame]:
     frames = []
     row = 0
     while row < len(source):
-        if not source[row].isdecimal() or int(source[row]) == 0:
+        if not _is_integer(source[row]) or int(source[row]) == 0:
             source.fail(row, "expected the number of atoms")
         count = int(source[row])
         comment = _comment(source, row)
@@ -58,20 +65,21 @@ def _coordinates(words: list[str]) -> list[float] | None:
     """Numbers that touch make fewer than three words, and other columns may follow."""
     for count in (3, 2, 1):
         numbers = parse_numbers(" ".join(words[:count]))
-        if numbers is not None and len(numbers) == 3:
+        if numbers is not None and len(numbers) == 3 and max(map(abs, numbers)) < FARTHEST:
             return numbers
     return None
 
 
 def _atomic_number(label: str) -> int:
-    if label.isdecimal():
+    if _is_integer(label):
         return int(label)
     if label.upper() in ("D", "T"):  # the isotopes of hydrogen
         return 1
     return element_of_label(label)
 
 
-def _atom(source: Source, row: int) -> Atom:
+def _atom(source: Source, row: int, bohr: float) -> Atom:
+    """`bohr` is one bohr in the unit of the file."""
     label, *words = source[row].split()
     position = _coordinates(words)
     number = _atomic_number(label)
@@ -80,7 +88,7 @@ def _atom(source: Source, row: int) -> Atom:
         source.fail(
             row, f"expected an element and three coordinates, but found '{source[row][:60]}'"
         )
-    return Atom(number, np.divide(position, BOHR_IN_ANGSTROM), is_ghost=is_ghost)
+    return Atom(number, np.divide(position, bohr), is_ghost=is_ghost)
 
 
 def read(path: Path, options: Options) -> Wavefunction:
@@ -89,35 +97,36 @@ def read(path: Path, options: Options) -> Wavefunction:
     chosen = options.frame or 0
     if not -len(frames) <= chosen < len(frames):
         raise DataError(f"{path} has the frames 0 to {len(frames) - 1}, not {options.frame}")
-    comment, rows = frames[chosen]
-    comment_row = rows.start - 1
-    if re.search(OTHER_COLUMNS, comment):
-        source.fail(comment_row, "the columns must start with the element and the position")
+    text, rows = frames[chosen]
+    comment = Comment(text)
+    try:
+        comment.require_usual_columns()
+        lattice = comment.lattice()
+        charge = comment.integer(CHARGE, options.charge)
+        multiplicity = comment.integer(MULTIPLICITY, options.multiplicity)
+        unit = comment.unit(options.unit)
+    except DataError as problem:
+        source.fail(rows.start - 1, str(problem))
 
-    atoms = [_atom(source, row) for row in rows]
+    bohr = 1.0 if unit == "bohr" else BOHR_IN_ANGSTROM
+    atoms = [_atom(source, row, bohr) for row in rows]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
-    electrons = sum(atom.charge for atom in atoms) - (options.charge or 0)
-    result = molecule("an xyz file", atoms, split_electrons(electrons, options.multiplicity))
-    if lattice := re.search(r'(?i)lattice\s*=\s*"(.*?)"', comment):
-        vectors = np.reshape(source.numbers(comment_row, 9, lattice[1]), (3, 3))
-        make_periodic(result, vectors / BOHR_IN_ANGSTROM)
+    electrons = sum(atom.charge for atom in atoms) - (charge or 0)
+    result = molecule("an xyz file", atoms, split_electrons(electrons, multiplicity))
+    if lattice is not None:
+        make_periodic(result, lattice / bohr)
 
     if len(frames) > 1 and options.frame is None:
         result.notes.append(f"took the first of {len(frames)} frames; --frame chooses")
-    if comment:
-        result.fields["metadata.description"] = comment
+    result.notes += comment.notes + unit_notes(atoms, unit)
+    if comment.description:
+        result.fields["metadata.description"] = comment.description
     if shells:
         basis_fields, _ = import_shells(shells, TREXIO)
         result.fields |= basis_fields
     else:
         result.notes.append("an xyz file has no basis set; --basis adds one")
     return result
-
-
-def _lattice_comment(wavefunction: Wavefunction) -> str:
-    vectors = [wavefunction[f"cell.{axis}"] for axis in "abc"]
-    numbers = " ".join(f"{x:.12f}" for x in np.ravel(vectors) * BOHR_IN_ANGSTROM)
-    return f'Lattice="{numbers}" Properties=species:S:1:pos:R:3 pbc="T T T"'
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
@@ -127,10 +136,7 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     for symbol, (x, y, z), charge in zip(wavefunction.symbols, positions, charges):
         if charge != 0:
             lines.append(f"{symbol:<2} {x:18.12f} {y:18.12f} {z:18.12f}\n")
-    if wavefunction.is_periodic:
-        comment = _lattice_comment(wavefunction)
-    else:
-        comment = printable(wavefunction.get("metadata.description", ""))
+    comment = comment_of(wavefunction)
     if np.any(charges == 0):
         wavefunction.notes.append("ghost atoms are left out")
     path.write_text(f"{len(lines)}\n{comment}\n{''.join(lines)}", encoding="utf-8")

@@ -8,7 +8,13 @@ import numpy as np
 
 from .._binding import format_field, format_names
 from .._model import Stream, Wavefunction
-from .._physics import cholesky_vectors, dense_integrals, distinct_integrals, packed_stream
+from .._physics import (
+    cholesky_vectors,
+    dense_integrals,
+    distinct_integrals,
+    packed_stream,
+    require_eightfold,
+)
 from .._support import Array, DataError, NotApplicable
 from ..basis import (
     TOLERANCE,
@@ -152,6 +158,7 @@ def _repulsion_stream(wavefunction: Wavefunction, name: str, new_in_old: Array) 
         raise NotApplicable(
             f"two-electron integrals are transformed for up to {MOST_ORBITALS_FOR_REPULSION} AOs"
         )
+    require_eightfold(wavefunction, name, old_size)
     dense = dense_integrals(distinct_integrals(wavefunction, name, old_size), old_size, new_in_old)
     p, q = np.tril_indices(new_size)
     by_pairs = dense[p, q][:, p, q]  # axes (pair pq, pair rs)

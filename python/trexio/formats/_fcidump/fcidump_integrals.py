@@ -9,6 +9,7 @@ from ..._physics import (
     OTHER_ORDER,
     ComputedHamiltonian,
     Hamiltonian,
+    LowerSymmetry,
     StoredHamiltonian,
     packed_stream,
     single_determinant,
@@ -55,12 +56,16 @@ def integrals_for(
     least the written ones."""
     try:
         over_mos = _stored(wavefunction, "mo", is_needed)
+    except LowerSymmetry:
+        raise
     except NotApplicable as reason:
         lack = reason
     else:
         return over_mos, Stream(over_mos.distinct)
     try:
         over_aos = _stored(wavefunction, "ao", is_needed)
+    except LowerSymmetry:
+        raise
     except NotApplicable:
         pass
     else:

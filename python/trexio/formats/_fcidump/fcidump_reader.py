@@ -11,20 +11,18 @@ from ..._model import Stream, Wavefunction
 from ..._physics import OTHER_ORDER
 from ..._support import Array, track
 from .._options import Options
+from .fcidump_keys import header_notes, require_known_orbitals
 from .fcidump_survey import Survey
-from .fcidump_text import Dump
+from .fcidump_text import MOST_ORBITALS, Dump
 
-SIGNATURE = r"^\s*[&$]\s*FCI\b"
-MOST_ORBITALS = 5000
+SIGNATURE = r"^[^\S\n]*[&$]\s*FCI\b"
 
 
 def _orbitals_and_electrons(dump: Dump) -> tuple[int, tuple[int, int]]:
     """The number of all orbitals, and the electrons with up + down = NELEC and up − down = MS2."""
-    size = dump.integer("NORB")
-    if dump.flag("IUHF"):  # NORB counts one spin
-        size *= 2
+    size = dump.size
     count = dump.integer("NELEC")
-    excess = dump.integer("MS2", 0)
+    excess = dump.integer("MS2", count % 2)
     up = (count + excess) // 2
     down = (count - excess) // 2
     is_unrestricted = dump.flag("IUHF") or dump.flag("UHF")
@@ -37,10 +35,15 @@ def _orbitals_and_electrons(dump: Dump) -> tuple[int, tuple[int, int]]:
     return size, (up, down)
 
 
-def _symmetries(dump: Dump, order: Array) -> list[str] | None:
-    labels = dump.keys.get("ORBSYM", [])[: dump.integer("NORB")]
-    if dump.flag("IUHF"):
-        labels = labels + labels
+def _each_twice(labels: list[str]) -> list[str]:
+    return [label for label in labels for _ in range(2)]
+
+
+def _symmetries(dump: Dump, spins: Array, order: Array) -> list[str] | None:
+    labels = dump.keys.get("ORBSYM", [])[: len(order)]
+    if len(labels) < len(order) and len(order) == 2 * dump.integer("NORB"):  # those of one spin
+        labels = labels[: len(order) // 2]
+        labels = labels + labels if np.all(np.diff(spins) >= 0) else _each_twice(labels)
     return [labels[i] for i in order] if len(labels) == len(order) else None
 
 
@@ -62,8 +65,7 @@ def _two_electron_integrals(dump: Dump, order: Array) -> Stream:
 def read(path: Path, options: Options) -> Wavefunction:
     dump = Dump(path)
     size, electrons = _orbitals_and_electrons(dump)
-    if dump.flag("TREL"):
-        dump.fail("TREXIO cannot hold relativistic integrals")
+    require_known_orbitals(dump)
     survey = Survey(dump, size)
     spins = survey.spins(dump)
     order = np.argsort(spins, kind="stable")  # the up-spin orbitals first
@@ -74,7 +76,7 @@ def read(path: Path, options: Options) -> Wavefunction:
         "electron.dn_num": electrons[1],
         "mo.num": size,
         "mo.spin": spins[order],
-        "mo.symmetry": _symmetries(dump, order),
+        "mo.symmetry": _symmetries(dump, spins, order),
         "mo.energy": survey.energies[order] if survey.has_energies else None,
         "mo.occupation": survey.occupations(spins, electrons)[order],
         "mo_1e_int.core_hamiltonian": survey.core[np.ix_(order, order)],
@@ -84,5 +86,11 @@ def read(path: Path, options: Options) -> Wavefunction:
     notes = [
         "an FCIDUMP file has no nuclei, basis or orbital coefficients; nucleus.repulsion is its core energy",
         f"mo.occupation fills the lowest orbitals by {levels}",
+        *survey.notes,
+        *header_notes(dump),
     ]
+    if "ORBSYM" in dump.keys and fields["mo.symmetry"] is None:
+        notes.append("ORBSYM does not have a label for each orbital, and is left out")
+    if dump.flag("IUHF") and not dump.has_sections:
+        notes.append(f"IUHF is set and there are no sections, so these are {size} spin orbitals")
     return Wavefunction(notes=notes).changed(fields)

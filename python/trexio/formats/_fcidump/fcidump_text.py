@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import IO, NoReturn
 
@@ -21,6 +22,9 @@ from .._source import open_text
 
 BLOCK = 1 << 21  # characters
 MOST_HEADER_LINES = 10_000
+LONGEST_LINE = 1 << 20  # characters, and of the whole header
+MOST_HEADER_VALUES = 1_000_000
+MOST_ORBITALS = 5000
 END_OF_HEADER = r"[&$] *END|/|^\s*[&$]\s*$"
 
 # With IUHF=1 the file has six sections, parted by lines of zeros. These are the spins in each.
@@ -45,6 +49,8 @@ def _namelist_values(text: str) -> list[str]:
             values += [repeat[2]] * int(repeat[1])
         else:
             values.append(word)
+        if len(values) > MOST_HEADER_VALUES:
+            break
     return values
 
 
@@ -56,10 +62,18 @@ class Dump:
         self.line = 0  # the last one read
         with open_text(path) as file:
             header = self._read_header(file)
-        _, *names_and_values = re.split(r"([A-Z]\w*)\s*=", header)
-        names = names_and_values[::2]
-        values = names_and_values[1::2]
-        self.keys = {name: _namelist_values(text) for name, text in zip(names, values)}
+        _, *names_and_values = re.split(r"(?<![A-Z_])([A-Z]\w{0,62})(?:\(1\))?\s*=", header)
+        self.keys: dict[str, list[str]] = {}
+        count = 0
+        for name, text in zip(names_and_values[::2], names_and_values[1::2]):
+            values = _namelist_values(text)
+            count += len(values)
+            if count > MOST_HEADER_VALUES:
+                self.fail(f"the header is past the limit of {MOST_HEADER_VALUES} values")
+            if self.keys.setdefault(name, values) != values:
+                self.fail(f"the header gives {name} two values")
+        if not 0 < self.integer("NORB") <= MOST_ORBITALS:
+            self.fail(f"NORB must be from 1 to the limit of {MOST_ORBITALS} orbitals")
 
     def fail(self, problem: str) -> NoReturn:
         raise DataError(f"{self.path}, line {max(self.line, 1)}: {problem}")
@@ -68,22 +82,58 @@ class Dump:
         if key not in self.keys and default is not None:
             return default
         values = self.keys.get(key)
-        if not values or not re.fullmatch(r"[-+]?\d+", values[0]):
+        if not values or not re.fullmatch(r"[-+]?\d{1,9}", values[0]):
             self.fail(f"the header needs an integer {key}")
         return int(values[0])
 
     def flag(self, key: str) -> bool:
-        text = "".join(self.keys.get(key, []))
-        return bool(re.match(r"\.?T|[1-9]", text))
+        """A logical or an integer."""
+        text = "".join(self.keys.get(key, [])[:1])
+        if re.fullmatch(r"\.?F.*|0*", text):
+            return False
+        if not re.fullmatch(r"\.?T.*|[-+]?\d+", text):
+            self.fail(f"the header's {key} is neither true nor false")
+        return True
+
+    @cached_property
+    def _layout(self) -> tuple[int, bool]:
+        """The number of all orbitals, and whether the file has sections.
+
+        IUHF stands before sections, and before spin orbitals, of which NORB counts all or half.
+        """
+        size = self.integer("NORB")
+        if not self.flag("IUHF"):
+            return size, False
+        has_one_electron = False
+        for indices, _ in self._lines(2 * size):
+            if np.any(indices > size):
+                return 2 * size, False
+            others = indices[indices[:, 2] == 0]
+            if len(others) > 0 and not has_one_electron:
+                if others[0, 0] == 0:
+                    return 2 * size, True
+                has_one_electron = True
+        return (size, False) if has_one_electron else (2 * size, True)
+
+    @property
+    def size(self) -> int:
+        """The number of all orbitals."""
+        return self._layout[0]
+
+    @property
+    def has_sections(self) -> bool:
+        return self._layout[1]
 
     def _read_header(self, file: IO[str]) -> str:
         """In capitals, and without comments."""
         text = ""
         for number in range(1, MOST_HEADER_LINES):
             self.line = number
-            line = file.readline()
+            line = file.readline(LONGEST_LINE)
             if not line:
                 break
+            if len(text) + len(line) >= LONGEST_LINE:
+                self.fail(f"the header is past the limit of {LONGEST_LINE} characters")
             without_comment = re.split("[!#]", line.upper())[0]
             part, *after_end = re.split(END_OF_HEADER, without_comment)
             text += f" {part}"
@@ -97,19 +147,26 @@ class Dump:
         In a file with sections, the down-spin orbitals are numbered after the others.
         """
         size = self.integer("NORB")
-        has_sections = self.flag("IUHF")
+        has_sections = self.has_sections
         section = 0
-        with open_text(self.path) as file:
-            self._read_header(file)
-            while text := file.read(BLOCK) + file.readline():
-                indices, values = self._parse(text.encode("ascii", "replace"), size)
-                if has_sections:
-                    section = _shift_down_spin(indices, size, section)
-                yield indices, values
+        for indices, values in self._lines(size if has_sections else self.size):
+            if has_sections:
+                section = _shift_down_spin(indices, size, section)
+            yield indices, values
         if has_sections and section != len(SECTION_SPINS):
             self.fail(
                 f"the file ends after {section} of the {len(SECTION_SPINS)} sections that IUHF=1 asks for"
             )
+
+    def _lines(self, highest: int) -> Iterator[tuple[Array, Array]]:
+        with open_text(self.path) as file:
+            self._read_header(file)
+            while block := file.read(BLOCK):
+                rest = file.readline(LONGEST_LINE)
+                if len(rest) == LONGEST_LINE:
+                    self.line += block.count("\n") + 1
+                    self.fail(f"the line is past the limit of {LONGEST_LINE} characters")
+                yield self._parse((block + rest).encode("ascii", "replace"), highest)
 
     def _parse(self, text: bytes, size: int) -> tuple[Array, Array]:
         indices, values, line_count, is_whole = parse_integral_lines(text, size)
@@ -117,7 +174,9 @@ class Dump:
         if is_whole:
             return indices, values
         line = text.split(b"\n")[line_count - 1].decode().strip()
-        if line.startswith("("):
+        if re.match(r"(?i)[&$]\s*FCI", line):
+            self.fail("a second header begins, as if two files were joined")
+        if line.startswith("(") or re.fullmatch(r"(\S*\.\S*\s+){2}\d+(\s+\d+){3}", line[:200]):
             self.fail(
                 "the integrals are complex, and TREXIO cannot hold complex two-electron integrals"
             )

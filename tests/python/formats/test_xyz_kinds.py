@@ -1,0 +1,108 @@
+"""The keys of extended xyz, and the unit of length."""
+
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from trexio._model import nuclear_repulsion
+from trexio.formats import read, write
+from trexio.wavefunction import DataError
+
+WATER = "O 0 0 0\nH 0 0.76 0.59\nH 0 -0.76 0.59\n"
+IN_BOHR = "O 0 0 0\nH 0 1.43 1.11\nH 0 -1.43 1.11\n"
+BOX = 'Lattice="9 0 0 0 9 0 0 0 9"'
+
+
+@pytest.fixture
+def imported(tmp_path):
+    def import_text(comment, atoms=WATER, **options):
+        count = atoms.count("\n")
+        (tmp_path / "input").write_text(f"{count}\n{comment}\n{atoms}")
+        return read(tmp_path / "input", **options)
+
+    return import_text
+
+
+def has_note(data, words):
+    return any(words in note for note in data.notes)
+
+
+@pytest.mark.parametrize(
+    ("comment", "is_periodic", "note"),
+    [
+        (f'{BOX} pbc="F F F"', False, "box is left out"),
+        (f"pbc=[False, False, False] {BOX}", False, "box is left out"),
+        (f'{BOX} pbc="T T F"', True, "a and b alone"),
+        ('Lattice="0 0 0 0 0 0 0 0 0.0"', False, "lattice is zero"),
+        ('pbc="T T T"', False, "zero or absent"),
+        ("Lattice=[[9,0,0],[0,9,0],[0,0,9]] spin=2", True, "spin"),
+        (f"super{BOX}", False, "superlattice"),
+        ("Properties=species:S:1:pos:R:3:forces:R:3", False, "left out: forces"),
+        ("charge=0.5", False, "no integer"),
+    ],
+)
+def test_keys(imported, comment, is_periodic, note):
+    data = imported(comment)
+    assert data.is_periodic == ("cell.a" in data) == is_periodic
+    assert has_note(data, note) and data.electrons == (5, 5)
+
+
+@pytest.mark.parametrize(
+    "comment", ['Lattice="9 0 0 0 9 0 0 0 0"', "Lattice=9", f"{BOX} pbc=x", "charge=1 charge=2"]
+)
+def test_keys_that_are_refused(imported, comment):
+    with pytest.raises(DataError, match="line 2"):
+        imported(comment)
+
+
+def test_charge_and_multiplicity(imported, tmp_path):
+    assert imported("charge=1").electrons == (5, 4)
+    assert imported('partial_charge=1 name="a charge=1"').electrons == (5, 5)
+    overruled = imported("charge=1", charge=0)
+    assert overruled.electrons == (5, 5) and has_note(overruled, "replaces")
+    write(imported("a dication", charge=2, multiplicity=3), tmp_path / "a.xyz")
+    assert read(tmp_path / "a.xyz").electrons == (5, 3)
+
+
+@pytest.mark.parametrize("text", [BOX, 'a" charge=1 \\', "Properties=none units=bohr"])
+def test_a_description_does_not_come_back_as_keys(imported, tmp_path, text):
+    data = imported("").changed({"metadata.description": text})
+    write(data, tmp_path / "a.xyz")
+    again = read(tmp_path / "a.xyz")
+    assert again["metadata.description"] == text
+    assert again.electrons == (5, 5) and not again.is_periodic
+    assert again["nucleus.coord"] == pytest.approx(data["nucleus.coord"])
+
+
+def test_units(imported):
+    assert has_note(imported("", IN_BOHR), "look like bohr")
+    assert has_note(imported("", unit="bohr"), "look like ångström")
+    assert not has_note(imported(""), "look like")
+    for data in (imported(BOX, IN_BOHR, unit="bohr"), imported(f"{BOX} units=Bohr", IN_BOHR)):
+        assert data["nucleus.coord"][1, 1] == 1.43 and data["cell.a"][0] == 9
+        assert not has_note(data, "look like")
+
+
+def test_changed_bytes_raise_only_data_errors(tmp_path):
+    generator = random.Random(1)
+    for _ in range(100):
+        text = bytearray(f'3\n{BOX} pbc="T T T" charge=1\n{WATER}'.encode())
+        text[generator.randrange(len(text))] = generator.choice(b'019 \n-e"=[\\\xb2\0')
+        (tmp_path / "input").write_bytes(text)
+        with suppress(DataError):
+            assert len(read(tmp_path / "input", "xyz")["nucleus.coord"]) == 3
+
+
+def test_the_repulsion_of_a_long_chain():
+    count = 1500
+    positions = np.outer(np.arange(count), [0, 0, 2.0])
+    expected = sum((count - n) / (2 * n) for n in range(1, count))
+    assert nuclear_repulsion(np.ones(count), positions) == pytest.approx(expected, rel=1e-12)
+
+
+def test_public_files(corpus):
+    assert not read(corpus / "faults" / "box_not_periodic.xyz").is_periodic
+    path = corpus / "faults" / "in_bohr.xyz"
+    assert has_note(read(path), "look like bohr")
+    assert read(path, unit="bohr")["nucleus.coord"][1, 2] == 1.144028839096
