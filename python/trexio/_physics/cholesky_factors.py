@@ -10,7 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._model import Stream, Wavefunction
-from .._support import Array, DataError
+from .._support import Array, DataError, largest
+from .integral_symmetry import SAME_INTEGRAL, LowerSymmetry
 from .repulsion import INTEGRALS_IN_CHUNK, Chunk, in_range
 
 
@@ -43,9 +44,12 @@ def cholesky_vectors(
             vector, i, j = indices.T
         else:
             i, j, vector = indices.T
-        if is_symmetric:
-            vectors[vector, j, i] = values
         vectors[vector, i, j] = values
+    if is_symmetric:
+        for matrix in vectors:
+            matrix[:] = np.where(matrix == 0, matrix.T, matrix)
+            if largest(matrix - matrix.T) > SAME_INTEGRAL:
+                raise LowerSymmetry(f"the vectors of {name} are not symmetric")
     return vectors
 
 

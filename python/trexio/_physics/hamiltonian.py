@@ -44,6 +44,10 @@ class Hamiltonian(ABC):
     def require_orbitals(self, needed: Array) -> None:  # noqa: B027
         """Raises unless there are integrals for these orbitals."""
 
+    def _over_mos(self, operators: Array) -> Array:
+        """From the axes (operator, function, function) to (operator, MO, MO)."""
+        return np.asarray(self.orbitals @ operators @ self.orbitals.T)
+
     def freeze(self, occupied: Array) -> tuple[float, Array]:
         """The energy E of a determinant, and the operator F that other electrons then see.
 
@@ -59,9 +63,12 @@ class Hamiltonian(ABC):
         distinct = occupied[:1] if is_closed_shell else occupied
         densities = np.array([self.orbitals[row].T @ self.orbitals[row] for row in distinct])
         coulomb, exchange = self._coulomb_and_exchange(densities)
-        mean_field = coulomb[0] + coulomb[-1] - exchange
-        fock = (self.core + self.orbitals @ mean_field @ self.orbitals.T)[[0, -1]]
+        del densities  # with thousands of orbitals, each of these is large
+        mean_field = np.subtract(coulomb[0] + coulomb[-1], exchange, out=exchange)
+        del coulomb
+        fock = self._over_mos(mean_field)[[0, -1]]
+        fock += self.core
         occupations = occupied.astype(float)
-        diagonals = np.diagonal(self.core + fock, axis1=1, axis2=2)
+        diagonals = self.core.diagonal() + np.diagonal(fock, axis1=1, axis2=2)
         energy = self.constant + np.sum(occupations * diagonals) / 2
         return float(energy), fock

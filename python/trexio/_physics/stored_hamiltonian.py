@@ -77,6 +77,9 @@ class StoredHamiltonian(Hamiltonian):
         if len(lacking) > 0:
             raise NotApplicable(f"the stored core Hamiltonian leaves out orbital {lacking[0]}")
 
+    def _over_mos(self, operators: Array) -> Array:
+        return operators if self._is_over_mos else super()._over_mos(operators)
+
     def _coulomb_and_exchange(self, densities: Array) -> tuple[Array, Array]:
         """From Cholesky vectors, J = sum_a tr(L[a] D) L[a] and K = sum_a L[a] D L[a]."""
         vectors = self._vectors

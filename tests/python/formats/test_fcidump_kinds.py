@@ -80,7 +80,7 @@ def test_complex_orbitals_whose_zeros_are_left_out(imported):
 def test_every_order_may_be_listed(imported, keys):
     data = imported(dump(keys, TWO + EVERY_ORDER + ONE + CORE))
     assert energy(data) == pytest.approx(ENERGY)
-    assert len(data.notes) == 2
+    assert data.notes == imported(dump()).notes
 
 
 @pytest.mark.parametrize("keys", ["NORB=2,IUHF=.TRUE.", "NORB=4,IUHF=1", "NORB=4,UHF=T"])
@@ -162,6 +162,16 @@ def test_seen_keys_agree_with_a_set(monkeypatch):
         (
             {"mo_2e_int.eri": Stream.of((np.array([[0, 0, 1, 1], [0, 1, 1, 0]]), np.r_[0.1, 0.2]))},
             "eightfold",
+        ),
+        (
+            {
+                "mo_2e_int.eri": None,
+                "mo_2e_int.eri_cholesky_num": 1,
+                "mo_2e_int.eri_cholesky": Stream.of(
+                    (np.array([[0, 1, 0], [1, 0, 0]]), np.r_[1, 2])
+                ),
+            },
+            "vectors.*not symmetric",
         ),
     ],
 )

@@ -107,8 +107,8 @@ class Permutations(ExitStack):
         for (i, j, k, m), value in members.items():
             for finding, other in (
                 (NOT_HERMITIAN, (j, i, m, k)),
-                (NOT_HERMITIAN, (m, k, j, i)),
                 ("tell the two electrons apart", (k, m, i, j)),
+                (NOT_HERMITIAN, (m, k, j, i)),
             ):
                 if abs(members.get(other, value) - value) > SAME_INTEGRAL:
                     _refuse(finding, _both(members, (i, j, k, m), other))
