@@ -28,6 +28,7 @@ from ._foreign_shells import export_shells as export_shells
 from ._foreign_shells import import_shells as import_shells
 from ._gaussian_matrices import analytic_overlap as analytic_overlap
 from ._gaussian_matrices import dipoles, kinetic, overlap
+from ._lattice_overlap import gamma_overlap as gamma_overlap
 from ._mo_overlap import TOLERANCE as TOLERANCE
 from ._mo_overlap import mo_orthonormality, rdm_1e_trace
 from ._mo_overlap import orthonormality_errors as orthonormality_errors

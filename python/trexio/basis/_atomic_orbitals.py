@@ -87,6 +87,10 @@ class Basis:
     @cached_property
     def kernels(self) -> GaussianKernels:
         """This basis in the C library, which takes plain Gaussians."""
+        return self.kernels_of_copies(np.zeros((1, 3)))
+
+    def kernels_of_copies(self, shifts: Array) -> GaussianKernels:
+        """One copy of the basis after another, each moved by a row of `shifts`."""
         self.require_plain_gaussian()
         shells = self.shells
         if self.normalization.shape != (self.size,):
@@ -94,17 +98,20 @@ class Basis:
         shell_of_ao = np.empty(self.size, int)
         for shell in shells:
             shell_of_ao[shell.orbitals] = shell.index
+        centres = self.centres[[shell.atom for shell in shells]]
+        first_shells = len(shells) * np.arange(len(shifts))
+        shells = shells * len(shifts)
         lengths = [len(shell.exponents) for shell in shells]
         with as_data_error():
             return GaussianKernels(
                 momenta=[shell.momentum for shell in shells],
                 is_cartesian=[shell.is_cartesian for shell in shells],
-                centres=self.centres[[shell.atom for shell in shells]],
+                centres=np.concatenate([centres + shift for shift in shifts]),
                 shell_of_primitive=np.repeat(range(len(shells)), lengths),
                 exponents=np.concatenate([shell.exponents for shell in shells]),
                 weights=np.concatenate([shell.weights for shell in shells]),
-                shell_of_ao=shell_of_ao,
-                normalization=self.normalization,
+                shell_of_ao=np.add.outer(first_shells, shell_of_ao).ravel(),
+                normalization=np.tile(self.normalization, len(shifts)),
             )
 
     def polynomials(self, shell: Shell) -> Array:

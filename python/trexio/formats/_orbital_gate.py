@@ -28,6 +28,7 @@ from ..basis import (
     Convention,
     ForeignShell,
     analytic_overlap,
+    gamma_overlap,
     import_shells,
     orthonormality_errors,
 )
@@ -37,12 +38,20 @@ from ._options import Options
 EXACT = 1e-9  # an error that no other convention can improve on
 
 
-class _Trial(NamedTuple):
+class Trial(NamedTuple):
     error: float  # the largest element of |(C T)* S (C T)ᵀ − 1|
     convention: Convention
     basis_fields: dict[str, Any]
     matrix: Array  # T
     sets: list[Orbitals]  # C
+
+
+def overlap_of(wavefunction: Wavefunction) -> Array:
+    """S, which for a periodic system is that at the Γ point."""
+    basis = Basis(wavefunction)
+    if wavefunction.is_periodic:
+        return gamma_overlap(basis, np.array([wavefunction[f"cell.{axis}"] for axis in "abc"]))
+    return analytic_overlap(basis)
 
 
 def _traits(convention: Convention) -> str:
@@ -81,7 +90,7 @@ def _trials(
     shells: list[ForeignShell],
     conventions: Sequence[Convention],
     sets: list[Orbitals],
-) -> Iterator[_Trial]:
+) -> Iterator[Trial]:
     size = sum(shell.size for shell in shells)
     sets = [orbitals.padded(size) for orbitals in sets]
     coefficients = np.concatenate([orbitals.coefficients for orbitals in sets])
@@ -91,12 +100,12 @@ def _trials(
         basis_fields, matrix = import_shells(shells, convention)
         is_bare = convention.has_bare_primitives
         if is_bare not in overlaps:
-            overlaps[is_bare] = analytic_overlap(Basis(wavefunction.changed(basis_fields)))
+            overlaps[is_bare] = overlap_of(wavefunction.changed(basis_fields))
         error = largest(orthonormality_errors(coefficients @ matrix, overlaps[is_bare], spins))
-        yield _Trial(error, convention, basis_fields, matrix, sets)
+        yield Trial(error, convention, basis_fields, matrix, sets)
 
 
-def _best_convention(trials: Iterator[_Trial], known_count: int) -> _Trial:
+def _best_convention(trials: Iterator[Trial], known_count: int) -> Trial:
     """A wrong sign can cost less than the tolerance, so all known conventions are heard first.
 
     A later one must do clearly better, since rounding can favour either of two that both fit.
@@ -112,14 +121,14 @@ def _best_convention(trials: Iterator[_Trial], known_count: int) -> _Trial:
     return best
 
 
-def _best_reading(
+def best_reading(
     wavefunction: Wavefunction,
     readings: list[list[ForeignShell]],
     conventions: Sequence[Convention],
     sets: list[Orbitals],
-) -> _Trial:
+) -> Trial:
     """The first reading that some convention fits, or else the one that comes closest."""
-    misfits: list[_Trial] = []
+    misfits: list[Trial] = []
     for shells in readings:
         trials = _trials(wavefunction, shells, conventions, sets)
         try:
@@ -161,20 +170,29 @@ def add_orbitals(
     `readings` are the ways to take the shells, the likeliest first. Coefficients beyond a row's end
     are 0. Returns the matrix T with the source's functions = T @ our AOs.
     """
-    best = _best_reading(wavefunction, readings, conventions, sets)
+    best = best_reading(wavefunction, readings, conventions, sets)
     judge(wavefunction, best.error, best.convention, options)
+    keep(wavefunction, best, readings[0])
+    note_hidden_ecp(wavefunction)
+    return best.matrix
+
+
+def keep(wavefunction: Wavefunction, best: Trial, shells: list[ForeignShell]) -> None:
+    """Adds the basis and the orbitals of a trial that was judged."""
     wavefunction.fields |= best.basis_fields
     wavefunction.fields |= orbital_fields(best.sets, best.matrix)
 
-    purities = {shell.is_pure for shell in readings[0] if shell.momentum > 1}
+    purities = {shell.is_pure for shell in shells if shell.momentum > 1}
     if len(purities) > 1 and wavefunction["ao.cartesian"]:
         wavefunction.notes.append(
             "the source mixes pure and Cartesian shells, so all are stored as Cartesian"
         )
+
+
+def note_hidden_ecp(wavefunction: Wavefunction) -> None:
     if hidden := atoms_with_hidden_ecp(wavefunction):
-        del wavefunction.fields["nucleus.repulsion"]
+        wavefunction.fields.pop("nucleus.repulsion", None)
         wavefunction.notes.append(
             f"the basis suggests an ECP on {', '.join(hidden)}, which the source does not state; "
             "nucleus.charge is the full charge"
         )
-    return best.matrix

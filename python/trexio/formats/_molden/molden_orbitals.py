@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ import numpy as np
 from ..._support import Array
 from .._imported_orbitals import Orbitals
 from .._source import Source
+
+LARGEST_INDEX = 10**9
 
 
 class Label(NamedTuple):
@@ -25,11 +28,12 @@ class Entry:
 
     row: int
     labels: dict[str, Label] = field(default_factory=dict)  # by sym, ene, spi or occ
-    coefficients: dict[int, float] = field(default_factory=dict)  # by function, from 1
+    functions: array[int] = field(default_factory=lambda: array("i"))  # from 1
+    coefficients: array[float] = field(default_factory=lambda: array("d"))
 
     @property
     def last_function(self) -> int:
-        return max(self.coefficients, default=0)
+        return max(self.functions, default=0)
 
     @property
     def is_beta(self) -> bool:
@@ -48,19 +52,27 @@ def _is_cut_short(entries: list[Entry], ends_the_file: bool) -> bool:
 
 def read_entries(source: Source, rows: range) -> list[Entry]:
     entries: list[Entry] = []
+    listed: set[int] = set()
     for row in rows:
-        key, equals, text = source.rows[row].partition("=")
+        line = source[row]
+        key, equals, text = line.partition("=")
         if not entries or (equals and entries[-1].coefficients):
             entries.append(Entry(row))
+            listed.clear()
         entry = entries[-1]
         if equals:
             entry.labels[key.strip().lower()[:3]] = Label(row, text.strip())
             continue
-        index, value = source.numbers(row, 2)
+        index, value = source.numbers(row, 2, line)
         function = int(index)
-        if function < 1 or function != index or function in entry.coefficients:
+        if not 1 <= function <= LARGEST_INDEX or function != index or function in listed:
             source.fail(row, f"{index:g} is not the number of a further basis function")
-        entry.coefficients[function] = value
+        listed.add(function)
+        entry.functions.append(function)
+        entry.coefficients.append(value)
+    for spin in (entry.labels["spi"] for entry in entries if "spi" in entry.labels):
+        if not spin.text.lower().startswith(("a", "b")):
+            source.fail(spin.row, f"the spin '{spin.text[:20]}' is neither Alpha nor Beta")
     if _is_cut_short(entries, ends_the_file=rows.stop == len(source)):
         source.fail(rows.stop - 1, "the file ends inside an orbital")
     return entries
@@ -80,8 +92,7 @@ def _numbers(source: Source, labels: list[Label]) -> Array:
 def _orbitals(source: Source, entries: list[Entry], size: int) -> Orbitals:
     coefficients = np.zeros((len(entries), size))
     for orbital, entry in zip(coefficients, entries):
-        functions = np.array(list(entry.coefficients)) - 1
-        orbital[functions] = list(entry.coefficients.values())
+        orbital[np.array(entry.functions) - 1] = entry.coefficients
     orbitals = Orbitals(coefficients)
     if energies := _labels(entries, "ene"):
         orbitals.energies = _numbers(source, energies)
@@ -93,12 +104,19 @@ def _orbitals(source: Source, entries: list[Entry], size: int) -> Orbitals:
 
 
 def orbital_sets(source: Source, entries: list[Entry], size: int) -> list[Orbitals]:
-    """The alpha orbitals, and the beta ones if there are any, over `size` functions."""
+    """The alpha and the beta orbitals, as far as there are any, over `size` functions."""
     alpha = [entry for entry in entries if not entry.is_beta]
     beta = [entry for entry in entries if entry.is_beta]
-    if not alpha:
-        source.fail(entries[0].row, "there are no alpha orbitals")
-    sets = [_orbitals(source, alpha, size)]
-    if beta:
-        sets.append(_orbitals(source, beta, size))
-    return sets
+    return [_orbitals(source, of_spin, size) for of_spin in (alpha, beta) if of_spin]
+
+
+def label_notes(entries: list[Entry]) -> list[str]:
+    """On the labels that are there and are not kept."""
+    names = {"sym": "Sym", "ene": "Ene", "occ": "Occup"}
+    notes = []
+    for key in sorted({key for entry in entries for key in entry.labels} - {"spi"}):
+        if key not in names:
+            notes.append(f"the label of orbitals that begins with {key!r} was not understood")
+        elif _labels(entries, key) is None:
+            notes.append(f"only some orbitals have {names[key]}, so it is left out")
+    return notes

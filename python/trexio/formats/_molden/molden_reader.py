@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._model import Wavefunction
-from ..._support import Array
+from ..._model import BOHR_IN_ANGSTROM, Wavefunction
+from ..._support import DataError
 from ...basis import MOLDEN_DIALECTS
-from .._imported_orbitals import Orbitals
-from .._imported_system import molecule, split_electrons
+from .._imported_system import make_periodic, molecule
 from .._options import Options
-from .._orbital_gate import add_orbitals
+from .._orbital_gate import note_hidden_ecp
+from .._reading import Reading
 from .._source import Source
-from .molden_orbitals import orbital_sets, read_entries
-from .molden_system import find_sections, possible_readings, read_atoms, read_shells
+from .molden_blocks import Sections, find_blocks, have_one_system, unread_notes
+from .molden_electrons import add_electrons
+from .molden_fitting import Printed, with_orbitals
+from .molden_orbitals import Entry, label_notes, orbital_sets, read_entries
+from .molden_slater import add_slater_orbitals, read_functions
+from .molden_system import (
+    position_rounding,
+    possible_readings,
+    read_atoms,
+    read_cell,
+    read_shells,
+    stated_bohr,
+)
+from .molpro_variables import number_of, read_variables, total_energy
 
-SIGNATURE = r"^\s*\[(Molden\s+Format|Atoms|GTO)\]"
+SIGNATURE = r"^[ \t]*\[(Molden[ \t]+Format|Atoms|GTO|STO)\]"
 PROGRAMS = {
     r"made by pyscf": "PySCF",
     r"orca_2mkl": "ORCA",
@@ -26,53 +40,11 @@ PROGRAMS = {
 }
 
 
-def _has_electrons(sets: list[Orbitals]) -> bool:
-    if any(orbitals.occupations is None for orbitals in sets):
-        return False
-    return bool(sum(orbitals.occupations.sum() for orbitals in sets) != 0)
+class Step(NamedTuple):
+    """One wave function: blocks with the same atoms and basis, and all their orbitals."""
 
-
-def _counts_one_spin(occupations: Array, expected: int) -> bool:
-    """Whether none is above 1, and twice their sum is nearer to the electrons expected."""
-    total = occupations.sum()
-    return bool(occupations.max() < 1.001 and abs(2 * total - expected) < abs(total - expected))
-
-
-def _multiplicity(occupations: Array) -> int | None:
-    """1 + the number of singly occupied orbitals. Fractional occupations do not tell it."""
-    whole = np.rint(occupations)
-    if not np.allclose(occupations, whole, atol=1e-3):
-        return None
-    return 1 + int(np.count_nonzero(whole == 1))
-
-
-def _electrons(
-    sets: list[Orbitals], protons: int, options: Options, notes: list[str]
-) -> tuple[int, int] | None:
-    """Up and down, from the occupations, which are doubled if they count one spin."""
-    expected = protons - (options.charge or 0)
-    if not _has_electrons(sets):
-        if options.charge is not None:
-            return split_electrons(expected, options.multiplicity)
-        notes.append(
-            "the source occupies no orbital, so there are no electron counts; --charge gives them"
-        )
-        return None
-    if len(sets) == 2:
-        return round(sets[0].occupations.sum()), round(sets[1].occupations.sum())
-
-    (orbitals,) = sets
-    if _counts_one_spin(orbitals.occupations, expected):
-        notes.append("the occupations count one spin, and were doubled")
-        orbitals.occupations = 2 * orbitals.occupations
-    multiplicity = options.multiplicity
-    if multiplicity is None:
-        multiplicity = _multiplicity(orbitals.occupations)
-    if multiplicity is None:
-        notes.append(
-            "the source does not give the spin, so the lowest is assumed; --multiplicity sets it"
-        )
-    return split_electrons(round(orbitals.occupations.sum()), multiplicity)
+    blocks: list[Sections]
+    entries: list[Entry]
 
 
 def _program(source: Source) -> str:
@@ -82,27 +54,138 @@ def _program(source: Source) -> str:
     return "an unnamed writer of Molden files"
 
 
-def read(path: Path, options: Options) -> Wavefunction:
-    source = Source(path)
-    sections = find_sections(source)
-    atoms = read_atoms(source, sections)
-    entries = read_entries(source, sections["mo"])
-    widest = max(entries, key=lambda entry: entry.last_function)
-    size = widest.last_function
-    shells = read_shells(source, sections["gto"], len(atoms))
-    readings = possible_readings(shells, sections, size)
-    if not readings:
-        source.fail(widest.row, f"this orbital uses function {size}, and the basis has fewer")
-    sets = orbital_sets(source, entries, size)
+def _is_from_cfour(sections: Sections) -> bool:
+    """It alone repeats [Molden Format] between the atoms and the basis."""
+    if "molden format" not in sections or "gto" not in sections:
+        return False
+    return sections["atoms"].start < sections["molden format"].start < sections["gto"].start
 
-    notes: list[str] = []
-    electrons = _electrons(sets, sum(atom.charge for atom in atoms), options, notes)
-    program = _program(source)
-    energy = source.captured_number(source.last(r"^_ENERGY(?:\(1(?::1)?\))?= ?(\S+)$"))
-    result = molecule(program, atoms, electrons, energy)
+
+def _steps(source: Source, blocks: list[Sections]) -> list[Step]:
+    """A block of the other spin belongs to the one before it."""
+    steps: list[Step] = []
+    for block in blocks:
+        entries = read_entries(source, block["mo"])
+        spins = {entry.is_beta for entry in entries}
+        is_other_spin = steps and not any(entry.is_beta in spins for entry in steps[-1].entries)
+        if is_other_spin and have_one_system(source, steps[-1].blocks[0], block):
+            steps[-1].blocks.append(block)
+            steps[-1].entries.extend(entries)
+        else:
+            steps.append(Step([block], entries))
+    return steps
+
+
+def _with_cells(source: Source, sections: Sections, isolated: Wavefunction) -> list[Wavefunction]:
+    """The system in each way that [Cell] may be meant, the likeliest first."""
+    if "cell" not in sections:
+        return [isolated]
+    vectors = read_cell(source, sections["cell"])
+    if not abs(np.linalg.det(vectors)) > 1e-6:
+        isolated.notes.append("[Cell] has no volume, and is left out")
+        return [isolated]
+    stated = stated_bohr(source, sections["cell"])
+    systems = []
+    for bohr in [stated] if stated else [BOHR_IN_ANGSTROM, 1]:
+        system = isolated.changed({})
+        make_periodic(system, vectors / bohr)
+        if not stated:
+            unit = "bohr" if bohr == 1 else "angstrom"
+            system.notes.append(f"[Cell] names no unit, and is taken to be in {unit}")
+        systems.append(system)
+    isolated.notes.append("[Cell] is left out: the orbitals are those of an isolated molecule")
+    return [*systems, isolated]
+
+
+def _with_basis(source: Source, step: Step, result: Wavefunction, options: Options) -> Wavefunction:
+    """And with the orbitals."""
+    sections = step.blocks[0]
+    atom_count = len(sections["atoms"])
+    widest = max(step.entries, key=lambda entry: entry.last_function)
+    size = widest.last_function
+    too_wide = f"this orbital uses function {size}, and the basis has fewer"
+    if sections.get("sto"):
+        functions = read_functions(source, sections["sto"], atom_count)
+        if size > len(functions):
+            source.fail(widest.row, too_wide)
+        if "cell" in sections:
+            source.fail(sections["cell"].start - 1, "a [Cell] with [STO] is not supported")
+        sets = orbital_sets(source, step.entries, len(functions))
+        bohr = stated_bohr(source, sections["atoms"]) or 1
+        add_slater_orbitals(result, functions, sets, bohr, options)
+        return result
+
+    readings = possible_readings(read_shells(source, sections["gto"], atom_count), sections, size)
+    if not readings:
+        source.fail(widest.row, too_wide)
     # On one atom no sign spoils orthonormality, so a file that names its writer is believed first.
-    named = [dialect for dialect in MOLDEN_DIALECTS if dialect.name == program]
-    others = [dialect for dialect in MOLDEN_DIALECTS if dialect.name != program]
-    add_orbitals(result, readings, named + others, sets, options)
+    (program,) = result["metadata.code"]
+    dialects = sorted(MOLDEN_DIALECTS, key=lambda dialect: dialect.name != program)
+    sets = orbital_sets(source, step.entries, size)
+    printed = Printed(readings, dialects, sets, position_rounding(source, sections["atoms"]))
+    return with_orbitals(_with_cells(source, sections, result), printed, options)
+
+
+def _read_step(source: Source, step: Step, options: Options) -> Reading:
+    sections = step.blocks[0]
+    atoms = read_atoms(source, sections)
+    notes = label_notes(step.entries)
+    variables = [read_variables(source, block) for block in step.blocks]
+    energy = total_energy(variables, atoms, notes)
+    result = _with_basis(source, step, molecule(_program(source), atoms, None, energy), options)
+    if all(entry.is_beta for entry in step.entries):
+        result.fields["mo.spin"] = np.ones(len(step.entries), int)
+
+    stated = number_of(variables[0], "_NELEC")
+    electrons = None if stated is None else round(stated)
+    add_electrons(result, electrons, _is_from_cfour(sections), options)
+    if "electron.up_num" not in result and energy is not None:
+        del result.fields["state.energy"]
+        notes.append("_ENERGY is left out: it may not be that of these orbitals")
+    if result["basis.type"] == "Gaussian":
+        note_hidden_ecp(result)
     result.notes += notes
-    return result
+    return Reading(result, nuclear_repulsion=number_of(variables[0], "_ENUC"), electrons=electrons)
+
+
+def _read_as_one(source: Source, steps: list[Step], options: Options) -> Reading | None:
+    """If later [MO] sections continue the first, their orbitals are orthogonal to its own."""
+    blocks = [block for step in steps for block in step.blocks]
+    entries = [entry for step in steps for entry in step.entries]
+    alpha_count = sum(1 for entry in entries if not entry.is_beta)
+    if alpha_count > max(entry.last_function for entry in entries):
+        return None
+    if not all(have_one_system(source, blocks[0], block) for block in blocks[1:]):
+        return None
+    try:
+        return _read_step(source, Step(blocks, entries), replace(options, unchecked=False))
+    except DataError:
+        return None
+
+
+def _read_chosen(source: Source, steps: list[Step], options: Options, notes: list[str]) -> Reading:
+    may_be_one = options.step is None and len(steps) > 1
+    if may_be_one and (reading := _read_as_one(source, steps, options)):
+        notes.append(f"the {len(steps)} [MO] sections are read as one set of orbitals")
+        return reading
+    number = len(steps) if options.step is None else options.step
+    if not 1 <= abs(number) <= len(steps):
+        raise DataError(f"there is no step {number}; the file has {len(steps)}")
+    index = number - 1 if number > 0 else len(steps) + number
+    if len(steps) > 1:
+        notes.append(
+            f"the file has {len(steps)} sets of orbitals, and set {index + 1} is read; "
+            "--step chooses"
+        )
+    return _read_step(source, steps[index], options)
+
+
+def read(path: Path, options: Options) -> Reading:
+    source = Source(path)
+    notes = unread_notes(source)
+    steps = _steps(source, find_blocks(source, notes))
+    # Absurd numbers overflow, and then fail the test of orthonormality.
+    with np.errstate(all="ignore"):
+        reading = _read_chosen(source, steps, options, notes)
+    reading.wavefunction.notes += notes
+    return reading

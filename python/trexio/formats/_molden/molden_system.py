@@ -1,4 +1,4 @@
-"""The sections of a Molden file, and the atoms and shells in them."""
+"""The atoms, cell and Gaussian shells of a Molden file."""
 
 from __future__ import annotations
 
@@ -8,30 +8,14 @@ import re
 import numpy as np
 
 from ..._model import BOHR_IN_ANGSTROM, element_of_label
+from ..._support import Array
 from ...basis import ForeignShell
 from .._imported_shells import momenta_of, shells_of
 from .._imported_system import Atom
 from .._source import Source
+from .molden_blocks import Sections, is_flag
 
-Sections = dict[str, range]
-
-
-def find_sections(source: Source) -> Sections:
-    """The rows of each, after its heading. A flag may stand in the middle of another section."""
-    headings = source.find(r"^\[([^\]\n]*)\]")
-    ends = [heading.row for heading in headings[1:]] + [len(source)]
-    sections: Sections = {}
-    for (row, match), end in zip(headings, ends):
-        name = match[1].strip().lower()
-        if name in sections and name in ("atoms", "gto", "mo"):
-            source.fail(row, f"a second [{match[1]}] section; the file must hold one calculation")
-        sections[name] = range(row + 1, end)
-    if "sto" in sections:
-        source.fail(sections["sto"].start - 1, "Slater functions are not supported")
-    for name in ("Atoms", "GTO", "MO"):
-        if not sections.get(name.lower()):
-            source.fail(len(source), f"the file ends without a [{name}] section")
-    return sections
+HEAVIEST_ELEMENT = 118
 
 
 def _atom(source: Source, row: int, bohr: float) -> Atom:
@@ -41,9 +25,11 @@ def _atom(source: Source, row: int, bohr: float) -> Atom:
     """
     label, _, rest = source[row].partition(" ")
     _, charge, *coordinates = source.numbers(row, 5, rest)
+    if not 0 <= charge <= HEAVIEST_ELEMENT:
+        source.fail(row, f"{charge:g} is no atomic number")
     number = max(element_of_label(label), round(charge))
     position = np.divide(coordinates, bohr)
-    if charge == 0 or re.match(r"(?i)ghost|x-|bq", label):
+    if charge == 0 or re.search(r"(?i)^(ghost|x-|bq)|-(ghost|bq)$", label):
         return Atom(number, position, is_ghost=True)
     return Atom(number, position, core=number - round(charge))
 
@@ -59,29 +45,69 @@ def _named_atoms(atoms: list[Atom], name: str) -> list[Atom]:
     return named
 
 
-def _read_core(source: Source, row: int, atoms: list[Atom]) -> None:
-    """A row of [Core] gives the electrons that an ECP removes, and one of [Pseudo] those it leaves."""
-    if core := source.match(row, r"(\w+) ?: ?(\d+)"):
-        for atom in _named_atoms(atoms, core[1]):
-            atom.core = int(core[2])
-    elif valence := source.match(row, r"\S+ (\d+) (\d+)(?:\.0*)?"):
-        for atom in _named_atoms(atoms, valence[1]):
-            atom.core = atom.number - int(valence[2])
-    else:
+def _read_core(source: Source, row: int, atoms: list[Atom], section: str) -> None:
+    """[Core] gives the electrons that an ECP removes; [Pseudo] and [Nval] those that it leaves.
+
+    An atom that is left none is a ghost.
+    """
+    core = source.match(row, r"(\w+) ?: ?(\d{1,3})")
+    found = core or source.match(row, r"(?:\S+ )?(\w+) (\d{1,3})(?:\.0*)?")
+    if not found:
         source.fail(row, "expected an atom and its electrons")
+    count = int(found[2])
+    for atom in _named_atoms(atoms, found[1]):
+        if count > atom.number:
+            source.fail(row, f"{count} electrons are more than the atom has")
+        removed = count if core or section == "core" else atom.number - count
+        atom.is_ghost = removed == atom.number
+        atom.core = 0 if atom.is_ghost else removed
+
+
+def stated_bohr(source: Source, rows: range) -> float | None:
+    """The length of a bohr in the unit that the heading of a section names, if it names one."""
+    unit = re.search(r"(?i)\]\W*(ang|a\.?u|bohr)", source[rows.start - 1])
+    if not unit:
+        return None
+    return BOHR_IN_ANGSTROM if unit[1].lower() == "ang" else 1
 
 
 def read_atoms(source: Source, sections: Sections) -> list[Atom]:
-    heading = sections["atoms"].start - 1
-    unit = re.search(r"(?i)\]\W*(ang|a\.?u|bohr)", source[heading])
-    if not unit:
-        source.fail(heading, "[Atoms] must be followed by AU or Angs")
-    bohr = BOHR_IN_ANGSTROM if unit[1].lower() == "ang" else 1
+    bohr = stated_bohr(source, sections["atoms"])
+    if bohr is None:
+        source.fail(sections["atoms"].start - 1, "[Atoms] must be followed by AU or Angs")
     atoms = [_atom(source, row, bohr) for row in sections["atoms"]]
-    for name in ("core", "pseudo"):
+    for name in ("core", "pseudo", "nval"):
         for row in sections.get(name, ()):
-            _read_core(source, row, atoms)
+            _read_core(source, row, atoms, name)
     return atoms
+
+
+def position_rounding(source: Source, rows: range) -> float:
+    """Half of the last printed place, in bohr. Fewer than four decimals were typed, not rounded."""
+    words = [word for row in rows for word in source[row].split()[3:]]
+    decimals = max(len(word.partition(".")[2]) for word in words)
+    if decimals < 4:
+        return 0
+    return 0.5 * 0.1**decimals / (stated_bohr(source, rows) or 1)
+
+
+def _vectors_from_angles(lengths: Array, degrees: Array) -> Array:
+    """a lies along x, and b in the xy plane. The angles are α, β and γ."""
+    alpha, beta, gamma = np.cos(np.radians(degrees))
+    cosines = np.array([[1, gamma, beta], [gamma, 1, alpha], [beta, alpha, 1]])
+    if np.linalg.det(cosines) < 1e-12:
+        return np.zeros((3, 3))
+    return np.asarray(lengths[:, None] * np.linalg.cholesky(cosines).round(15))
+
+
+def read_cell(source: Source, rows: range) -> Array:
+    """The vectors a, b and c as rows, in the unit of the section."""
+    numbers = np.array([number for row in rows for number in source.numbers(row)])
+    if len(numbers) == 9:
+        return numbers.reshape(3, 3)
+    if len(numbers) != 6:
+        source.fail(rows.start - 1, "[Cell] needs three vectors, or three lengths and three angles")
+    return _vectors_from_angles(numbers[:3], numbers[3:])
 
 
 def read_shells(source: Source, rows: range, atom_count: int) -> list[ForeignShell]:
@@ -90,17 +116,17 @@ def read_shells(source: Source, rows: range, atom_count: int) -> list[ForeignShe
     atom = -1
     row = rows.start
     while row < rows.stop:
-        if centre := source.match(row, r"(\d+)(?: 0)?"):
+        if centre := source.match(row, r"(\d{1,9})(?: 0)?"):
             atom = int(centre[1]) - 1
             row += 1
             continue
-        shell = source.match(row, r"([a-z]+) (\d+)(?: (\S+))?")
+        shell = source.match(row, r"([a-z]+) (\d{1,9})(?: (\S+))?")
         momenta = momenta_of(shell[1]) if shell else []
         if not shell or not momenta or not 0 <= atom < atom_count:
             source.fail(row, f"expected a shell of a listed atom, but found '{source[row][:60]}'")
         table = source.table(row + 1, int(shell[2]), 1 + len(momenta))
         scale = source.number(row, shell[3] or "1") or 1
-        table[:, 0] *= scale**2
+        table[:, 0] *= scale * scale
         shells += shells_of(atom, momenta, is_pure=False, table=table)
         row += 1 + len(table)
     return shells
@@ -108,7 +134,7 @@ def read_shells(source: Source, rows: range, atom_count: int) -> list[ForeignShe
 
 def _stated_purity(sections: Sections) -> tuple[bool, bool, bool]:
     """Whether the flags make d, f and g shells pure. [5D] alone stands for [5D7F]."""
-    flags = "".join(name for name in sections if re.fullmatch(r"(\d+[dfg])+", name))
+    flags = "".join(name for name in sections if is_flag(name))
     has_pure_d = "5d" in flags
     has_pure_f = "7f" in flags or (has_pure_d and "10f" not in flags)
     has_pure_g = "9g" in flags

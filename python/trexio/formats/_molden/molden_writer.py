@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ..._physics import natural_orbitals, one_body_density
-from ..._support import Array, DataError, printable
+from ..._support import Array, DataError, NotApplicable, printable
 from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
 
@@ -20,6 +20,13 @@ def _atom_lines(wavefunction: Wavefunction, centres: Array) -> Iterator[str]:
     atoms = zip(wavefunction.symbols, wavefunction["nucleus.charge"], centres)
     for number, (symbol, charge, (x, y, z)) in enumerate(atoms, 1):
         yield f"{symbol:<2} {number:4d} {round(charge):3d} {x:22.14f} {y:22.14f} {z:22.14f}"
+
+
+def _cell_lines(wavefunction: Wavefunction) -> Iterator[str]:
+    if wavefunction.is_periodic:
+        yield "[Cell] (AU)"
+        for axis in "abc":
+            yield " ".join(f"{value:22.14f}" for value in wavefunction[f"cell.{axis}"])
 
 
 def _shell_lines(shells: list[ForeignShell]) -> Iterator[str]:
@@ -96,6 +103,7 @@ def _lines(wavefunction: Wavefunction) -> Iterator[str]:
             "the spherical shells of the mixed basis are written as Cartesian"
         )
     yield "[Molden Format]"
+    yield from _cell_lines(wavefunction)
     yield from _atom_lines(wavefunction, basis.centres)
     yield from _shell_lines(shells)
     yield from _core_lines(wavefunction)
@@ -104,7 +112,9 @@ def _lines(wavefunction: Wavefunction) -> Iterator[str]:
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     """The file has no place for a density matrix, so a correlated state gives natural orbitals."""
-    wavefunction.require_real_molecule()
+    if wavefunction.is_periodic and np.any(wavefunction.get("pbc.k_point", 0)):
+        raise NotApplicable("the system is periodic, and a Molden file holds the Γ point alone")
+    wavefunction.changed({"pbc.periodic": 0}).require_real_molecule()
     natural = natural_orbitals(wavefunction)
     with open(path, "w", encoding="ascii", errors="backslashreplace") as file:
         file.writelines(f"{line}\n" for line in _lines(natural))
