@@ -108,7 +108,7 @@ def test_appended_blocks(imported, appended):
     assert imported(halves)["mo.energy"] == pytest.approx(water().mo_energy)
 
     two = water_text() + appended(water_text(spin=1, method="ROHF"))
-    assert (imported(two).electrons, imported(two, step=1).electrons) == ((5, 4), (5, 5))
+    assert (imported(two).electrons, imported(two, step=0).electrons) == ((5, 4), (5, 5))
     assert "--step" in notes_of(imported(two))
     with pytest.raises(DataError, match="no step 3"):
         imported(two, step=3)
@@ -216,7 +216,8 @@ def test_sections_that_are_not_understood_are_named(imported):
 
 
 def test_a_cut_file_has_the_right_electrons_or_none(imported):
-    lines = water_text().splitlines(keepends=True)
+    run = scf.RHF(gto.M(atom="He 0 0 0; He 0 0 1", verbose=0)).run(chkfile=None)
+    lines = text_of(run.mol, run.mo_coeff, run.mo_occ).splitlines(keepends=True)
     counts = set()
     for end in range(len(lines) + 1):
         try:
@@ -224,7 +225,7 @@ def test_a_cut_file_has_the_right_electrons_or_none(imported):
         except DataError:
             continue
         counts.add((result.get("electron.up_num"), result.get("electron.dn_num")))
-    assert counts == {(None, None), (5, 5)}
+    assert counts == {(None, None), (2, 2)}
 
 
 def test_changed_bytes_raise_only_data_errors(imported):
@@ -262,7 +263,7 @@ def test_memory_follows_the_size_of_the_file(imported):
 )
 def test_energies_of_real_files(corpus, name, options, energy, within):
     result = read(corpus / "faults" / f"{name}.molden", **options)
-    assert pytest.approx(energy, abs=within) in energies(result).values()
+    assert energies(result)[0][1] == pytest.approx(energy, abs=within)
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,10 @@ def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> No
     with_core, with_hidden_ecp = _bare_atoms(result)
     charge = protons - total
     if charge > 0 and _lacks_core(result, with_core):
-        raise _NoCounts(f"the occupations add up to {total}, and leave out the core")
+        raise _NoCounts(
+            f"the occupations add up to {total}, and leave out the core, which may be "
+            "frozen or belong to an ECP that the source does not state"
+        )
     if charge >= 2 and np.any(with_hidden_ecp):
         return
     if not _is_usual_charge(charge, protons):

@@ -19,8 +19,9 @@ from ...basis import (
 from .._imported_orbitals import Orbitals, spins_of
 from .._options import Options
 from .._orbital_gate import Trial, best_reading, judge, keep, overlap_of
-from .component_search import Answer, Components, solve
+from .component_search import solve
 from .printed_digits import is_within_rounding
+from .shell_components import Answer, Components
 
 CONTRACTIONS = (
     MOLDEN,

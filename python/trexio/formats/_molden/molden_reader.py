@@ -168,14 +168,13 @@ def _read_chosen(source: Source, steps: list[Step], options: Options, notes: lis
     if may_be_one and (reading := _read_as_one(source, steps, options)):
         notes.append(f"the {len(steps)} [MO] sections are read as one set of orbitals")
         return reading
-    number = len(steps) if options.step is None else options.step
-    if not 1 <= abs(number) <= len(steps):
-        raise DataError(f"there is no step {number}; the file has {len(steps)}")
-    index = number - 1 if number > 0 else len(steps) + number
+    number = -1 if options.step is None else options.step
+    if not -len(steps) <= number < len(steps):
+        raise DataError(f"there is no step {number}; the file has {len(steps)}, counted from 0")
+    index = number % len(steps)
     if len(steps) > 1:
         notes.append(
-            f"the file has {len(steps)} sets of orbitals, and set {index + 1} is read; "
-            "--step chooses"
+            f"the file has {len(steps)} sets of orbitals, and step {index} is read; --step chooses"
         )
     return _read_step(source, steps[index], options)
 
