@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,6 +96,16 @@ def _basis_fields(
     }
 
 
+@lru_cache(maxsize=1024)
+def _angular_block(
+    convention: Convention, momentum: int, is_pure: bool, is_cartesian: bool
+) -> Array:
+    """T for one shell. `is_pure` is of their functions, and `is_cartesian` of our AOs."""
+    theirs = convention.functions(momentum, is_pure)
+    ours = TREXIO.functions(momentum, not is_cartesian)
+    return change_of_functions(theirs, ours, momentum)
+
+
 def import_shells(
     shells: Sequence[ForeignShell], convention: Convention
 ) -> tuple[dict[str, Any], Array]:
@@ -114,14 +125,13 @@ def import_shells(
         primitives.append(own_primitives)
         norms.append(norm)
 
-        theirs = convention.functions(shell.momentum, shell.is_pure)
-        ours = TREXIO.functions(shell.momentum, not is_cartesian)
-        block = change_of_functions(theirs, ours, shell.momentum)
+        block = _angular_block(convention, shell.momentum, shell.is_pure, is_cartesian)
         if not convention.normalizes_contractions:
             block = block * norm
-        matrix[row : row + len(theirs), column : column + len(ours)] = block
-        row += len(theirs)
-        column += len(ours)
+        height, width = block.shape
+        matrix[row : row + height, column : column + width] = block
+        row += height
+        column += width
     return fields | _basis_fields(shells, primitives, norms), matrix
 
 

@@ -17,7 +17,7 @@ from ...basis import (
 from .shell_components import CLEAN_FACTORS, SAME, Answer, Components, nearest_clean
 
 RANDOM_STARTS = 8
-FIT_STEPS = 25
+FIT_STEPS = 40
 MOST_ORBITALS = 40  # that the descent looks at
 MOST_OPERATIONS = 1e10  # of the descent
 OPERATIONS_OF_A_CALL = 1e6
@@ -80,11 +80,11 @@ def _fitted(parts: Components, orbitals: Array, overlap: Array, start: Answer) -
             standard[:, parts.functions[a]] += mixing[k, a] * columns[k]
         duals = standard @ overlap
         errors = (duals @ standard.T - np.eye(len(orbitals))).ravel()
-        if not free or not SAME < largest(errors) < 1e6:
+        if not free or not 1e-5 < largest(errors) < 1e6:
             break
         halves = np.array([columns[k] @ duals[:, parts.functions[a]].T for k, a in free])
         slopes = (halves + halves.transpose(0, 2, 1)).reshape(len(free), -1)
-        damping = 0.1 * np.linalg.norm(errors) * np.eye(len(free))
+        damping = (0.02 * errors @ errors + 1e-9) * np.eye(len(free))
         steps = np.linalg.solve(slopes @ slopes.T + damping, slopes @ errors)
         mixing[tuple(np.transpose(free))] -= steps
 

@@ -22,7 +22,7 @@ def _matches(parts: Components, orbitals: Array, overlap: Array, keeps_p: bool) 
     theirs = inverse @ inverse.T
     norms = [np.sqrt(theirs.diagonal()[functions].mean()) for functions in parts.functions]
     scales = [nearest_clean(norm) for norm in norms]
-    answers = []
+    answers: list[Answer] = []
     pending: list[tuple[list[int], list[float]]] = [([], [])]
     for _ in range(MOST_STEPS):
         if not pending:
