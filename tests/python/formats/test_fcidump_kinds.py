@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from support.molecules import exported, water
 from trexio._physics import repeated_records
 from trexio.formats import read, write
-from trexio.wavefunction import DataError, Stream, energies
+from trexio.wavefunction import DataError, Stream, energies, to_spherical
 
 TWO = "0.67 1 1 1 1\n0.66 2 2 1 1\n0.18 2 1 2 1\n0.7 2 2 2 2\n"
 ONE = "-1.25 1 1 0 0\n-0.48 2 2 0 0\n"
@@ -202,3 +203,10 @@ def test_public_files_that_are_read(corpus):
     assert hubbard["nucleus.repulsion"] == 0 and has_note(hubbard, "taken as 0")
     unrestricted = read(corpus / "faults" / "iuhf_spin_orbitals.fcidump")
     assert energy(unrestricted) == pytest.approx(-3.19195250, abs=1e-8)
+
+
+def test_a_change_of_aos_leaves_out_integrals_with_less_symmetry():
+    fourfold = Stream.of((np.array([[0, 0, 1, 1], [0, 1, 1, 0]]), np.r_[0.1, 0.2]))
+    data = exported(water(cart=True)).changed({"ao_2e_int.eri": fourfold, "mo.coefficient": None})
+    result = to_spherical(data)
+    assert "ao_2e_int.eri" not in result and has_note(result, "eightfold")

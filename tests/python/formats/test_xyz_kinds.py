@@ -106,3 +106,9 @@ def test_public_files(corpus):
     path = corpus / "faults" / "in_bohr.xyz"
     assert has_note(read(path), "look like bohr")
     assert read(path, unit="bohr")["nucleus.coord"][1, 2] == 1.144028839096
+
+
+def test_many_atoms_are_read_without_their_repulsion(imported):
+    data = imported("", "".join(f"C 0 0 {1.5 * n}\n" for n in range(5001)))
+    assert len(data["nucleus.coord"]) == 5001
+    assert "nucleus.repulsion" not in data and has_note(data, "over 5000 atoms")
