@@ -18,6 +18,8 @@ from .repulsion import OTHER_ORDER, transformed
 
 # Between two density matrices over the same orbitals, given the digits that are printed.
 AGREEMENT = 1e-4
+# How far from orthogonal the overlap of two sets of orbitals that span one space may be.
+SAME_SPACE = 1e-3
 # In hartree. A smaller fall of the energy is rounding.
 SMALLEST_FALL = 1e-9
 
@@ -47,13 +49,15 @@ def recover_active_orbitals(
     active = np.arange(core, core + len(density))
     occupations, vectors = _fullest_first(density)
     orbitals = wavefunction["mo.coefficient"].copy()
-    if len(natural) <= active[-1]:
+    if min(len(natural), len(orbitals)) <= active[-1]:
         raise NotApplicable(ROTATED)
     overlap = analytic_overlap(Basis(wavefunction))
     printed_in_natural = orbitals[active] @ overlap @ natural[active].T
     density_over_printed = (printed_in_natural * occupations) @ printed_in_natural.T
     if largest(density_over_printed - density) < AGREEMENT:
         return
+    if largest(printed_in_natural @ printed_in_natural.T - np.eye(len(active))) > SAME_SPACE:
+        raise NotApplicable(f"{ROTATED}, and the natural orbitals span another space")
 
     # The search starts from the signs that come closest to the printed orbitals.
     likeness = np.sum(vectors * printed_in_natural, axis=0)

@@ -1,4 +1,4 @@
-"""Logs of GAMESS-US."""
+"""Logs of GAMESS-US, Firefly and PC GAMESS."""
 
 from .gamess_reader import SIGNATURE, read
 

@@ -1,150 +1,188 @@
-"""Reads GAMESS logs: chooses among the orbitals that are printed, and puts the parts together."""
+"""Reads GAMESS logs: chooses a step and its orbitals, and puts the parts together."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-import numpy as np
-
 from ..._model import Wavefunction
-from ..._support import DataError
+from ..._support import DataError, NotApplicable
 from ...basis import GAMESS
 from .._imported_orbitals import Orbitals, fill, scf_kind
 from .._imported_system import molecule
 from .._options import Options
 from .._orbital_gate import add_orbitals
+from .._reading import Reading
 from .._source import Source
-from .._tables import read_orbitals
 from .gamess_states import add_expansion
-from .printed_system import read_atoms, read_electrons, read_shells
+from .gamess_steps import FINAL_ENERGY, SEARCH_RUNS, Step, read_steps
+from .printed_gvb import read_gvb_occupations
+from .printed_method import method_notes, read_functional, read_program
+from .printed_orbitals import (
+    available_sets,
+    own_set,
+    read_other_set,
+    read_scf_sets,
+    unknown_tables,
+    wanted_set,
+)
+from .printed_system import read_counts, read_electrons, read_shells
+from .step_geometry import read_geometry
 
-SIGNATURE = r"GAMESS\s+VERSION|EXECUTION\s+OF\s+GAMESS"
+SIGNATURE = r"GAMESS\s+VERSION|EXECUTION\s+OF\s+(?:GAMESS|FIREFLY)|\* Firefly version \d"
 
-HEADINGS = {
-    "scf": "EIGENVECTORS|MOLECULAR ORBITALS",
-    "mcscf": "MCSCF OPTIMIZED ORBITALS",
-    "natural": r"(?:MCSCF|MP2|CIS) NATURAL ORBITALS|NATURAL ORBITALS IN ATOMIC ORBITAL BASIS",
-    "guess": "INITIAL GUESS ORBITALS",
-    "localized": r"(?:THE )?[\w -]+ LOCALIZED ORBITALS(?: ARE)?",
-}
-# The names that trexio-tools takes. Those of CI methods mean the orbitals that the CI is built on.
-SYNONYMS = {
-    "rhf": "scf",
-    "rohf": "scf",
-    "uhf": "scf",
-    "optimized": "mcscf",
-    "initial": "guess",
-}
-CI_METHODS = ("guga", "aldet", "ci")
-# The orbitals that a run is built on, by its SCFTYP, where they are not those of an SCF.
-OWN_ORBITALS = {"MCSCF": "mcscf", "NONE": "guess"}
+UNCONVERGED = r"^(?:SCF IS UNCONVERGED|SCF (?:HAS|DID) NOT CONVERGE|EXCESSIVE NUMBER OF ITERATIONS)"
+# In electrons. A table of natural orbitals may leave out those that are almost empty.
+MOST_UNLISTED = 0.5
 
 
-def _table_and_end(source: Source, row: int, size: int) -> tuple[Orbitals, int]:
-    """The orbitals under a heading, and the row after them."""
-    table = read_orbitals(source, row, size, decimals=6, heading_decimals=4)
-    if not table:
-        source.fail(row + 2, "expected a table of orbitals")
-    orbitals, end = table
-    return orbitals.without_trailing_zeros(), end  # ISPHER can leave them
-
-
-def _table(source: Source, row: int, size: int) -> Orbitals:
-    orbitals, _ = _table_and_end(source, row, size)
-    return orbitals
-
-
-def _scf_sets(source: Source, rows: list[int], size: int, is_unrestricted: bool) -> list[Orbitals]:
-    """Two tables have a heading each, or after an optimization they share one."""
-    if not is_unrestricted:
-        return [_table(source, rows[-1], size)]
-    if source.match(rows[-1], "MOLECULAR ORBITALS"):
-        alpha, end = _table_and_end(source, rows[-1], size)
-        return [alpha, _table(source, end, size)]
-    if len(rows) % 2 != 0:
-        source.fail(len(source), "the file ends without the beta orbitals")
-    return [_table(source, row, size) for row in rows[-2:]]
-
-
-def _other_set(source: Source, name: str, row: int, size: int) -> Orbitals:
-    """Any but those of an SCF. The numbers above the columns are not always energies."""
-    orbitals = _table(source, row, size)
-    if name == "natural" and orbitals.energies is not None:
-        # The core orbitals of an MCSCF have their energy where the others have an occupation.
-        numbers = np.array(orbitals.energies)
-        orbitals.occupations = np.where(numbers < -0.01, 2, numbers)
-    if name in ("natural", "guess"):
-        orbitals.energies = None
-    return orbitals
-
-
-def _available(source: Source) -> dict[str, list[int]]:
-    """The rows of the headings, for each kind of orbitals that the log has."""
-    available = {}
-    for name, heading in HEADINGS.items():
-        if rows := [found.row for found in source.find(f"^(?:{heading})$")]:
-            available[name] = rows
-    return available
-
-
-def _choose(source: Source, available: dict[str, list[int]], own: str, wanted: str | None) -> str:
-    name = (wanted or own).lower()
-    name = own if name in CI_METHODS else SYNONYMS.get(name, name)
+def _obstacle(step: Step, asked: str | None) -> str | None:
+    """Why a step cannot be imported, as far as its headings tell."""
+    if step.method.refusal:
+        return step.method.refusal
+    text = step.text()
+    available = available_sets(text, step.method.scf)
+    name = wanted_set(available, step.method.scf, asked)
     if name in available:
-        return name
-    if name == own and not source.last("TERMINATED NORMALLY"):
-        source.fail(len(source), "the file ends without orbitals, and the run did not finish")
+        return None
     problem = f"the log has no '{name}' orbitals, but {', '.join(available) or 'none'}"
     if name == "guess":
         problem += "; PRTMO=.TRUE. in $GUESS prints those of a CI"
-    raise DataError(problem)
+    if unknown := unknown_tables(text):
+        problem += f"; the table '{unknown[0]}' is not understood"
+    return problem
 
 
-def _program(source: Source) -> str:
-    version = source.last(r"GAMESS VERSION = ([^*]+)")
-    return f"GAMESS {version.match[1]}".strip() if version else "GAMESS"
+def _choose_step(source: Source, steps: list[Step], options: Options) -> int:
+    """By default the last one that has the orbitals."""
+    if options.step is not None and not -len(steps) <= options.step < len(steps):
+        raise DataError(f"the log has the steps 0 to {len(steps) - 1}, not {options.step}")
+    obstacles = [_obstacle(step, options.orbital_set) for step in steps]
+    whole = [number for number, obstacle in enumerate(obstacles) if obstacle is None]
+    if options.step is not None:
+        number = options.step % len(steps)
+        if obstacles[number] is None:
+            return number
+        others = ", ".join(map(str, whole[-10:])) or "none"
+        raise DataError(f"in step {number}, {obstacles[number]} (steps with orbitals: {others})")
+    if whole:
+        return whole[-1]
+    is_cut = not steps[-1].job.last("TERMINATED NORMALLY")
+    if is_cut and steps[-1].method.scf and options.orbital_set is None:
+        source.fail(len(source), "the file ends without orbitals, and the run did not finish")
+    if is_cut and not steps[-1].method.scf:
+        source.fail(len(source), str(obstacles[-1]))
+    raise DataError(str(obstacles[-1]))
 
 
-def _orbital_type(name: str, sets: list[Orbitals], electrons: tuple[int, int]) -> str:
+def _step_notes(steps: list[Step], number: int, text: Source, options: Options) -> list[str]:
+    step = steps[number]
+    notes = []
+    if len(steps) > 1 and options.step is None:
+        notes.append(f"took step {number} of the steps 0 to {len(steps) - 1}; --step chooses")
+        if number < len(steps) - 1:
+            notes.append(f"in the last step, {_obstacle(steps[-1], options.orbital_set)}")
+    is_located = text.last("(?:EQUILIBRIUM GEOMETRY|SADDLE POINT) LOCATED")
+    if step.method.run in SEARCH_RUNS and not is_located:
+        notes.append("the geometry search had not converged at this step")
+    if not step.job.last("TERMINATED NORMALLY"):
+        notes.append("the run did not finish normally")
+    notes += [f"the table '{heading}' is not understood" for heading in unknown_tables(text)]
+    return notes + method_notes(step.job)
+
+
+def _energy(text: Source, name: str, row: int, scf_type: str, notes: list[str]) -> float | None:
+    """That of the set of orbitals with this name and heading."""
+    found = text.last(f"^{FINAL_ENERGY}")
+    if not found:
+        if scf_type != "NONE":
+            notes.append("no final energy was found in this step")
+        return None
+    energy = text.captured_number(found)
+    if energy == 0 or text.last(UNCONVERGED, found.row):
+        notes.append("the SCF did not converge, so there is no energy")
+        return None
+    is_correlated = name == "natural" and not text.match(row, "(?:MCSCF|-MCHF-|UHF) .*")
+    if is_correlated or name == "guess":
+        notes.append(f"the SCF energy is left out, since it is not that of the '{name}' orbitals")
+        return None
+    return energy
+
+
+def _occupied(
+    sets: list[Orbitals], name: str, step: Step, electrons: tuple[int, int], notes: list[str]
+) -> list[Orbitals]:
+    """With the occupations that the method gives, unless they do not hold the electrons."""
+    if name == "scf" and step.method.scf != "GVB":
+        return fill(sets, *electrons)
+    orbitals = sets[0]
+    count = sum(electrons)
     if name == "scf":
-        return scf_kind(sets, *electrons)
+        try:
+            orbitals.occupations = read_gvb_occupations(
+                step.job, step.text(), orbitals.count, count
+            )
+        except NotApplicable as reason:
+            notes.append(f"the occupations are left out: {reason}")
+    elif name == "natural":
+        listed = 0 if orbitals.occupations is None else sum(orbitals.occupations)
+        if abs(listed - count) > MOST_UNLISTED:
+            orbitals.occupations = None
+            notes.append(f"the occupations are left out: they do not add up to {count} electrons")
+    return sets
+
+
+def _orbital_type(name: str, step: Step, sets: list[Orbitals], electrons: tuple[int, int]) -> str:
     if name == "mcscf":
         return "MCSCF"
-    return name.capitalize()
+    if name != "scf":
+        return name.capitalize()
+    if step.method.scf == "GVB":
+        return "GVB"
+    kind = scf_kind(sets, *electrons)
+    if functional := read_functional(step.job):
+        return f"{kind.removesuffix('HF')}KS {functional}"
+    return kind
 
 
-def read(path: Path, options: Options) -> Wavefunction:
+def _reading(result: Wavefunction, job: Source, repulsion: float | None) -> Reading:
+    electrons, charge, multiplicity = read_counts(job)
+    if "determinant.list" in result:  # a CI has a spin of its own, which need not be MULT
+        multiplicity = None
+    return Reading(result, repulsion, electrons, charge, multiplicity)
+
+
+def read(path: Path, options: Options) -> Reading:
     source = Source(path)
-    control = source.need(r"^SCFTYP=(\w+) RUNTYP=\w+ EXETYP", "the options of $CONTRL")
-    method = control.match[1].upper()
-    available = _available(source)
-    own = OWN_ORBITALS.get(method, "scf")
-    name = _choose(source, available, own, options.orbital_set)
+    steps = read_steps(source)
+    number = _choose_step(source, steps, options)
+    step = steps[number]
+    job, text, scf_type = step.job, step.text(), step.method.scf
+    available = available_sets(text, scf_type)
+    name = wanted_set(available, scf_type, options.orbital_set)
     row = available[name][-1]
+    notes = _step_notes(steps, number, text, options)
 
-    atoms = read_atoms(source, row)
-    electrons = read_electrons(source)
-    shells = read_shells(source, len(atoms))
+    geometry = read_geometry(step, text)
+    if geometry.note:
+        notes.append(geometry.note)
+    electrons = read_electrons(job)
+    shells = read_shells(job, len(geometry.atoms))
     size = sum(shell.size for shell in shells)
     if name == "scf":
-        sets = _scf_sets(source, available[name], size, is_unrestricted=method == "UHF")
-        sets = fill(sets, *electrons)
+        sets = read_scf_sets(text, available[name], size, is_unrestricted=scf_type == "UHF")
     else:
-        sets = [_other_set(source, name, row, size)]
+        sets = [read_other_set(text, name, row, size)]
+    sets = _occupied(sets, name, step, electrons, notes)
 
-    energy = source.captured_number(source.last(r"^FINAL .* ENERGY IS (\S+) AFTER"))
-    result = molecule(_program(source), atoms, electrons, energy or None)
-    if energy == 0:
-        result.notes.append("the SCF did not converge, so there is no energy")
+    energy = _energy(text, name, row, scf_type, notes)
+    result = molecule(read_program(job), geometry.atoms, electrons, energy)
+    result.notes += notes
     matrix = add_orbitals(result, [shells], [GAMESS], sets, options)
-    result.fields["mo.type"] = _orbital_type(name, sets, electrons)
+    result.fields["mo.type"] = _orbital_type(name, step, sets, electrons)
     note = f"took the '{name}' orbitals"
     if len(available) > 1:
         note += f" of {', '.join(available)}; --orbital-set chooses"
     result.notes.append(note)
 
-    natural = None
-    if name == own == "mcscf" and "natural" in available:
-        natural = _table(source, available["natural"][-1], size).coefficients @ matrix
-    add_expansion(result, source, natural, is_own_orbitals=name == own)
-    return result
+    add_expansion(result, step, matrix, is_own_orbitals=name == own_set(scf_type))
+    return _reading(result, job, geometry.repulsion)

@@ -8,15 +8,22 @@ import numpy as np
 
 from ..._model import Stream, Wavefunction
 from ..._physics import determinant_fields, recover_active_orbitals
-from ..._support import Array, NotApplicable
+from ..._support import Array, DataError, NotApplicable
 from .._source import Found, Source
+from .gamess_steps import FINAL_ENERGY, Step
 from .printed_ci import Expansion, last_states, read_active_density, read_energies, read_expansion
+from .printed_method import read_option
+from .printed_orbitals import available_sets, read_table
 
 
 def _core_orbitals(expansion: Expansion, electrons: int) -> int:
     """How many are doubly occupied and left out of the printed determinants."""
     up, down = expansion.determinants[0]
-    return (electrons - len(up) - len(down)) // 2
+    sizes = {(len(alpha), len(beta)) for alpha, beta in expansion.determinants}
+    core, odd = divmod(electrons - len(up) - len(down), 2)
+    if len(sizes) > 1 or core < 0 or odd or not up + down:
+        raise NotApplicable(f"its determinants do not all hold the {electrons} electrons")
+    return core
 
 
 def _occupation_table(expansion: Expansion, core: int, orbital_count: int) -> Array:
@@ -61,20 +68,32 @@ def _state_fields(expansion: Expansion, state: int, energy: float) -> dict[str, 
     return fields
 
 
+def _natural_orbitals(source: Source, step: Step, matrix: Array) -> Array:
+    """Those of an MCSCF, with the axes (orbital, AO)."""
+    rows = available_sets(source, step.method.scf).get("natural")
+    if not rows:
+        raise NotApplicable("its orbitals were rotated, and the natural ones are not printed")
+    return read_table(source, rows[-1], len(matrix)).coefficients @ matrix
+
+
 def _add_states(
-    result: Wavefunction, source: Source, states: list[Found], natural: Array | None
+    result: Wavefunction, step: Step, source: Source, states: list[Found], matrix: Array
 ) -> None:
     electrons = sum(result.electrons)
-    expansion = read_expansion(source, states, electrons)
+    final = source.last(f"^{FINAL_ENERGY}")
+    if final and states[0].row < final.row:
+        raise NotApplicable("it is printed only for orbitals that had not converged")
+    energies = read_energies(source, states)
+    expansion = read_expansion(step.job, source, states, electrons)
     core = _core_orbitals(expansion, electrons)
     table = _occupation_table(expansion, core, result.orbital_count)
     if not np.all(np.any(expansion.weights, axis=1)):
         raise NotApplicable("a state has no printed coefficient")
-    if natural is not None and source.last("ACTIVE, AND .* WILL BE CANONICALIZED"):
+    if step.method.scf == "MCSCF" and source.last(r"ACTIVE, AND .{0,40} WILL BE CANONICALIZED"):
+        natural = _natural_orbitals(source, step, matrix)
         density = read_active_density(source, states[-1].row)
         recover_active_orbitals(result, core, natural, density, table, expansion.weights)
     classes = _orbital_classes(table, core)
-    energies = read_energies(source, states)
     first, *others = [_state_fields(expansion, n, energy) for n, energy in enumerate(energies)]
 
     result.fields |= determinant_fields(table, expansion.weights[0], result.orbital_count)
@@ -93,20 +112,24 @@ def _add_states(
 
 
 def add_expansion(
-    result: Wavefunction, source: Source, natural: Array | None, *, is_own_orbitals: bool
+    result: Wavefunction, step: Step, matrix: Array, *, is_own_orbitals: bool
 ) -> None:
-    """Adds the states, or a note on why they are left out.
+    """Adds the states, or a note on why they are left out. The orbitals are kept in any case.
 
-    `natural` are the natural orbitals of an MCSCF, with the axes (orbital, AO).
+    `matrix` is T, with the functions of the log = T @ our AOs.
     """
-    if source.last(r"CITYP ?=(CIS|SFCIS)"):
-        result.notes.append("CIS states are not imported")
+    source = step.text()
     states = last_states(source)
+    kind = read_option(step.job, "CITYP")
+    if kind in ("CIS", "SFCIS", "TDDFT", "TDHF"):
+        result.notes.append(f"{kind.removeprefix('SF')} states are not imported")
+    elif not states and (kind or step.method.scf == "MCSCF"):
+        result.notes.append(f"no CI expansion of this {kind or 'MCSCF'} run was understood")
     if not states:
         return
     try:
         if not is_own_orbitals:
             raise NotApplicable("it is over other orbitals")
-        _add_states(result, source, states, natural)
-    except NotApplicable as reason:
+        _add_states(result, step, source, states, matrix)
+    except (NotApplicable, DataError) as reason:
         result.notes.append(f"the CI expansion is left out: {reason}")

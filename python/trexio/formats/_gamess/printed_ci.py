@@ -96,9 +96,9 @@ def _spin_orbitals(text: str) -> list[int]:
     return numbers
 
 
-def _csf_table(source: Source, before: int) -> dict[int, list[_CsfTerm]]:
+def _csf_table(source: Source) -> dict[int, list[_CsfTerm]]:
     """The determinants of each CSF, by its number."""
-    heading = source.last("^DETERMINANT CONTRIBUTION TO CSF", before)
+    heading = source.last("^DETERMINANT CONTRIBUTION TO CSF")
     if not heading:
         raise NotApplicable(
             "the log does not give the determinants of its CSFs; add NPRT=2 to $DRT or $CIDRT"
@@ -120,6 +120,8 @@ def _csf_table(source: Source, before: int) -> dict[int, list[_CsfTerm]]:
 
 def _sorted_determinant(spin_orbitals: list[int]) -> tuple[Determinant, Array]:
     """With the sign of the permutation to rising up-spin and then rising down-spin orbitals."""
+    if not spin_orbitals or 0 in spin_orbitals or len(set(spin_orbitals)) < len(spin_orbitals):
+        raise NotApplicable("the determinants of a CSF are not understood")
     up = sorted(n - 1 for n in spin_orbitals if n > 0)
     down = sorted(-n - 1 for n in spin_orbitals if n < 0)
     words_per_spin = max(map(abs, spin_orbitals)) // 64 + 1
@@ -129,9 +131,9 @@ def _sorted_determinant(spin_orbitals: list[int]) -> tuple[Determinant, Array]:
     return (tuple(up), tuple(down)), sign
 
 
-def _guga(source: Source, states: list[Found]) -> Expansion:
+def _guga(job: Source, source: Source, states: list[Found]) -> Expansion:
     """weights[s, d] = Σ_c csf_weights[s, c] · A[c, d]."""
-    table = _csf_table(source, states[0].row)
+    table = _csf_table(job)
     vectors = []
     for state in states:
         rows = _listed(source, state, GUGA_ROW)
@@ -157,10 +159,11 @@ def _guga(source: Source, states: list[Found]) -> Expansion:
     return Expansion(list(positions), np.array(weights), csf_weights, (indices, values))
 
 
-def read_expansion(source: Source, states: list[Found], electrons: int) -> Expansion:
+def read_expansion(job: Source, source: Source, states: list[Found], electrons: int) -> Expansion:
+    """The states are in `source`, a step of the job. The job lists its CSFs only once."""
     is_guga = states[0].match[1] is not None
     if is_guga:
-        return _guga(source, states)
+        return _guga(job, source, states)
     return _aldet(source, states, electrons)
 
 
@@ -183,7 +186,10 @@ def read_active_density(source: Source, after: int) -> Array:
         else:
             first_column = int(index)
         row += 1
-    size = max(i for i, _ in elements) + 1
+    size = max((i for i, _ in elements), default=0) + 1
+    is_triangle = all(0 <= j <= i for i, j in elements)
+    if not is_triangle or len(elements) != size * (size + 1) // 2:
+        raise NotApplicable("its density matrix is not understood")
     density = np.zeros((size, size))
     for (i, j), value in elements.items():
         density[i, j] = density[j, i] = value
