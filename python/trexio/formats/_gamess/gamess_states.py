@@ -133,3 +133,5 @@ def add_expansion(
         _add_states(result, step, source, states, matrix)
     except (NotApplicable, DataError) as reason:
         result.notes.append(f"the CI expansion is left out: {reason}")
+        if step.method.scf == "MCSCF" and len(states) > 1:
+            result.notes.append("the MCSCF energy may be an average over several states")
