@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._model import BOHR_IN_ANGSTROM, Wavefunction
+from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label
 from .._support import Array, DataError
 from ..basis import ORCA, ForeignShell
 from ._imported_orbitals import Orbitals, scf_kind
@@ -17,16 +18,28 @@ from ._imported_shells import momenta_of
 from ._imported_system import Atom, molecule, split_electrons
 from ._options import Options
 from ._orbital_gate import add_orbitals
+from ._reading import Reading
 from ._source import read_text
 
 SIGNATURE = r'\A\s*\{[\s\S]*"(Molecule|ORCA Header)"\s*:'
 EV_IN_HARTREE = 1 / 27.211386245988
+DEEPEST = 32  # ORCA's own files have fewer than ten levels
+SCF_TYPES = ("RHF", "ROHF", "UHF")
+# What is there to read in a molecule, but is not imported.
+PASSED_OVER = {
+    "h-matrix": "the core Hamiltonian",
+    "f-matrix": "the Fock matrix",
+    "2elintegrals": "the two-electron integrals",
+}
 
 
 def _atom(entry: dict[str, Any], unit: str) -> Atom:
     scale = BOHR_IN_ANGSTROM if unit.lower().startswith("ang") else 1
-    number = round(entry["elementnumber"])
-    charge = round(entry["nuclearcharge"])
+    number = round(entry.get("elementnumber") or element_of_label(entry["elementlabel"]))
+    charge = entry.get("nuclearcharge", number)
+    if not math.isclose(charge, round(charge), abs_tol=1e-6) or not 0 <= charge <= number:
+        raise DataError(f"an atom of element {number} has the nuclear charge {charge}")
+    charge = round(charge)
     stated_core = round(entry.get("ecps", {}).get("n_core", 0))
     position = np.reshape(entry["coords"], 3) / scale
     if charge == 0:
@@ -55,22 +68,67 @@ def _orbitals(entries: list[dict[str, Any]], size: int, unit: float) -> Orbitals
         )
     by_spin = coefficients.reshape(len(entries), -1, size)  # (orbital, spin, function)
     orbitals = Orbitals(by_spin.sum(axis=1))
-    orbitals.energies = [entry["orbitalenergy"] * unit for entry in entries]
-    orbitals.occupations = [entry["occupancy"] for entry in entries]
-    if "orbitalsymlabel" in entries[0]:
-        orbitals.symmetries = [entry["orbitalsymlabel"] for entry in entries]
+    orbitals.occupations = _of_each(entries, "occupancy")
+    orbitals.symmetries = _of_each(entries, "orbitalsymlabel")
+    if orbitals.symmetries:
+        orbitals.symmetries = list(map(str, orbitals.symmetries))
+    if energies := _of_each(entries, "orbitalenergy"):
+        orbitals.energies = np.multiply(energies, unit)
     return orbitals
 
 
+def _of_each(entries: list[dict[str, Any]], key: str) -> list[Any] | None:
+    """None unless all have the key."""
+    if all(key in entry for entry in entries):
+        return [entry[key] for entry in entries]
+    return None
+
+
 def _orbital_sets(data: dict[str, Any], size: int) -> list[Orbitals]:
-    """Of unrestricted orbitals, the second half are the down-spin ones."""
+    """Of unrestricted orbitals, the second half are the down-spin ones.
+
+    Without HFTyp they show by their number, since one spin has no more orbitals than functions.
+    """
     section = data["molecularorbitals"]
     entries = section["mos"]
     unit = EV_IN_HARTREE if section.get("energyunit", "").lower() == "ev" else 1
-    if not data["hftyp"].upper().startswith("U"):
+    if not data.get("hftyp", "").upper().startswith("U") and len(entries) <= size:
         return [_orbitals(entries, size, unit)]
     half = len(entries) // 2
     return [_orbitals(entries[:half], size, unit), _orbitals(entries[half:], size, unit)]
+
+
+def _whole(number: float) -> int | None:
+    return round(number) if abs(number - round(number)) < 1e-3 else None
+
+
+def _electrons(
+    data: dict[str, Any], atoms: list[Atom], sets: list[Orbitals]
+) -> tuple[int, int] | None:
+    """Up and down. What the file does not state follows from whole occupations, or is not known."""
+    count = None
+    if "charge" in data:
+        count = sum(atom.charge for atom in atoms) - round(data["charge"])
+    if count is not None and "multiplicity" in data:
+        return split_electrons(count, round(data["multiplicity"]))
+    if any(orbitals.occupations is None for orbitals in sets):
+        return None
+    first, last = (np.array(orbitals.occupations, float) for orbitals in (sets[0], sets[-1]))
+    if None in map(_whole, [*first, *last]):
+        return None
+    if len(sets) == 2:
+        return round(first.sum()), round(last.sum())
+    return int(np.count_nonzero(first > 0.5)), int(np.count_nonzero(first > 1.5))
+
+
+def _method(data: dict[str, Any], sets: list[Orbitals], result: Wavefunction) -> str | None:
+    """Fractional occupations are not those of an SCF, whatever HFTyp says."""
+    stated = str(data.get("hftyp", "")).upper()
+    if stated not in SCF_TYPES:
+        return stated or None
+    if None in map(_whole, result.get("mo.occupation", [])):
+        return "Natural"
+    return scf_kind(sets, *result.electrons) if "electron.up_num" in result else stated
 
 
 def _program(document: dict[str, Any]) -> str:
@@ -89,18 +147,59 @@ def _integral_fields(data: dict[str, Any], matrix: Array) -> dict[str, Array]:
     return fields
 
 
-def _from_document(document: dict[str, Any], options: Options) -> Wavefunction:
+def _density(data: dict[str, Any], matrix: Array) -> Array | None:
+    """With ORCA's functions = T @ our AOs, its SCF density P is Tᵀ P T over ours."""
+    stated = np.array(data.get("densities", {}).get("scfp", []), float)
+    return matrix.T @ stated @ matrix if stated.shape == (len(matrix), len(matrix)) else None
+
+
+def _notes_on_the_rest(data: dict[str, Any], result: Wavefunction) -> list[str]:
+    passed_over = [what for key, what in PASSED_OVER.items() if key in data]
+    if any(atom.get("ecps", {}).get("ecp") for atom in data["atoms"]):
+        passed_over.append("the parameters of the ECP")
+    notes = [f"in the file, but not imported: {', '.join(passed_over)}"] if passed_over else []
+    if "electron.up_num" not in result:
+        notes.append("the file does not tell both the charge and the multiplicity")
+    elif "charge" not in data or "multiplicity" not in data:
+        notes.append("the electrons are counted from the occupations")
+    return notes
+
+
+def _stated_integer(data: dict[str, Any], key: str) -> int | None:
+    return round(data[key]) if key in data else None
+
+
+def _from_document(document: dict[str, Any], options: Options) -> Reading:
     data = document["molecule"]
     atoms = [_atom(entry, data["coordinateunits"]) for entry in data["atoms"]]
     shells = _shells(data["atoms"])
     sets = _orbital_sets(data, sum(shell.size for shell in shells))
-    count = sum(atom.charge for atom in atoms) - round(data["charge"])
-    electrons = split_electrons(count, round(data["multiplicity"]))
-    result = molecule(_program(document), atoms, electrons)
+    result = molecule(_program(document), atoms, _electrons(data, atoms, sets))
     matrix = add_orbitals(result, [shells], [ORCA], sets, options)
     result.fields |= _integral_fields(data, matrix)
-    result.fields["mo.type"] = scf_kind(sets, *electrons)
-    return result.changed({"nucleus.point_group": data.get("pointgroup")})
+    result.notes += _notes_on_the_rest(data, result)
+    method = _method(data, sets, result)
+    point_group = str(data.get("pointgroup") or "") or None
+    return Reading(
+        result.changed({"mo.type": method, "nucleus.point_group": point_group}),
+        charge=_stated_integer(data, "charge"),
+        multiplicity=_stated_integer(data, "multiplicity"),
+        density=_density(data, matrix) if method in SCF_TYPES else None,
+    )
+
+
+def _depth(text: str) -> int:
+    """How deeply the brackets of JSON nest, outside its strings."""
+    unescaped = re.sub(r"\\.", "", text)
+    outside = "".join(unescaped.split('"')[::2])
+    brackets = np.frombuffer(re.sub(r"[^\[\]{}]+", "", outside).encode(), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(np.cumsum(steps, dtype=np.int32).max(initial=0))
+
+
+def require_shallow(path: Path, text: str) -> None:
+    if _depth(text) > DEEPEST:
+        raise DataError(f"{path}: the JSON is nested deeper than the limit of {DEEPEST} levels")
 
 
 def _refuse_constant(name: str) -> float:
@@ -111,19 +210,27 @@ def _with_lower_case_keys(table: dict[str, Any]) -> dict[str, Any]:
     return {key.lower(): value for key, value in table.items()}
 
 
-def read(path: Path, options: Options) -> Wavefunction:
+def read(path: Path, options: Options) -> Reading:
+    text = read_text(path)
+    require_shallow(path, text)
     try:
         document = json.loads(
-            read_text(path), parse_constant=_refuse_constant, object_hook=_with_lower_case_keys
+            text, parse_constant=_refuse_constant, object_hook=_with_lower_case_keys
         )
         return _from_document(document, options)
     except json.JSONDecodeError as error:
-        raise DataError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+        raise DataError(
+            f"{path}, line {error.lineno}: not valid JSON at column {error.colno}"
+        ) from None
     except DataError:
         raise
     except KeyError as error:
         raise DataError(
-            f"{path}: the key {error} is missing; have orca_2json export the basis and the MO coefficients"
+            f"{path}: the key '{error.args[0]}' is missing; "
+            "have orca_2json export the basis and the MO coefficients"
         ) from None
-    except (AttributeError, IndexError, TypeError, ValueError) as error:
-        raise DataError(f"{path}: a value is not as orca_2json writes it: {error}") from None
+    except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError):
+        # Any value of a JSON document can be of any type and shape.
+        raise DataError(
+            f"{path}: a value has another type or shape than orca_2json gives"
+        ) from None

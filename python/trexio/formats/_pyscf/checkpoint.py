@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ..._binding import Error
 from ..._model import Wavefunction
 from ..._support import DataError, extra
+from .._imported_system import split_electrons
 from .._options import Options
+from .._reading import Reading
 from .active_space import (
     ActiveSpace,
     Root,
@@ -23,6 +26,7 @@ from .active_space import (
 from .correlated_states import add_states
 from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with_energies
 from .saved_results import add_results
+from .saved_spin import leave_out_spin, settle_spin
 from .saved_system import system
 from .symmetry_labels import add_symmetry
 
@@ -59,13 +63,28 @@ def _electrons_of(vector: Any, active: int, stated: tuple[int, int]) -> tuple[in
     raise DataError("the CI vector is not that of a full CI in the active space")
 
 
-def _add_casscf(result: Wavefunction, cas: dict[str, Any]) -> None:
-    if "ncore" not in cas or "ncas" not in cas:
-        raise DataError("the checkpoint does not state its active space; try the orbital set scf")
-    space = ActiveSpace.of(cas["ncore"], cas["ncas"])
-    # Old versions do not save nelecas.
-    up, down = np.asarray(cas.get("nelecas", np.subtract(result.electrons, space.core))).tolist()
+def _stated_active_electrons(
+    result: Wavefunction, cas: dict[str, Any], space: ActiveSpace
+) -> tuple[int, int]:
+    """Up and down. Old versions do not save nelecas, or only its sum."""
+    up, down = np.subtract(result.electrons, space.core).tolist()
+    stated = np.ravel(cas.get("nelecas", (up, down))).tolist()
+    if len(stated) == 1:
+        return split_electrons(stated[0], abs(up - down) + 1)
+    return stated[0], stated[1]
+
+
+def _add_casscf(result: Wavefunction, cas: dict[str, Any], options: Options) -> None:
     result.fields["mo.type"] = "UCASSCF" if result.is_unrestricted else "CASSCF"
+    if "ncore" not in cas or "ncas" not in cas:
+        result.notes.append(
+            "the checkpoint does not state its active space, so any CI vector or density is left out"
+        )
+        return
+    space = ActiveSpace.of(cas["ncore"], cas["ncas"])
+    if min(space.core) < 0 or not 0 < space.active <= result.orbital_count - max(space.core):
+        raise DataError("ncore and ncas do not fit the number of orbitals")
+    up, down = _stated_active_electrons(result, cas, space)
     result.fields |= electron_fields(space, (up, down))
     add_classes(result, space)
     vectors = _vectors(cas.get("ci"))
@@ -83,6 +102,7 @@ def _add_casscf(result: Wavefunction, cas: dict[str, Any]) -> None:
         if "casdm1" in cas:
             add_states(result, [active_density_fields(result, space, cas["casdm1"])])
             result.notes.append("if states were averaged, the density and the energy are averages")
+        settle_spin(result, cas, space, mean_field, options.multiplicity)
         return
     if not has_energies and mean_field is not None and not result.is_unrestricted:
         roots = with_energies(result, mean_field, space, roots)
@@ -91,33 +111,84 @@ def _add_casscf(result: Wavefunction, cas: dict[str, Any]) -> None:
     add_roots(result, space, roots, determinants=True, rdms=False)
 
 
+def _count_occupied(result: Wavefunction) -> None:
+    """An SCF object may have other electrons than its molecule, as by nelec or by smearing."""
+    if "mo.occupation" not in result or result.is_periodic:
+        return
+    occupations = result["mo.occupation"]
+    if result.is_unrestricted:
+        sums = np.array([occupations[result.spins == spin].sum() for spin in (0, 1)])
+    elif np.all(np.isin(occupations, (0, 1, 2))):
+        sums = np.array([np.count_nonzero(occupations > 0), np.count_nonzero(occupations > 1)])
+    else:
+        return
+    if np.allclose(sorted(sums), sorted(result.electrons), atol=1e-3):
+        return
+    if np.allclose(sums, np.rint(sums), atol=1e-3):
+        result.fields["electron.up_num"], result.fields["electron.dn_num"] = map(round, sums)
+        result.notes.append("the electrons are those of the occupations, and not of the molecule")
+    else:
+        leave_out_spin(result, "the occupations of each spin do not add up to a whole number")
+
+
 def _add_scf(result: Wavefunction) -> None:
     """Orbitals that do not give their energy by Hartree-Fock are not called so."""
+    _count_occupied(result)
     add_tested_hamiltonian(result, None, result.get("state.energy"))
     is_explained = "ao_1e_int.core_hamiltonian" in result
     if "metadata.description" in result and not is_explained:
         result.fields["mo.type"] = "SCF"
 
 
-def read(path: Path, options: Options) -> Wavefunction:
-    """PySCF's own load_mol evaluates strings from the file as code, so only the arrays are used."""
+def _load(path: Path) -> tuple[Any, dict[str, Any]]:
+    """The attributes of the molecule, and the groups of results.
+
+    PySCF's own load_mol evaluates strings from the file as code, so only the arrays are used.
+    """
     load = extra("pyscf.lib.chkfile").load
-    mole_json = load(str(path), "mol")
-    saved = {group: load(str(path), group) for group in ("scf", "mcscf")}
+    try:
+        mole_json = load(str(path), "mol")
+        saved = {group: load(str(path), group) for group in ("scf", "mcscf")}
+        return json.loads(mole_json or "null"), saved
+    except (FileNotFoundError, PermissionError):
+        raise
+    except (OSError, RuntimeError, KeyError, TypeError, ValueError):  # all that h5py has for damage
+        raise DataError("truncated, damaged or in use, and not readable as a checkpoint") from None
+
+
+def read(path: Path, options: Options) -> Reading:
+    attributes, saved = _load(path)
+    try:
+        return _from_groups(attributes, saved, options)
+    except Error:
+        raise
+    except KeyError as error:
+        raise DataError(f"the checkpoint lacks the key '{error.args[0]}'") from None
+    except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError):
+        # Any entry of a checkpoint can be of any type and shape.
+        raise DataError("an entry has another type or shape than PySCF gives it") from None
+
+
+def _from_groups(attributes: Any, saved: dict[str, Any], options: Options) -> Reading:
     default = "mcscf" if saved["mcscf"] else "scf"
     wanted = (options.orbital_set or default).lower()
     if wanted not in GROUPS:
         raise DataError(f"a checkpoint has no orbital set '{wanted}'; the choices are scf, mcscf")
     results = saved[GROUPS[wanted]]
-    if mole_json is None or not results or "mo_coeff" not in results:
-        raise DataError(f"{path} has no molecule with {wanted} results")
-    attributes = json.loads(mole_json)
+    if attributes is None or not results or "mo_coeff" not in results:
+        raise DataError(f"there is no molecule with {wanted} results")
     energy = results.get("e_tot")
     result, shells = system(attributes, "PySCF", energy if np.ndim(energy) == 0 else None)
     add_results(result, shells, results, options)
     add_symmetry(result, attributes)
     if GROUPS[wanted] == "mcscf":
-        _add_casscf(result, results)
+        _add_casscf(result, results, options)
     else:
         _add_scf(result)
-    return result
+    if "electron.up_num" not in result or result.is_periodic:
+        return Reading(result)
+    up, down = result.electrons
+    if options.multiplicity not in (None, abs(up - down) + 1):
+        result.notes.append("--multiplicity has no effect, since the checkpoint tells the spin")
+    # A checkpoint states its counts, so the gate need not find them plausible.
+    return Reading(result, electrons=up + down)

@@ -87,22 +87,36 @@ def _core_determinant(result: Wavefunction, cas: Mapping[str, Any]) -> tuple[Arr
     return occupied, np.ravel(cas["e_tot"] - cas["e_cas"])[0]
 
 
+def active_integrals(
+    result: Wavefunction, mean_field: Any, space: ActiveSpace, electrons: tuple[int, int]
+) -> tuple[float, Array, Array]:
+    """The energy of the core, and the one- and two-electron integrals of the active orbitals."""
+    _, matrix = to_mole(result)
+    orbitals = (result["mo.coefficient"] @ matrix).T
+    cas = extra("pyscf.mcscf.casci").CASCI(mean_field, space.active, electrons, ncore=space.core[0])
+    one, constant = cas.get_h1eff(orbitals)
+    return constant, one, cas.get_h2eff(orbitals)
+
+
 def with_energies(
     result: Wavefunction, mean_field: Any, space: ActiveSpace, roots: list[Root]
 ) -> list[Root]:
     """A state average saves only the mean energy, so that of each root is computed."""
-    _, matrix = to_mole(result)
-    orbitals = (result["mo.coefficient"] @ matrix).T
-    cas = extra("pyscf.mcscf.casci").CASCI(
-        mean_field, space.active, roots[0].electrons, ncore=space.core[0]
-    )
-    one, constant = cas.get_h1eff(orbitals)
-    two = cas.get_h2eff(orbitals)
+    constant, one, two = active_integrals(result, mean_field, space, roots[0].electrons)
     completed = []
     for root in roots:
         active = root.solver.energy(one, two, root.vector, space.active, root.electrons)
         completed.append(root._replace(energy=float(constant + active)))
     return completed
+
+
+def plain_mean_field(result: Wavefunction) -> Any:
+    """An SCF object with the plain Hamiltonian, or None if that is too large or cannot be had."""
+    if result["mo.coefficient"].shape[1] <= MOST_AOS:
+        with suppress(DataError):
+            result.require_real_molecule()
+            return _candidates(to_mole(result)[0])[0]
+    return None
 
 
 def add_cas_hamiltonian(

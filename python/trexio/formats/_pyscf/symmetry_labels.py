@@ -30,8 +30,8 @@ def add_symmetry(result: Wavefunction, attributes: Mapping[str, Any]) -> None:
     try:
         mole, matrix = to_mole(result)
         adapted, numbers = symm.symm_adapted_basis(mole, group, origin, axes)
-    except (RuntimeError, ValueError) as error:
-        result.notes.append(f"there are no symmetry labels: {error}")
+    except (RuntimeError, ValueError):
+        result.notes.append(f"there are no symmetry labels: PySCF cannot adapt the AOs to {group}")
         return
 
     # The weight of an orbital c in the span of the functions B is cᴴ S B (Bᵀ S B)⁻¹ Bᵀ S c.
