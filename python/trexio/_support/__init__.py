@@ -3,7 +3,7 @@
 from .arrays import Array, largest
 from .errors import DataError, NotApplicable, wants_traceback
 from .extras import MissingExtra, extra
-from .output import PathLike, require_free, staged
+from .output import PathLike, known_as, require_free, staged
 from .progress import display, track, working_on
 from .status_line import progress_on_terminal
 from .terminal import printable
@@ -16,6 +16,7 @@ __all__ = [
     "PathLike",
     "display",
     "extra",
+    "known_as",
     "largest",
     "printable",
     "progress_on_terminal",

@@ -79,24 +79,53 @@ def _sync(*paths: Path) -> None:
 
 
 @contextmanager
+def known_as(temporary: Path, name: PathLike) -> Iterator[None]:
+    """Errors that concern a temporary file speak of it by the name that the user knows."""
+    try:
+        yield
+    except Error as error:
+        error._detail = error._detail.replace(str(temporary), os.fspath(name))
+        error.args = (str(error),)
+        raise
+    except OSError as error:
+        if error.errno is None:
+            raise
+        if error.filename is not None and not str(error.filename).startswith(str(temporary)):
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(name)) from None
+
+
+def _put_in_place(draft: Path, path: Path, old: Path) -> None:
+    waits = _must_wait(path)
+    if waits:
+        _sync(*draft.rglob("*"), draft)
+    # One rename cannot replace a folder, nor put a folder in the place of a file.
+    if os.path.lexists(path) and (path.is_dir() or draft.is_dir()):
+        path.rename(old)
+    draft.replace(path)
+    if waits:
+        _sync(path.parent)
+
+
+def _workshop_for(path: Path) -> Path:
+    try:
+        return Path(tempfile.mkdtemp(prefix=".trexio-", dir=path.parent))
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextmanager
 def staged(path: Path, force: bool) -> Iterator[Path]:
     """Gives a place beside `path` to write to, which takes that name if the block succeeds."""
     require_free(path, force)
-    workshop = Path(tempfile.mkdtemp(prefix=".trexio-", dir=path.parent))
+    workshop = _workshop_for(path)
     draft = workshop / "new"
     old = workshop / "old"
     try:
-        yield draft
-        require_free(path, force)
-        waits = _must_wait(path)
-        if waits:
-            _sync(*draft.rglob("*"), draft)
-        # One rename cannot replace a folder, nor put a folder in the place of a file.
-        if os.path.lexists(path) and (path.is_dir() or draft.is_dir()):
-            path.rename(old)
-        draft.replace(path)
-        if waits:
-            _sync(path.parent)
+        with known_as(draft, path):
+            yield draft
+            require_free(path, force)
+            _put_in_place(draft, path, old)
     finally:
         if os.path.lexists(old) and not os.path.lexists(path):
             old.rename(path)

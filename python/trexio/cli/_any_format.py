@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from .. import formats, wavefunction
 from .._binding import has_back_end
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
+from .._support import known_as
 from ._printing import tell_notes
 
 
@@ -17,7 +18,7 @@ from ._printing import tell_notes
 def stored_copy(path: str) -> Iterator[str]:
     """A temporary TREXIO file with the first state of a foreign file, or with a completed state.
 
-    Orbitals that are not orthonormal get a note, since looking at them does no harm.
+    What fails the checks of an import gets a note, since looking at it does no harm.
     """
     data = formats.read_state(path, unchecked=True)
     tell_notes(data.notes)
@@ -26,5 +27,6 @@ def stored_copy(path: str) -> Iterator[str]:
     back_end = TREXIO_HDF5 if has_back_end(TREXIO_HDF5) else TREXIO_TEXT
     with TemporaryDirectory(prefix="trexio-") as folder:
         copy = str(Path(folder) / "copy")
-        wavefunction.save(data, copy, back_end)
-        yield copy
+        with known_as(Path(copy), path):
+            wavefunction.save(data, copy, back_end)
+            yield copy

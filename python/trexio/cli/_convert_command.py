@@ -77,7 +77,9 @@ def _add_import_options(parser: ArgumentParser) -> None:
         "--basis", metavar="NAME_OR_FILE", help="xyz: the basis set to add, with its ECPs"
     )
     group.add_argument("--charge", type=int, help="xyz, Molden: of the molecule")
-    group.add_argument("--multiplicity", type=int, help="xyz, Molden: 2S + 1 (default: the lowest)")
+    group.add_argument(
+        "--multiplicity", type=int, help="xyz, Molden, PySCF: 2S + 1, if the file does not tell"
+    )
     group.add_argument("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
     group.add_argument(
         "--unit", choices=formats.UNITS, help="xyz: of the coordinates (default: angstrom)"

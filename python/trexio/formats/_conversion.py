@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -13,34 +12,22 @@ import numpy as np
 
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
-from .._file import File
 from .._model import Wavefunction, load, load_state, save
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
-from . import _cube, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _orca, _pyscf, _xyz
+from . import _cube, _fcidump, _molden, _pyscf, _xyz
 from ._gate import admit, verify_energy
 from ._options import READING_OPTIONS, WRITING_OPTIONS, Options, unused
 from ._reading import Reading
-from ._source import pattern, read_text
+from ._recognition import TEXT_FORMATS, is_fchk, recognised_format
 
 BACK_ENDS = {"hdf5": TREXIO_HDF5, "text": TREXIO_TEXT}
-# A log can quote any other format, so those come first.
-TEXT_FORMATS = {
-    "gamess": _gamess,
-    "gaussian": _gaussian_log,
-    "fchk": _fchk,
-    "molden": _molden,
-    "orca": _orca,
-    "fcidump": _fcidump,
-    "xyz": _xyz,
-}
 READERS: dict[str, Callable[[Path, Options], Wavefunction | Reading]] = {
     **{name: module.read for name, module in TEXT_FORMATS.items()},
     "pyscf": _pyscf.read,
 }
 STATING_THE_METHOD = ("gamess", "gaussian", "fchk")
-RECOGNISED_WITHIN = 1 << 20  # characters
 WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "molden": _molden.write,
     "fcidump": _fcidump.write,
@@ -55,43 +42,13 @@ SUFFIXES = {
 }
 
 
-def _foreign_format(path: Path, refusal: Error) -> str:
-    """Of a file that the library refused to open."""
-    if _pyscf.is_checkpoint(path):
-        return "pyscf"
-    start = read_text(path, RECOGNISED_WITHIN)
-    if start.startswith(("\x89HDF", "version https://git-lfs")):
-        raise refusal
-    start = re.sub(r"[ \t]+", " ", start)
-    for name, module in TEXT_FORMATS.items():
-        if pattern(module.SIGNATURE).search(start):
-            return name
-    if not start.strip():
-        raise DataError(f"{path} is empty") from refusal
-    known = f"TREXIO, {', '.join(TEXT_FORMATS)}, pyscf"
-    raise DataError(f"{path} is in none of the known formats: {known}") from refusal
-
-
-def _is_fchk(path: Path) -> bool:
-    start = read_text(path, RECOGNISED_WITHIN)
-    return pattern(_fchk.SIGNATURE).search(start) is not None
-
-
 def _input_format(path: Path, given: str | None) -> str:
     choices = ["trexio", *BACK_ENDS, *READERS]
     if given not in (None, *choices):
         raise DataError(f"'{given}' cannot be read; the choices are {', '.join(choices)}")
-    if given == "gaussian" and _is_fchk(path):
+    if given == "gaussian" and is_fchk(path):
         return "fchk"
-    if given:
-        return given
-    try:
-        File(path).close()
-    except Error as refusal:
-        if not path.is_file():
-            raise
-        return _foreign_format(path, refusal)
-    return "trexio"
+    return given or recognised_format(path)
 
 
 def format_of(path: PathLike) -> str:
@@ -132,7 +89,8 @@ def _read(
     if options.basis and name != "xyz":
         raise DataError("a basis set can only be added to an xyz file")
     in_vain = unused(options, name, READING_OPTIONS)
-    options = replace(options, **dict.fromkeys(in_vain))
+    unset: dict[str, Any] = dict.fromkeys(in_vain)
+    options = replace(options, **unset)
     result = _import(path, name, options) if name in READERS else load_trexio(path)
     result.notes += in_vain.values()
     if options.verify:

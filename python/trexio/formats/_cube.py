@@ -14,7 +14,7 @@ from .._support import Array, DataError, track
 from ._options import Options
 
 MARGIN = 5.0  # bohr
-MOST_POINTS = 10**9
+MOST_POINTS = 2 * 10**8  # 2.6 GB of text
 
 
 class _Grid(NamedTuple):
@@ -23,16 +23,19 @@ class _Grid(NamedTuple):
     axes: list[Array]  # the coordinates along x, y and z
 
 
-def _grid(centres: Array, spacing: float) -> _Grid:
+def _grid(centres: Array, spacing: float, path: Path) -> _Grid:
     """In a box around centres of shape (atoms, 3), and rounded as the header prints it."""
     step = round(spacing, 6)
     lengths = np.ptp(centres, axis=0) + 2 * MARGIN
-    if not step > 0 or not np.prod(lengths / step) <= MOST_POINTS:
+    if not 0 < step < np.inf:
+        raise DataError(f"{path}: the spacing is {spacing}, and must be at least 1e-6 bohr")
+    counts = np.ceil(lengths / step) + 1
+    if not np.prod(counts) <= MOST_POINTS:
         raise DataError(
-            f"the spacing {spacing} is not positive, or gives over {MOST_POINTS:.0e} points"
+            f"{path}: the spacing {spacing} gives {np.prod(counts):.1e} points, "
+            f"and the limit is {MOST_POINTS:.0e}"
         )
     origin = np.round(centres.min(axis=0) - MARGIN, 6)
-    counts = np.ceil(lengths / step) + 1
     axes = [start + step * np.arange(count) for start, count in zip(origin, counts)]
     return _Grid(origin, step, axes)
 
@@ -57,7 +60,7 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     """The values have the axes (x, y, z), and are computed one plane of constant x at a time."""
     field, title = scalar_field(wavefunction, options.orbital)
     centres = np.asarray(wavefunction["nucleus.coord"])
-    grid = _grid(centres, options.spacing)
+    grid = _grid(centres, options.spacing, path)
     header = f"{title}\nWritten by TREXIO, in bohr\n{_header(wavefunction, centres, grid)}"
     xs, ys, zs = grid.axes
     points = np.stack(np.meshgrid([0.0], ys, zs, indexing="ij"), axis=-1).reshape(-1, 3)

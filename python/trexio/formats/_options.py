@@ -12,9 +12,9 @@ READING_OPTIONS = {
     "orbital_set": ("gamess", "pyscf"),
     "basis": ("xyz",),
     "charge": ("molden", "xyz"),
-    "multiplicity": ("molden", "xyz"),
+    "multiplicity": ("molden", "pyscf", "xyz"),
     "frame": ("xyz",),
-    "step": ("gamess", "gaussian", "molden", "xyz"),
+    "step": ("gamess", "gaussian", "molden"),
     "unit": ("xyz",),
 }
 WRITING_OPTIONS = {

@@ -1,57 +1,29 @@
-"""Text files as people have them: compressed or not, in any usual encoding, with any line ends."""
+"""The lines of a text file, and the numbers in them, with errors that name the line."""
 
 from __future__ import annotations
 
-import gzip
-import io
 import itertools
 import math
 import re
-import zlib
+from array import array
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from .._support import Array, DataError
+from ._text_files import blocks_of_lines
+from ._text_files import open_text as open_text
+from ._text_files import read_text as read_text
 
 # Fortran may write D for E, leave the letter out before three digits, and leave no blank between.
 NUMBER = re.compile(
-    r"\s*([-+]?(?:\d+\.?\d*|\.\d+))"
+    r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+))"
     r"(?:[dDeE]([-+]?(?:\d+(?![\d.])|\d\d(?=\d?\.)))|([-+]\d{3})(?![\d.]))?"
     r"(?=[\s+-]|$|(?<=[-+]\d\d))"
 )
-COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in output that was captured from a terminal
-LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
-
-
-def _encoding(start: bytes) -> str:
-    if start[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return "utf-16"
-    if start[:4].count(0) == 2:  # two ASCII characters of two bytes each
-        return "utf-16-le" if start[0] else "utf-16-be"
-    return "utf-8-sig"
-
-
-@contextmanager
-def open_text(path: Path) -> Iterator[IO[str]]:
-    try:
-        with open(path, "rb") as raw:
-            is_compressed = raw.peek(2)[:2] == b"\x1f\x8b"
-            stream: Any = gzip.GzipFile(fileobj=raw) if is_compressed else raw
-            yield io.TextIOWrapper(stream, _encoding(stream.peek(4)), errors="surrogateescape")
-    except (EOFError, gzip.BadGzipFile, zlib.error, UnicodeError) as error:
-        raise DataError(f"{path}: truncated or damaged: {error}") from None
-
-
-def read_text(path: Path, size: int = -1) -> str:
-    """Bytes that are not UTF-8 are taken as Latin-1."""
-    with open_text(path) as file:
-        text = COLOUR_CODE.sub("", file.read(size))
-    return text if text.isascii() else text.translate(LATIN_1)
 
 
 def _fortran_numbers(text: str) -> list[float] | None:
@@ -96,10 +68,14 @@ class Source:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        lines = read_text(path).split("\n")
-        squeezed = [" ".join(line.split()) for line in lines]
-        self.line_numbers = [number for number, row in enumerate(squeezed, 1) if row]
-        self.rows = [row for row in squeezed if row]
+        self.rows: list[str] = []
+        self.line_numbers = array("q")
+        first = 1
+        for lines in blocks_of_lines(path):
+            squeezed = [" ".join(line.split()) for line in lines]
+            self.rows += filter(None, squeezed)
+            self.line_numbers.extend(itertools.compress(itertools.count(first), squeezed))
+            first += len(lines)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -119,14 +95,12 @@ class Source:
 
     @cached_property
     def _row_ends(self) -> Array:
-        return np.cumsum([len(row) + 1 for row in self.rows])
+        return np.cumsum(np.fromiter(map(len, self.rows), np.int64, len(self.rows)) + 1)
 
     def find(self, expression: str) -> list[Found]:
-        found = []
-        for match in pattern(expression).finditer(self._text):
-            row = int(np.searchsorted(self._row_ends, match.start(), "right"))
-            found.append(Found(row, match))
-        return found
+        matches = list(pattern(expression).finditer(self._text))
+        rows = np.searchsorted(self._row_ends, [match.start() for match in matches], "right")
+        return list(map(Found, rows.tolist(), matches))
 
     def last(self, expression: str, before: int | None = None) -> Found | None:
         matches = [found for found in self.find(expression) if before is None or found.row < before]

@@ -1,47 +1,19 @@
 """Inputs made for the project. The energy proves the basis, the ECP and the orbitals together."""
 
+import bz2
 import gzip
+import lzma
 import re
-import tempfile
-from functools import cache
-from pathlib import Path
 
-import iodata
 import numpy as np
 import pytest
 from pyscf import gto, mcscf
-from pyscf.tools import fcidump, molden
 from support import assert_same, contents, foreign
+from support.foreign_samples import WRITERS, XYZ, fchk_text, fcidump_text, molden_text, sample
 from support.molecules import exported, water
 from trexio.checks import check
 from trexio.formats import convert, read, write
 from trexio.wavefunction import DataError, Stream, energies, load_state
-
-
-def written_by(writer, name):
-    with tempfile.TemporaryDirectory() as folder:
-        writer(f"{folder}/{name}")
-        return Path(folder, name).read_text()
-
-
-def molden_text(calculation):
-    return written_by(lambda path: molden.from_scf(calculation, path, ignore_h=False), "a.molden")
-
-
-def fchk_text(calculation):
-    def through_iodata(path):
-        molden.from_scf(calculation, f"{path}.molden")
-        data = iodata.load_one(f"{path}.molden")
-        data.energy, data.title = calculation.e_tot, "Schrödinger"
-        iodata.dump_one(data, path)
-
-    return written_by(through_iodata, "a.fchk")
-
-
-def fcidump_text(calculation):
-    return written_by(
-        lambda path: fcidump.from_scf(calculation, path, float_format=" %.16E"), "dump"
-    )
 
 
 @pytest.fixture
@@ -155,20 +127,10 @@ def test_a_gaussian_log_says_which_keywords_it_lacks(imported):
     assert "Pop=Full" in imported(text.replace("Molecular Orbital Coefficients", "")).notes[0]
 
 
-XYZ = (
-    "3\nSchrödinger\nO 0.0 0.0 1.173E-01\nH 0.0 7.572E-01 -4.692E-01\n1 0.0 -7.572E-01 -4.692E-01\n"
-)
-WRITERS = {
-    "fchk": lambda: fchk_text(water()),
-    "molden": lambda: molden_text(water()),
-    "gaussian": lambda: foreign.gaussian_log(water()),
-    "gamess": lambda: foreign.gamess_log(water(cart=True)),
-    "orca": lambda: foreign.orca_json(water()),
-    "fcidump": lambda: fcidump_text(water()),
-    "xyz": lambda: XYZ,
-}
 FORMS = {
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode(), preset=0),
     "windows": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "latin-1": lambda text: text.encode("latin-1"),
@@ -183,7 +145,6 @@ FORTRAN_FORMS = {
     "no E": lambda text: re.sub(r"(?<=\d)[eED]([-+])(?=\d\d\b)", r"\g<1>0", text),
     "touching": lambda text: re.sub(r"(?<=[ED][-+]\d\d) +(?=-\d\.)", "", text),
 }
-sample = cache(lambda name: WRITERS[name]())
 
 
 def numbers_of(result):

@@ -1,0 +1,98 @@
+"""Input past a stated limit, and messages that keep Python and temporary files to themselves."""
+
+import bz2
+import errno
+import gzip
+import lzma
+
+import pytest
+from support.foreign_samples import sample
+from trexio._support import staged
+from trexio.cli import main
+from trexio.formats import format_of, read, write
+from trexio.formats._source import Source
+from trexio.wavefunction import DataError, save
+
+PACKERS = {
+    "gzip": gzip.compress,
+    "bzip2": bz2.compress,
+    "xz": lambda data: lzma.compress(data, preset=0),
+}
+
+
+@pytest.fixture
+def source(tmp_path):
+    return tmp_path / "input"
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+def test_a_small_file_that_unpacks_to_gigabytes(source, packer):
+    pack = PACKERS[packer]
+    blank_lines = pack((b" " * 1023 + b"\n") * 256)
+    source.write_bytes(pack(b"[Molden Format]\n") + blank_lines * 16_000)
+    with pytest.raises(DataError, match=r"input: it unpacks to more than the limit of 16 MiB"):
+        read(source)
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+def test_damaged_packing(source, packer):
+    packed = PACKERS[packer](sample("molden").encode())
+    for damaged in (packed[:-20], packed[:30] + bytes(20) + packed[50:]):
+        source.write_bytes(damaged)
+        with pytest.raises(DataError, match=rf"input: truncated or damaged {packer} data$"):
+            read(source)
+
+
+@pytest.mark.parametrize("start", ["", "[Molden Format]\n", "&FCI NORB=1 NELEC=2 /\n"])
+def test_an_endless_line(source, start):
+    source.write_text(start + "1" * 3_000_000)
+    with pytest.raises(DataError, match="input: a line is longer than the limit of 1,000,000"):
+        read(source)
+
+
+def test_json_may_be_one_long_line(source):
+    source.write_text(sample("orca").replace("\n", "").replace("{", "{" + " " * 2_000_000, 1))
+    assert read(source, "orca").electrons == (5, 5)
+
+
+@pytest.mark.parametrize("start", ["", '{"Molecule": '])
+def test_deep_json(source, start):
+    source.write_text(start + "[" * 100_000)
+    with pytest.raises(DataError, match="input: the JSON is nested deeper than the limit of 32"):
+        read(source)
+
+
+def test_brackets_in_a_json_string_are_no_levels(source):
+    source.write_text(sample("orca").replace("{", '{"Title": "\\"' + "[" * 99 + '",', 1))
+    assert read(source).electrons == (5, 5)
+
+
+def test_any_number_of_blank_lines_may_come_first_and_is_counted(source):
+    source.write_text("\n" * 1_200_000 + sample("molden"))
+    assert format_of(source) == "molden"
+    assert Source(source).line_numbers[0] == 1_200_001
+
+
+def test_a_cube_of_too_many_points(source, tmp_path):
+    source.write_text(sample("molden"))
+    with pytest.raises(DataError) as caught:
+        write(read(source), tmp_path / "a.cube", spacing=0.012)
+    assert str(caught.value).startswith(f"{tmp_path}/a.cube: the spacing 0.012 gives")
+    assert "the limit is 2e+08" in str(caught.value)
+
+
+def test_errors_of_staged_output_name_the_destination(source, tmp_path):
+    source.write_text(sample("xyz"))
+    output = tmp_path / "out.text"
+    with pytest.raises(DataError) as caught, staged(output, False) as draft:
+        draft.touch()
+        save(read(source), draft)
+    assert str(caught.value) == f"{output} exists already"
+    with pytest.raises(FileNotFoundError) as caught, staged(output, False) as draft:
+        draft.read_text()
+    assert (caught.value.errno, caught.value.filename) == (errno.ENOENT, str(output))
+
+
+def test_the_command_tells_an_error_of_the_system_in_plain_words(source, tmp_path, capsys):
+    assert main(["convert", "--from", "molden", str(source), str(tmp_path / "out.text")]) == 2
+    assert capsys.readouterr().err == f"trexio: {source}: No such file or directory\n"
