@@ -41,7 +41,9 @@ class Excerpt(Source):
     def __init__(self, source: Source, parts: list[range]) -> None:
         self.path = source.path
         self.rows = [source.rows[row] for part in parts for row in part]
-        self.line_numbers = [source.line_numbers[row] for part in parts for row in part]
+        self.line_numbers = source.line_numbers[:0]
+        for part in parts:
+            self.line_numbers.extend(source.line_numbers[part.start : part.stop])
 
 
 @dataclass
