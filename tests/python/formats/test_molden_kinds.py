@@ -63,6 +63,7 @@ def imported(tmp_path):
         ([2, 2, 2, 2, 2, 0, 0], slice(1, None), "leave out the core"),
         ([0, 2, 2, 2, 2, 0, 0], slice(None), "leave out the core"),
         ([1, 1, 1, 1, 0, 0, 0], slice(None), "one spin"),
+        ([1, 1, 1, 1, 1, 1, 1], slice(None), "one spin"),
         ([2, 2, 2, 2, 1.5, 0, 0], slice(None), "not whole"),
         ([4, 2, 2, 2, 0, 0, 0], slice(None), "more than an orbital holds"),
         ([2, 2, 2, 2, 2, 0, 0], slice(4), "may lack others"),

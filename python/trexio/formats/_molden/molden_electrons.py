@@ -78,11 +78,12 @@ def _double_one_spin(result: Wavefunction, protons: int, stated: int | None, cfo
     expected = protons if stated is None else stated
     if result.is_unrestricted or occupations.max() > 1.001:
         return
-    if abs(2 * total - expected) >= abs(total - expected):
+    if total > expected - 0.5:
         return
     if not cfour and stated is None and round(total) == 1:
         raise _NoCounts("the occupations may be those of one electron, or of one spin of a pair")
-    if not cfour and abs(2 * total - expected) > NEARLY_WHOLE:
+    is_nearer = abs(2 * total - expected) < expected - total
+    if abs(2 * total - expected) > NEARLY_WHOLE and not (cfour and is_nearer):
         raise _NoCounts("the occupations are those of one spin, or of a part of the electrons")
     result.fields["mo.occupation"] = 2 * occupations
     result.notes.append("the occupations count one spin, and were doubled")
@@ -138,6 +139,8 @@ def _counted(
             raise _NoCounts(f"the occupations add up to {total}, but _NELEC is {stated}")
         result.notes.append(f"the occupations add up to {total}, so --charge is not followed")
     if len(counts) == 2:
+        if options.multiplicity not in (None, 1 + abs(counts[0] - counts[1])):
+            result.notes.append("the occupations give the spin, so --multiplicity is not followed")
         return counts[0], counts[1]
     return _split(result, total, options.multiplicity)
 
