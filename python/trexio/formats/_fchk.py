@@ -3,95 +3,61 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import NoReturn
 
 import numpy as np
 
-from .._model import Wavefunction
-from .._support import Array
 from ..basis import GAUSSIAN, ForeignShell
-from ._imported_orbitals import Orbitals, fill, scf_kind
+from ._fchk_occupations import in_place_of_energies, occupied, settle_occupations
+from ._fchk_sections import Sections, electrons_of, jobs_of
+from ._gaussian_methods import (
+    is_correlated,
+    unsupported,
+)
+from ._gaussian_steps import step_index
+from ._imported_orbitals import Orbitals
 from ._imported_shells import shells_of
 from ._imported_system import Atom, Term, molecule
 from ._options import Options
 from ._orbital_gate import add_orbitals
+from ._reading import Reading
 from ._source import Source
 
 SIGNATURE = r"^\s*(Number of (atoms|electrons)|Atomic numbers|Shell types)\s+I\s+(N=\s*)?\d+\s*$"
-HEADER = r"^([a-z].*?) ([IRC]) (N= ?)?([-+.\d]\S*)$"  # a name, a type, and a value or a length
 SP_SHELL = -1
+HIGHEST_MOMENTUM = 12
 
 
-class _Sections:
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self._headers = {found.match[1].lower(): found for found in source.find(HEADER)}
-
-    @property
-    def preamble(self) -> list[str]:
-        """The title, unless it is blank, and the line with the job, method and basis."""
-        first_header = min(found.row for found in self._headers.values())
-        return self.source.rows[: min(2, first_header)]
-
-    def __contains__(self, name: str) -> bool:
-        return name.lower() in self._headers
-
-    def row(self, name: str) -> int:
-        if name not in self:
-            self.source.fail(len(self.source), f"the file ends without '{name}'")
-        return self._headers[name.lower()].row
-
-    def fail(self, name: str, problem: str) -> NoReturn:
-        self.source.fail(self.row(name), problem)
-
-    def scalar(self, name: str) -> float:
-        row = self.row(name)
-        return self.source.number(row, self._headers[name.lower()].match[4])
-
-    def array(self, name: str, size: int | None = None) -> Array:
-        count = int(self.scalar(name))
-        if size not in (None, count):
-            self.fail(
-                name, f"'{name}' has {count} values, where the rest of the file asks for {size}"
-            )
-        row = self.row(name)
-        values: list[float] = []
-        while len(values) < count:
-            row += 1
-            values += self.source.numbers(row)
-        if len(values) > count:
-            self.source.fail(row, f"'{name}' has more than its {count} values")
-        return np.array(values)
-
-    def integers(self, name: str, size: int | None = None) -> Array:
-        return np.rint(self.array(name, size)).astype(int)
-
-
-def _read_ecps(sections: _Sections, atoms: list[Atom]) -> None:
+def _read_ecps(sections: Sections, atoms: list[Atom]) -> None:
     """KFirst and KLast give the terms of a channel, from 1, and have the axes (channel, atom).
 
     The local channel comes first, and then s, p and so on.
     """
-    firsts = sections.integers("ECP-KFirst").reshape(-1, len(atoms))
-    lasts = sections.integers("ECP-KLast").reshape(-1, len(atoms))
+    size = len(atoms) * (int(sections.scalar("ECP-KFirst")) // len(atoms))
+    firsts = sections.integers("ECP-KFirst", size).reshape(-1, len(atoms))
+    lasts = sections.integers("ECP-KLast", size).reshape(-1, len(atoms))
     powers = sections.integers("ECP-NLP") - 2
-    exponents = sections.array("ECP-ZLP")
-    coefficients = sections.array("ECP-CLP1")
+    exponents = sections.array("ECP-ZLP", len(powers))
+    coefficients = sections.array("ECP-CLP1", len(powers))
     terms = list(zip(powers, exponents, coefficients))
-    local_momenta = sections.integers("ECP-LMax")
-    skipped = sections.integers("ECP-LPSkip")
+    local_momenta = sections.integers("ECP-LMax", len(atoms))
+    skipped = sections.integers("ECP-LPSkip", len(atoms))
     for index, (atom, local, is_skipped) in enumerate(zip(atoms, local_momenta, skipped)):
         if is_skipped or atom.is_ghost:
             continue
+        if not 0 <= local < len(firsts):
+            sections.fail("ECP-LMax", f"an ECP cannot have {local} projectors")
         atom.local_momentum = local
         momenta = [local, *range(local)]
         for momentum, first, last in zip(momenta, firsts[:, index], lasts[:, index]):
             atom.terms += [Term(momentum, *term) for term in terms[max(first - 1, 0) : last]]
 
 
-def _atoms(sections: _Sections) -> list[Atom]:
+def _atoms(sections: Sections) -> list[Atom]:
     numbers = sections.integers("Atomic numbers")
-    charges = sections.integers("Nuclear charges", len(numbers))
+    if len(numbers) == 0:
+        sections.fail("Atomic numbers", "there are no atoms")
+    has_charges = "Nuclear charges" in sections
+    charges = sections.integers("Nuclear charges", len(numbers)) if has_charges else numbers
     positions = sections.array("Current cartesian coordinates", 3 * len(numbers)).reshape(-1, 3)
     atoms = []
     for number, charge, position in zip(numbers.tolist(), charges.tolist(), positions):
@@ -104,13 +70,16 @@ def _atoms(sections: _Sections) -> list[Atom]:
     return atoms
 
 
-def _shells(sections: _Sections, atom_count: int) -> list[ForeignShell]:
+def _shells(sections: Sections, atom_count: int) -> list[ForeignShell]:
     """A type is l for a Cartesian shell, -l for a pure one, and -1 for SP."""
     types = sections.integers("Shell types")
     counts = sections.integers("Number of primitives per shell", len(types))
     owners = sections.integers("Shell to atom map", len(types))
     if not np.all((owners >= 1) & (owners <= atom_count)):
         sections.fail("Shell to atom map", "a shell is on an atom that the file does not have")
+
+    if len(types) == 0 or counts.min() < 1 or np.abs(types).max() > HIGHEST_MOMENTUM:
+        sections.fail("Shell types", "the shells have impossible types or numbers of primitives")
 
     names = ["Primitive exponents", "Contraction coefficients"]
     if SP_SHELL in types:
@@ -126,32 +95,38 @@ def _shells(sections: _Sections, atom_count: int) -> list[ForeignShell]:
     return shells
 
 
-def _orbitals(sections: _Sections, spin: str, size: int) -> Orbitals:
+def _orbitals(sections: Sections, spin: str, size: int) -> Orbitals:
     name = f"{spin} MO coefficients"
     coefficients = sections.array(name)
-    if len(coefficients) % size != 0:
+    functions = sections.stated("Number of independent functions") or size
+    if len(coefficients) > size * size and len(coefficients) % (2 * size * functions) == 0:
+        sections.fail(name, "complex and generalized (GHF) orbitals are not supported")
+    if len(coefficients) == 0 or len(coefficients) % size != 0:
         sections.fail(name, f"these are not whole orbitals of {size} functions")
     orbitals = Orbitals(coefficients.reshape(-1, size))
     if f"{spin} Orbital Energies" in sections:
         orbitals.energies = sections.array(f"{spin} Orbital Energies")
-    return orbitals.without_trailing_zeros()
+    orbitals = orbitals.without_trailing_zeros()
+    if orbitals.energies is not None and len(orbitals.energies) < orbitals.count:
+        sections.fail(f"{spin} Orbital Energies", "there are fewer energies than orbitals")
+    return orbitals
 
 
-def _method(sections: _Sections) -> str:
+def _method(sections: Sections) -> str:
     """The second word of the line with the job, method and basis; empty if there is none."""
     preamble = sections.preamble
     words = preamble[-1].upper().split() if preamble else []
     return words[1] if len(words) > 1 else ""
 
 
-def _energy(sections: _Sections) -> float | None:
+def _energy(sections: Sections) -> float | None:
     for name in ("SCF Energy", "Total Energy"):
         if name in sections:
             return sections.scalar(name)
     return None
 
 
-def _program(sections: _Sections) -> str:
+def _program(sections: Sections) -> str:
     if "Gaussian Version" in sections:
         version = sections.source[sections.row("Gaussian Version") + 1]
         return f"Gaussian {version}"
@@ -160,33 +135,83 @@ def _program(sections: _Sections) -> str:
     return "Gaussian"
 
 
-def read(path: Path, options: Options) -> Wavefunction:
-    source = Source(path)
-    sections = _Sections(source)
+def _orbital_sets(sections: Sections, size: int, up: int, down: int) -> list[Orbitals]:
+    """One set if the beta block only repeats the alpha one, unless that is a UHF solution."""
+    alpha = _orbitals(sections, "Alpha", size)
+    is_unrestricted = _method(sections).startswith("U") and _method(sections) != "UNKNOWN"
+    if not is_unrestricted and not sections.names("Beta (MO coefficients|Orbital Energies)"):
+        return [alpha]
+    beta = _orbitals(sections, "Beta", size)
+    if not np.array_equal(alpha.coefficients, beta.coefficients):
+        return [alpha, beta]
+    if up != down and in_place_of_energies([alpha, beta], up, down):
+        return [alpha, beta]
+    if not is_unrestricted or in_place_of_energies([alpha], up, down):
+        return [alpha]
+    return [alpha, beta]
+
+
+def _refuse_unsupported(sections: Sections) -> None:
     translations = "Number of translation vectors"
-    if translations in sections and sections.scalar(translations) != 0:
+    if sections.stated(translations):
         sections.fail(translations, "periodic calculations are not supported")
+    if reason := unsupported(_method(sections)):
+        sections.fail("Atomic numbers", reason)
+    if sections.preamble and "ONIOM" in sections.preamble[-1].upper():
+        sections.fail("Atomic numbers", str(unsupported("ONIOM")))
+
+
+def _notes(sections: Sections) -> list[str]:
+    notes = []
+    if "Nuclear charges" not in sections:
+        notes.append("the file has no nuclear charges, so the atomic numbers stand for them")
+    if unread := sections.names(r"(?!(Alpha|Beta) MO coefficients$).*(MO|Orbital) coefficients"):
+        notes.append(f"these orbitals are left out: {', '.join(unread)}")
+    if "ECP-CLP2" in sections and np.any(sections.array("ECP-CLP2")):
+        notes.append("the spin-orbit terms of the ECP are left out")
+    method = _method(sections)
+    if is_correlated(method) and "SCF Energy" not in sections and "Total Energy" in sections:
+        notes.append(f"the energy is that of {method}, not of the determinant of the orbitals")
+    return notes
+
+
+def read(path: Path, options: Options) -> Reading:
+    source = Source(path)
+    jobs = jobs_of(source)
+    index = step_index(source, -1 if options.step is None else options.step, len(jobs))
+    sections = Sections(source, jobs[index])
+    _refuse_unsupported(sections)
     atoms = _atoms(sections)
     shells = _shells(sections, len(atoms))
-    up = int(sections.scalar("Number of alpha electrons"))
-    down = int(sections.scalar("Number of beta electrons"))
-
-    method = _method(sections)
+    up, down = electrons_of(sections)
     size = sum(shell.size for shell in shells)
-    sets = [_orbitals(sections, "Alpha", size)]
-    has_beta = "Beta MO coefficients" in sections or "Beta Orbital Energies" in sections
-    if method.startswith("U") or has_beta:
-        sets.append(_orbitals(sections, "Beta", size))
+    sets = _orbital_sets(sections, size, up, down)
 
-    energy = _energy(sections)
-    result = molecule(_program(sections), atoms, (up, down), energy)
-    if "CAS" in method:
-        kind = "CASSCF"
-    else:
-        kind = scf_kind(sets, up, down)
-        sets = fill(sets, up, down)
-    add_orbitals(result, [shells], [GAUSSIAN], sets, options)
+    result = molecule(_program(sections), atoms, (up, down), _energy(sections))
+    notes = _notes(sections)
+    if len(sets) == 1 and "Beta MO coefficients" in sections:
+        notes.append("the beta orbitals repeat the alpha ones, and are stored once")
+    sets, kind = occupied(sets, _method(sections), up, down, notes)
+    matrix = add_orbitals(result, [shells], [GAUSSIAN], sets, options)
     result.fields["mo.type"] = kind
-    if len(sections.preamble) == 2:
-        result.fields["metadata.description"] = source[0]
-    return result
+    density = settle_occupations(sections, sets, matrix, result)
+    if "mo.occupation" not in result.fields:
+        notes.append("the file does not give the occupations of its orbitals")
+    if len(jobs) > 1 and options.step is None:
+        notes.append(f"took the last of {len(jobs)} steps; --step chooses")
+    result.notes.extend(notes)
+    if len(sections.preamble) == 2 and index == 0:  # later, the row may be data of the job before
+        result.fields["metadata.description"] = sections.preamble[0]
+
+    overlap = None
+    if "Overlap Matrix" in sections and matrix.shape == (size, size):
+        inverse = np.linalg.pinv(matrix)
+        overlap = inverse @ sections.symmetric("Overlap Matrix", size) @ inverse.T
+    return Reading(
+        result,
+        electrons=sections.stated("Number of electrons"),
+        charge=sections.stated("Charge"),
+        multiplicity=sections.stated("Multiplicity"),
+        overlap=overlap,
+        density=density,
+    )

@@ -1,0 +1,94 @@
+"""The named sections of an fchk file, job by job."""
+
+from __future__ import annotations
+
+import re
+from typing import NoReturn
+
+import numpy as np
+
+from .._support import Array
+from ._imported_system import split_electrons
+from ._source import Found, Source
+
+HEADER = r"^([a-z].*?) ([IRC]) (N= ?)?([-+.\d]\S*)$"  # a name, a type, and a value or a length
+
+
+class Sections:
+    """Those of one job."""
+
+    def __init__(self, source: Source, headers: list[Found]) -> None:
+        self.source = source
+        self._headers = {found.match[1].lower(): found for found in headers}
+        # The title, unless it is blank, and the line with the job, method and basis.
+        start = headers[0].row
+        rows = range(max(start - 2, 0), start)
+        self.preamble = [source[row] for row in rows if not source.match(row, HEADER)]
+
+    def names(self, expression: str) -> list[str]:
+        names = [found.match[1] for found in self._headers.values()]
+        return [name for name in names if re.fullmatch(expression, name, re.IGNORECASE)]
+
+    def stated(self, name: str) -> int | None:
+        return int(self.scalar(name)) if name in self else None
+
+    def symmetric(self, name: str, size: int) -> Array:
+        """A matrix that is stored as its lower triangle."""
+        values = self.array(name, size * (size + 1) // 2)
+        matrix = np.zeros((size, size))
+        matrix[np.tril_indices(size)] = values
+        return matrix + np.tril(matrix, -1).T
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._headers
+
+    def row(self, name: str) -> int:
+        if name not in self:
+            self.source.fail(len(self.source), f"the file ends without '{name}'")
+        return self._headers[name.lower()].row
+
+    def fail(self, name: str, problem: str) -> NoReturn:
+        self.source.fail(self.row(name), problem)
+
+    def scalar(self, name: str) -> float:
+        row = self.row(name)
+        return self.source.number(row, self._headers[name.lower()].match[4])
+
+    def array(self, name: str, size: int | None = None) -> Array:
+        count = int(self.scalar(name))
+        if size not in (None, count):
+            self.fail(
+                name, f"'{name}' has {count} values, where the rest of the file asks for {size}"
+            )
+        row = self.row(name)
+        values: list[float] = []
+        while len(values) < count:
+            row += 1
+            values += self.source.numbers(row)
+        if len(values) > count:
+            self.source.fail(row, f"'{name}' has more than its {count} values")
+        return np.array(values)
+
+    def integers(self, name: str, size: int | None = None) -> Array:
+        return np.rint(self.array(name, size)).astype(int)
+
+
+def jobs_of(source: Source) -> list[list[Found]]:
+    """The headers of each. The first section comes again where another job was appended."""
+    jobs: list[list[Found]] = []
+    for found in source.find(HEADER):
+        if not jobs or found.match[1] == jobs[0][0].match[1]:
+            jobs.append([])
+        jobs[-1].append(found)
+    if not jobs:
+        source.fail(len(source), "the file ends without any section")
+    return jobs
+
+
+def electrons_of(sections: Sections) -> tuple[int, int]:
+    count = sections.stated("Number of electrons")
+    multiplicity = sections.stated("Multiplicity")
+    if "Number of alpha electrons" not in sections and count and multiplicity:
+        return split_electrons(count, multiplicity)
+    up = int(sections.scalar("Number of alpha electrons"))
+    return up, int(sections.scalar("Number of beta electrons"))
