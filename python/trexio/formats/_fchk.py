@@ -195,6 +195,11 @@ def read(path: Path, options: Options) -> Reading:
     matrix = add_orbitals(result, [shells], [GAUSSIAN], sets, options)
     result.fields["mo.type"] = kind
     density = settle_occupations(sections, sets, matrix, result)
+    if result["mo.type"] == "Natural" and "SCF Energy" in sections:
+        has_total = "Total Energy" in sections
+        if has_total and sections.scalar("Total Energy") != sections.scalar("SCF Energy"):
+            del result.fields["state.energy"]
+            notes.append("the SCF energy is left out: it is not that of the natural orbitals")
     if "mo.occupation" not in result.fields:
         notes.append("the file does not give the occupations of its orbitals")
     if len(jobs) > 1 and options.step is None:

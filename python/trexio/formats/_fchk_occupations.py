@@ -72,10 +72,13 @@ def settle_occupations(
     Returns the density Tᵀ P T over our AOs that the occupations stand for, with T = `matrix`.
     """
     names = sections.names(r"Total \S+ Density")
-    if len(sets) == 2 and not all("Spin" + name[len("Total") :] in sections for name in names):
-        names = []
     if not names:
         return None
+    if len(sets) == 2 and not all("Spin" + name[len("Total") :] in sections for name in names):
+        result.notes.append("a total density has no spin density, so the occupations are assumed")
+        if "Total SCF Density" not in sections:
+            return None
+        return np.asarray(matrix.T @ sections.symmetric("Total SCF Density", len(matrix)) @ matrix)
     overlap = matrix @ analytic_overlap(Basis(result)) @ matrix.T
     assumed = result.get("mo.occupation")
     for name in names:

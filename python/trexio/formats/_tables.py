@@ -13,7 +13,7 @@ from ._imported_orbitals import Orbitals
 from ._source import Source
 
 MOST_HEADINGS = 3
-FIRST_FUNCTION = r"1 .*[a-z].* ?-?\d*\.\d+"  # its number, its name, and coefficients
+FIRST_FUNCTION = r"1 [^a-z]*[a-z].*\.\d+"  # its number, its name, and coefficients
 
 
 class _Block(NamedTuple):
@@ -26,7 +26,7 @@ class _Block(NamedTuple):
 
 def _fixed_point(decimals: int) -> re.Pattern[str]:
     """Fixed decimals part numbers that touch."""
-    return re.compile(rf"-?\d*\.\d{{{decimals}}}")
+    return re.compile(rf"-?\d{{0,20}}\.\d{{{decimals}}}")
 
 
 def _columns(source: Source, row: int, first: int) -> int:
