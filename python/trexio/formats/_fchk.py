@@ -116,6 +116,8 @@ def _method(sections: Sections) -> str:
     """The second word of the line with the job, method and basis; empty if there is none."""
     preamble = sections.preamble
     words = preamble[-1].upper().split() if preamble else []
+    if len(words) == 2 and not words[1].startswith(("R", "U", "CAS", "GHF")):
+        return ""  # the job and the basis
     return words[1] if len(words) > 1 else ""
 
 

@@ -12,6 +12,25 @@ from ._imported_system import split_electrons
 from ._source import Found, Source
 
 HEADER = r"^([a-z].*?) ([IRC]) (N= ?)?([-+.\d]\S*)$"  # a name, a type, and a value or a length
+GEOMETRY = "current cartesian coordinates"
+OF_THE_SYSTEM = {
+    *(f"number of {what}" for what in ("atoms", "electrons", "alpha electrons", "beta electrons")),
+    *(
+        f"ecp-{what}"
+        for what in ("kfirst", "klast", "lmax", "lpskip", "nlp", "zlp", "clp1", "clp2")
+    ),
+    "charge",
+    "multiplicity",
+    "atomic numbers",
+    "nuclear charges",
+    "number of translation vectors",
+    "shell types",
+    "number of primitives per shell",
+    "shell to atom map",
+    "primitive exponents",
+    "contraction coefficients",
+    "p(s=p) contraction coefficients",
+}
 
 
 class Sections:
@@ -74,15 +93,24 @@ class Sections:
 
 
 def jobs_of(source: Source) -> list[list[Found]]:
-    """The headers of each. The first section comes again where another job was appended."""
-    jobs: list[list[Found]] = []
+    """The headers of each step.
+
+    The first section comes again where another job was appended. A second geometry within a job
+    keeps the description of the system, and none of the results.
+    """
+    jobs: list[dict[str, Found]] = []
+    first = ""
     for found in source.find(HEADER):
-        if not jobs or found.match[1] == jobs[0][0].match[1]:
-            jobs.append([])
-        jobs[-1].append(found)
+        name = found.match[1].lower()
+        if not jobs or name == first:
+            first = name
+            jobs.append({})
+        elif name == GEOMETRY and name in jobs[-1]:
+            jobs.append({key: kept for key, kept in jobs[-1].items() if key in OF_THE_SYSTEM})
+        jobs[-1][name] = found
     if not jobs:
         source.fail(len(source), "the file ends without any section")
-    return jobs
+    return [list(job.values()) for job in jobs]
 
 
 def electrons_of(sections: Sections) -> tuple[int, int]:

@@ -256,6 +256,8 @@ def read(path: Path, options: Options) -> Reading:
     else:
         job = "the counterpoise job" if step.job.has_fragments else "the file"
         source.fail(len(source), f"{job} ends without orbitals or a normal termination")
+    if "state.energy" not in result.fields and "scf" not in step.marks:
+        result.notes.append("no converged energy was understood in this step")
     result.notes.extend(_step_notes(step))
     if len(log.steps) > 1 and options.step is None:
         last = len(log.steps) - 1

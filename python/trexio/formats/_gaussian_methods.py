@@ -8,12 +8,10 @@ from ._imported_orbitals import Orbitals, scf_kind
 
 SEMI_EMPIRICAL = r"AM1|PM[367]\w*|PDDG|MNDO|MINDO3?|[CIZ]I?NDO|DFTBA?|HUCKEL"
 FORCE_FIELDS = r"AMBER|UFF|DREIDING"
-ON_HARTREE_FOCK = (
-    r"(HF|SCF|MP[2-5].*|CC.*|Q?CI.*|FCI|BD.*|EOM.*|SAC.*|OVGF.*|EPT.*|G[1-4].*|CBS.*|W1.*)(-F.*)?"
-)
+ON_HARTREE_FOCK = r"(HF|SCF|.*MP[2-5].*|ADC.*|CC.*|Q?CI.*|FCI|BD.*|EOM.*|SAC.*|OVGF.*|EPT.*|G[1-4].*|CBS.*|W1.*)(-F.*)?"
 # Their first letter is not the O of RO.
 OPTX_FUNCTIONALS = r"RO-?(3?LYP|PBE|VWN5?|P86|PW91|TPSS|B95)"
-UNNAMED = ("", "NA", "NONE", "UNKNOWN", "TD", "TDA", "TD-FC", "TDA-FC")
+UNNAMED = ("", "NA", "NONE", "TD", "TDA")
 
 
 def unsupported(method: str) -> str | None:
@@ -31,7 +29,7 @@ def unsupported(method: str) -> str | None:
 
 def multiconfigurational(method: str) -> str | None:
     """The mo.type of a method whose orbitals are not simply filled from the bottom."""
-    if "CAS" in method:
+    if re.search("CAS|RASSCF|MCSCF|NEVPT", method):
         return "CASSCF"
     return "GVB" if "GVB" in method else None
 
@@ -39,11 +37,12 @@ def multiconfigurational(method: str) -> str | None:
 def _without_spin(method: str) -> str:
     if re.fullmatch(OPTX_FUNCTIONALS, method):
         return method[1:]
-    return re.sub("^(RO|R|U)", "", method)
+    # An excited state or a frozen core does not change the orbitals.
+    return re.sub(r"^(RO|R|U)?(TDA?-)?|-(FC|FU|FULL)$", "", method)
 
 
 def is_named(method: str) -> bool:
-    return _without_spin(method) not in UNNAMED
+    return method != "UNKNOWN" and _without_spin(method) not in UNNAMED
 
 
 def is_correlated(method: str) -> bool:
@@ -57,4 +56,5 @@ def mean_field_type(method: str, sets: list[Orbitals], up: int, down: int) -> st
     name = _without_spin(method)
     if not is_named(method) or re.fullmatch(ON_HARTREE_FOCK, name):
         return kind
-    return f"{kind.removesuffix('HF')}KS {name}"
+    kohn_sham = kind.replace("HF", "KS")
+    return kohn_sham if name in ("KS", "DFT") else f"{kohn_sham} {name}"

@@ -87,7 +87,8 @@ def _route(source: Source, row: int) -> str:
         if text.startswith("--"):
             break
         rows.append(text)
-    return " ".join(rows).upper()
+    # Blanks at a break are lost, so a keyword is whole in one of the two ways to join.
+    return f"{' '.join(rows)} {''.join(rows)}".upper()
 
 
 class Steps:

@@ -165,6 +165,27 @@ def test_occupations_of_an_fchk(imported, energies):
     assert ("mo.energy" in result.fields) == (energies[0] < 0)
 
 
+def test_a_second_geometry_of_an_fchk_has_its_own_results(imported):
+    later = "Current cartesian" + fchk(1.6).partition("Current cartesian")[2]
+    result = imported(fchk(1.4) + later, _fchk)
+    assert result["nucleus.coord"][1, 2] == 1.6
+    assert "state.energy" not in result.fields
+    assert distance_of(imported(fchk(1.4) + later, _fchk, step=0)) == 1.4
+
+
+@pytest.mark.parametrize(
+    ("method", "kind"),
+    [("RTD-B3LYP-FC", "RKS B3LYP"), ("RDFT", "RKS"), ("RDF-MP2", "RHF"), ("", "RHF")],
+)
+def test_methods_of_other_writers(imported, method, kind):
+    assert imported(fchk(method=method), _fchk)["mo.type"] == kind
+
+
+def test_a_keyword_is_found_across_a_line_break(imported):
+    with pytest.raises(DataError, match="ONIOM"):
+        imported(log(route="ON\n IOM(HF:HF)"))
+
+
 def test_a_repeated_beta_block_is_stored_once(imported):
     assert list(imported(fchk(has_beta=True), _fchk)["mo.occupation"]) == [2, 0]
     assert imported(fchk(method="UHF", has_beta=True), _fchk)["mo.type"] == "UHF"
