@@ -30,8 +30,10 @@ def names():
 
 def test_each_has_a_test_of_its_right_result(corpus):
     modules = [path for path in ROOT.glob("tests/**/test_*.py") if path.name != Path(__file__).name]
-    code = "\n".join(path.read_text() for path in modules)
-    assert [name for name in names() if name not in code] == []
+    code = "\n".join(text for text in map(Path.read_text, modules) if "faults" in text)
+    # Some tests add the suffix to the name.
+    untested = [name for name in names() if name not in code and f'"{Path(name).stem}"' not in code]
+    assert untested == []
 
 
 @pytest.mark.parametrize("name", [name for name in names() if not name.endswith(".h5")])
