@@ -66,7 +66,8 @@ def _add_import_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--orbital-set",
         metavar="NAME",
-        help="GAMESS: scf, mcscf, natural, guess or localized; PySCF: scf or mcscf",
+        help="GAMESS: scf, mcscf, natural, guess or localized; Gaussian: scf or natural; "
+        "PySCF: scf or mcscf",
     )
     group.add_argument(
         "--state-suffix",

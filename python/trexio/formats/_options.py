@@ -9,12 +9,12 @@ from .._support import DataError
 
 UNITS = ("bohr", "angstrom")
 READING_OPTIONS = {
-    "orbital_set": ("gamess", "pyscf"),
+    "orbital_set": ("gamess", "gaussian", "pyscf"),
     "basis": ("xyz",),
     "charge": ("molden", "xyz"),
     "multiplicity": ("molden", "pyscf", "xyz"),
     "frame": ("xyz",),
-    "step": ("gamess", "gaussian", "molden"),
+    "step": ("fchk", "gamess", "gaussian", "molden"),
     "unit": ("xyz",),
 }
 WRITING_OPTIONS = {

@@ -24,6 +24,8 @@ NUMBER = re.compile(
     r"(?:[dDeE]([-+]?(?:\d+(?![\d.])|\d\d(?=\d?\.)))|([-+]\d{3})(?![\d.]))?"
     r"(?=[\s+-]|$|(?<=[-+]\d\d))"
 )
+MOST_DIGITS = 300
+TOO_MANY_DIGITS = re.compile(rf"(?<!\d)\d{{{MOST_DIGITS + 1}}}")
 
 
 def _fortran_numbers(text: str) -> list[float] | None:
@@ -56,6 +58,17 @@ def pattern(text: str) -> re.Pattern[str]:
     return re.compile(text, re.IGNORECASE | re.MULTILINE)
 
 
+def _require_short_numbers(path: Path, lines: list[str], first: int) -> None:
+    """So that every reader can give any digits to int, and the result to float."""
+    if max(map(len, lines)) <= MOST_DIGITS:
+        return
+    for number, line in enumerate(lines, first):
+        if TOO_MANY_DIGITS.search(line):
+            raise DataError(
+                f"{path}, line {number}: a number has more than the limit of {MOST_DIGITS} digits"
+            )
+
+
 class Found(NamedTuple):
     """A match in a Source, and the row where it starts."""
 
@@ -72,6 +85,7 @@ class Source:
         self.line_numbers = array("q")
         first = 1
         for lines in blocks_of_lines(path):
+            _require_short_numbers(path, lines, first)
             squeezed = [" ".join(line.split()) for line in lines]
             self.rows += filter(None, squeezed)
             self.line_numbers.extend(itertools.compress(itertools.count(first), squeezed))

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from pyscf import dft
+from support import foreign
 from support.foreign_samples import fchk_text, sample
 from support.molecules import exported, water
 from trexio.cli import main
@@ -124,6 +126,14 @@ def test_verify_says_so_when_there_is_no_energy_to_compare(tmp_path):
     (tmp_path / "json").write_text(sample("orca"))
     note = read(tmp_path / "json", verify=True).notes[-1]
     assert note.startswith("not verified") and f"{water().e_tot:.6f}"[:-1] in note
+
+
+def test_verify_does_not_take_kohn_sham_orbitals_for_a_fault(tmp_path):
+    calculation = dft.RKS(water().mol, xc="svwn")
+    calculation.grids.level = 1
+    calculation.run(chkfile=None)
+    (tmp_path / "log").write_text(foreign.gaussian_log(calculation).replace("E(HF)", "E(RSVWN)"))
+    assert "verified" in read(tmp_path / "log", verify=True).notes[-1]
 
 
 def test_no_option_is_passed_over_in_silence(tmp_path):

@@ -50,6 +50,14 @@ def test_an_endless_line(source, start):
         read(source)
 
 
+def test_an_endless_number(source):
+    source.write_text(sample("gaussian").replace(" S   3", " S " + "9" * 5000, 1))
+    with pytest.raises(
+        DataError, match=r"line \d+: a number has more than the limit of 300 digits"
+    ):
+        read(source)
+
+
 def test_json_may_be_one_long_line(source):
     source.write_text(sample("orca").replace("\n", "").replace("{", "{" + " " * 2_000_000, 1))
     assert read(source, "orca").electrons == (5, 5)
