@@ -27,7 +27,6 @@ READERS: dict[str, Callable[[Path, Options], Wavefunction | Reading]] = {
     **{name: module.read for name, module in TEXT_FORMATS.items()},
     "pyscf": _pyscf.read,
 }
-STATING_THE_METHOD = ("gamess", "gaussian", "fchk")
 WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "molden": _molden.write,
     "fcidump": _fcidump.write,
@@ -91,14 +90,16 @@ def _read(
     in_vain = unused(options, name, READING_OPTIONS)
     unset: dict[str, Any] = dict.fromkeys(in_vain)
     options = replace(options, **unset)
-    result = _import(path, name, options) if name in READERS else load_trexio(path)
+    if name in READERS:
+        result = _import(path, name, options)
+    else:
+        result = load_trexio(path)
+        if options.verify:
+            # A further state has its energy only together with what its main file holds.
+            whole = replace(load_state(path), notes=result.notes)
+            with _naming_faults(path, name):
+                verify_energy(Reading(whole), options.unchecked)
     result.notes += in_vain.values()
-    if options.verify:
-        # A further state has its energy only together with what its main file holds.
-        whole = result if name in READERS else replace(load_state(path), notes=result.notes)
-        with _naming_faults(path, name):
-            is_stated = name in STATING_THE_METHOD
-            verify_energy(whole, is_method_stated=is_stated, is_unchecked=options.unchecked)
     return result
 
 

@@ -11,6 +11,7 @@ from ._fchk_occupations import in_place_of_energies, occupied, settle_occupation
 from ._fchk_sections import Sections, electrons_of, jobs_of
 from ._gaussian_methods import (
     is_correlated,
+    is_named,
     unsupported,
 )
 from ._gaussian_steps import step_index
@@ -163,6 +164,11 @@ def _refuse_unsupported(sections: Sections) -> None:
         sections.fail("Atomic numbers", str(unsupported("ONIOM")))
 
 
+def _has_correlated_energy(sections: Sections) -> bool:
+    has_only_the_total = "SCF Energy" not in sections and "Total Energy" in sections
+    return has_only_the_total and is_correlated(_method(sections))
+
+
 def _notes(sections: Sections) -> list[str]:
     notes = []
     if "Nuclear charges" not in sections:
@@ -171,8 +177,8 @@ def _notes(sections: Sections) -> list[str]:
         notes.append(f"these orbitals are left out: {', '.join(unread)}")
     if "ECP-CLP2" in sections and np.any(sections.array("ECP-CLP2")):
         notes.append("the spin-orbit terms of the ECP are left out")
-    method = _method(sections)
-    if is_correlated(method) and "SCF Energy" not in sections and "Total Energy" in sections:
+    if _has_correlated_energy(sections):
+        method = _method(sections)
         notes.append(f"the energy is that of {method}, not of the determinant of the orbitals")
     return notes
 
@@ -221,4 +227,5 @@ def read(path: Path, options: Options) -> Reading:
         multiplicity=sections.stated("Multiplicity"),
         overlap=overlap,
         density=density,
+        is_plain_scf=is_named(_method(sections)) and not _has_correlated_energy(sections),
     )

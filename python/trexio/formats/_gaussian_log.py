@@ -171,6 +171,11 @@ def _energy(source: Source, step: Step) -> float | None:
     return source.number(scf.row, scf.match[2]) if scf else None
 
 
+def _has_further_terms(step: Step) -> bool:
+    keywords = r"\b(SCRF(?!=CHECK)|FIELD|CHARGE|EMPIRICALDISPERSION|DKH)"
+    return re.search(keywords, step.job.route) is not None
+
+
 def _step_notes(step: Step) -> list[str]:
     notes = []
     if step.job.has_fragments:
@@ -183,7 +188,7 @@ def _step_notes(step: Step) -> list[str]:
         notes.append("the natural orbitals of single spins are left out")
     if not step.job.has_ended_normally:
         notes.append("the job did not end normally")
-    if re.search(r"\b(SCRF(?!=CHECK)|FIELD|CHARGE|EMPIRICALDISPERSION|DKH)", step.job.route):
+    if _has_further_terms(step):
         notes.append("the route adds a solvent, field or correction, which only the energy holds")
     return notes
 
@@ -227,6 +232,9 @@ def _add_orbitals(
             result.notes.append("no SCF comes before the orbitals, so they are taken as a guess")
     add_orbitals(result, [shells], [GAUSSIAN], sets, options)
     result.fields["mo.type"] = kind
+    taken = "natural" if "natural" in step.marks and prefers_natural else "scf"
+    if options.orbital_set not in (None, taken):
+        result.notes.append(f"took the set '{taken}', since '{options.orbital_set}' cannot be had")
 
 
 def read(path: Path, options: Options) -> Reading:
@@ -270,4 +278,5 @@ def read(path: Path, options: Options) -> Reading:
         electrons=up + down,
         charge=int(stated.match[1]) if stated else None,
         multiplicity=int(stated.match[2]) if stated else None,
+        is_plain_scf=not _has_further_terms(step),
     )

@@ -14,6 +14,8 @@ class Reading:
 
     All are of the step that was read, and None stands for "not stated". `electrons` leaves out
     those of ECPs. `overlap` and the spin-summed `density` have the axes (AO, AO), over our AOs.
+    `is_plain_scf` tells that the file names its method, and that the energy is of that SCF alone:
+    without correlation, a solvent or another term that is not imported.
     """
 
     wavefunction: Wavefunction
@@ -23,3 +25,4 @@ class Reading:
     multiplicity: int | None = None
     overlap: Array | None = None
     density: Array | None = None
+    is_plain_scf: bool = False

@@ -133,7 +133,14 @@ def test_verify_does_not_take_kohn_sham_orbitals_for_a_fault(tmp_path):
     calculation.grids.level = 1
     calculation.run(chkfile=None)
     (tmp_path / "log").write_text(foreign.gaussian_log(calculation).replace("E(HF)", "E(RSVWN)"))
-    assert "verified" in read(tmp_path / "log", verify=True).notes[-1]
+    assert read(tmp_path / "log", verify=True).notes[-1].startswith("verified")
+
+
+@pytest.mark.parametrize(("kind", "is_plain_scf"), [("RHF", False), ("CASSCF", True)])
+def test_a_difference_with_an_innocent_reading_verifies_nothing(kind, is_plain_scf):
+    data = neutral({"mo.type": kind, "state.energy": water().e_tot - 5e-4})
+    result = admit(Reading(data, is_plain_scf=is_plain_scf), Options(verify=True))
+    assert result.notes[-1].startswith("not verified")
 
 
 def test_no_option_is_passed_over_in_silence(tmp_path):

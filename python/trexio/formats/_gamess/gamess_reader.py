@@ -16,7 +16,7 @@ from .._source import Source
 from .gamess_states import add_expansion
 from .gamess_steps import FINAL_ENERGY, SEARCH_RUNS, Step, read_steps
 from .printed_gvb import read_gvb_occupations
-from .printed_method import method_notes, read_functional, read_program
+from .printed_method import has_further_terms, method_notes, read_functional, read_program
 from .printed_orbitals import (
     available_sets,
     own_set,
@@ -148,7 +148,8 @@ def _reading(result: Wavefunction, job: Source, repulsion: float | None) -> Read
     electrons, charge, multiplicity = read_counts(job)
     if "determinant.list" in result:  # a CI has a spin of its own, which need not be MULT
         multiplicity = None
-    return Reading(result, repulsion, electrons, charge, multiplicity)
+    is_plain_scf = "determinant.list" not in result and not has_further_terms(job)
+    return Reading(result, repulsion, electrons, charge, multiplicity, is_plain_scf=is_plain_scf)
 
 
 def read(path: Path, options: Options) -> Reading:

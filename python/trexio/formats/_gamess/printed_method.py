@@ -78,6 +78,10 @@ def has_surroundings(job: Source) -> bool:
     return any(job.last(expression) for expression in SURROUNDINGS)
 
 
+def has_further_terms(job: Source) -> bool:
+    return any(job.last(expression) for expression in SURROUNDINGS | OTHER_TERMS)
+
+
 def method_notes(job: Source) -> list[str]:
     notes = []
     for expression, term in (SURROUNDINGS | OTHER_TERMS).items():

@@ -10,6 +10,7 @@ from .objection import ELECTRON_COUNTS, Objection, settle
 from .plausibility import implausibility
 from .stated_facts import contradictions
 from .understanding import understood
+from .verification import verify_energy
 
 
 def admit(reading: Reading, options: Options) -> Wavefunction:
@@ -27,4 +28,6 @@ def admit(reading: Reading, options: Options) -> Wavefunction:
             settle(data, [Objection(doubt, ELECTRON_COUNTS)], options.unchecked)
     settle(data, list(failures(reading, are_counts_stated)), options.unchecked)
     data.notes.append(understood(data))
+    if options.verify:
+        verify_energy(reading, options.unchecked)
     return data
