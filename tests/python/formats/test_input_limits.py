@@ -6,7 +6,8 @@ import gzip
 import lzma
 
 import pytest
-from support.foreign_samples import sample
+from support.foreign_samples import checkpoint_bytes, sample
+from support.molecules import water
 from trexio._support import staged
 from trexio.cli import main
 from trexio.formats import format_of, read, write
@@ -79,6 +80,15 @@ def test_any_number_of_blank_lines_may_come_first_and_is_counted(source):
     source.write_text("\n" * 1_200_000 + sample("molden"))
     assert format_of(source) == "molden"
     assert Source(source).line_numbers[0] == 1_200_001
+
+
+def test_a_checkpoint_whose_heap_would_hold_hdf5_for_ever(source):
+    data = bytearray(checkpoint_bytes(water()))
+    first_object = data.index(b"GCOL") + 16
+    data[first_object : first_object + 16] = bytes(16)
+    source.write_bytes(data)
+    with pytest.raises(DataError, match="not readable as a checkpoint"):
+        read(source)
 
 
 def test_a_cube_of_too_many_points(source, tmp_path):

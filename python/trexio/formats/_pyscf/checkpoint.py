@@ -28,10 +28,12 @@ from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with
 from .saved_results import add_results
 from .saved_spin import leave_out_spin, settle_spin
 from .saved_system import system
+from .string_heaps import has_damaged_heap
 from .symmetry_labels import add_symmetry
 
 # The names of the orbital sets, and the group of the checkpoint that has each.
 GROUPS = {"scf": "scf", "mcscf": "mcscf", "casscf": "mcscf"}
+UNREADABLE = "truncated, damaged or in use, and not readable as a checkpoint"
 
 
 def is_checkpoint(path: Path) -> bool:
@@ -147,13 +149,15 @@ def _load(path: Path) -> tuple[Any, dict[str, Any]]:
     """
     load = extra("pyscf.lib.chkfile").load
     try:
+        if has_damaged_heap(path):
+            raise DataError(UNREADABLE)
         mole_json = load(str(path), "mol")
         saved = {group: load(str(path), group) for group in ("scf", "mcscf")}
         return json.loads(mole_json or "null"), saved
     except (FileNotFoundError, PermissionError):
         raise
     except (OSError, RuntimeError, KeyError, TypeError, ValueError):  # all that h5py has for damage
-        raise DataError("truncated, damaged or in use, and not readable as a checkpoint") from None
+        raise DataError(UNREADABLE) from None
 
 
 def read(path: Path, options: Options) -> Reading:
