@@ -292,3 +292,33 @@ def test_facts_of_real_files(corpus, name, fields, note):
     assert note in notes_of(result)
     for field, value in fields.items():
         assert result.get(field) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("active", [(2, 1.0004, 0.9996, 0), (1.9, 1.04, 1.04, 0.02)])
+def test_natural_occupations_that_leave_the_spin_open(imported, active):
+    text = water_text([2, 2, 2, *active])
+    result = imported(text)
+    assert "electron.up_num" not in result
+    assert result["electron.num"] == 10
+    assert imported(text, multiplicity=3).electrons == (6, 4)
+    assert imported(text, multiplicity=1).electrons == (5, 5)
+
+
+def test_what_the_counts_assume_is_told(imported):
+    assert imported(water_text([2, 2, 2, 2, 1.2, 0.8, 0])).electrons == (5, 5)
+    high_spin = imported(water_text([2, 2, 2, 2, 1, 1, 0]))
+    assert high_spin.electrons == (6, 4)
+    assert "parallel spins" in notes_of(high_spin)
+    assert "assumes a closed shell" in notes_of(imported(water_text([1, 1, 1, 1, 1, 0, 0])))
+    assert "no occupied one is missing" in notes_of(imported(water_text(kept=[0, 2, 3, 4, 5])))
+
+
+def test_energies_that_number_the_orbitals(imported):
+    result = imported(text_of(water().mol, water().mo_coeff, water().mo_occ))
+    assert "mo.energy" not in result
+    assert "Ene only numbers" in notes_of(result)
+
+
+def test_a_short_file_that_needs_huge_matrices(imported):
+    with pytest.raises(DataError, match=r"11,007 orbitals .* past the limit"):
+        imported(water_text() + "Ene=0\nOccup=0\n1 1.0\n" * 11_000 + "[End]\n")

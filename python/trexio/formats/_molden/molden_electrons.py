@@ -15,10 +15,16 @@ NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals ar
 # Of 2 Z³ / π, the density of a 1s pair at its nucleus. A minimal basis gives about 0.6 of it, and
 # the valence orbitals give less than 0.1.
 LEAST_CORE_DENSITY = 0.13
+WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
+OPEN_SHELL = 0.4  # how far from 1 the natural occupation of an unpaired electron may be
 
 
 class _NoCounts(Exception):
     """The occupations do not count the electrons, for the reason that this holds."""
+
+
+class _NoSpin(Exception):
+    """The occupations count the electrons, but not those of each spin."""
 
 
 def _bare_atoms(result: Wavefunction) -> tuple[Array, Array]:
@@ -86,7 +92,10 @@ def _double_one_spin(result: Wavefunction, protons: int, stated: int | None, cfo
     if abs(2 * total - expected) > NEARLY_WHOLE and not (cfour and is_nearer):
         raise _NoCounts("the occupations are those of one spin, or of a part of the electrons")
     result.fields["mo.occupation"] = 2 * occupations
-    result.notes.append("the occupations count one spin, and were doubled")
+    note = "the occupations count one spin, and were doubled"
+    if stated is None:
+        note += "; this assumes a closed shell, and is wrong for the alpha orbitals of an open one"
+    result.notes.append(note)
 
 
 def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> None:
@@ -107,19 +116,34 @@ def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> No
         raise _NoCounts(
             f"the list ends with an occupied orbital, at the charge {charge:+d}, and may lack others"
         )
+    if charge > 0 and len(last_set) < result["ao.num"]:
+        result.notes.append(
+            f"the source lists {len(last_set)} orbitals for {result['ao.num']} AOs, so the charge "
+            f"{charge:+d} holds only if no occupied one is missing"
+        )
 
 
 def _split(result: Wavefunction, total: int, multiplicity: int | None) -> tuple[int, int]:
     """Each singly occupied orbital holds an up electron. Fractions do not tell the spin."""
     occupations = result["mo.occupation"]
-    whole = np.rint(occupations)
-    if multiplicity is None and np.allclose(occupations, whole, atol=1e-3):
-        multiplicity = 1 + int(np.count_nonzero(whole == 1))
-    if multiplicity is None:
-        result.notes.append(
-            "the source does not give the spin, so the lowest is assumed; --multiplicity sets it"
-        )
-    return split_electrons(total, multiplicity)
+    if multiplicity is not None:
+        return split_electrons(total, multiplicity)
+    open_shells = int(np.count_nonzero(np.abs(occupations - 1) < OPEN_SHELL))
+    if np.abs(occupations - np.rint(occupations)).max() <= WHOLE:
+        if open_shells > 1:
+            result.notes.append(
+                f"the {open_shells} singly occupied orbitals are taken to have parallel spins; "
+                "--multiplicity sets another spin"
+            )
+        return split_electrons(total, 1 + open_shells)
+    most_unpaired = np.minimum(occupations, 2 - occupations).sum() + NEARLY_WHOLE  # a bound on 2S
+    if min(open_shells, most_unpaired) >= total % 2 + 2:
+        result.fields["electron.num"] = total
+        raise _NoSpin(f"{open_shells} occupations near 1 allow more than one spin")
+    result.notes.append(
+        "the source does not give the spin, so the lowest is assumed; --multiplicity sets it"
+    )
+    return split_electrons(total, None)
 
 
 def _counted(
@@ -175,6 +199,9 @@ def add_electrons(result: Wavefunction, stated: int | None, cfour: bool, options
     """
     try:
         up, down = _electrons(result, stated, cfour, options)
+    except _NoSpin as reason:
+        result.notes.append(f"{reason}, so only electron.num is stored; --multiplicity sets one")
+        return
     except _NoCounts as reason:
         advice = "--charge gives them"
         if np.any(result.get("mo.occupation", 0)):

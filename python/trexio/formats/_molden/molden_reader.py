@@ -38,6 +38,8 @@ PROGRAMS = {
     r"^\[Molpro variables": "Molpro",
     r"^\[N_Atoms": "Molcas",
 }
+FREE_MATRIX_SIDE = 10_000
+ELEMENTS_PER_COEFFICIENT = 100
 
 
 class Step(NamedTuple):
@@ -97,6 +99,19 @@ def _with_cells(source: Source, sections: Sections, isolated: Wavefunction) -> l
     return [*systems, isolated]
 
 
+def _limit_matrices(step: Step, functions: int) -> None:
+    """The overlaps of functions and of orbitals are square, however few coefficients are listed."""
+    listed = sum(len(entry.coefficients) for entry in step.entries)
+    betas = sum(entry.is_beta for entry in step.entries)
+    orbitals = max(betas, len(step.entries) - betas)
+    if max(functions, orbitals) ** 2 > FREE_MATRIX_SIDE**2 + ELEMENTS_PER_COEFFICIENT * listed:
+        raise DataError(
+            f"{functions:,} functions and {orbitals:,} orbitals with only {listed:,} coefficients "
+            f"are past the limit: the square of either may be {FREE_MATRIX_SIDE:,}², plus "
+            f"{ELEMENTS_PER_COEFFICIENT} for each coefficient"
+        )
+
+
 def _with_basis(source: Source, step: Step, result: Wavefunction, options: Options) -> Wavefunction:
     """And with the orbitals."""
     sections = step.blocks[0]
@@ -110,6 +125,7 @@ def _with_basis(source: Source, step: Step, result: Wavefunction, options: Optio
             source.fail(widest.row, too_wide)
         if "cell" in sections:
             source.fail(sections["cell"].start - 1, "a [Cell] with [STO] is not supported")
+        _limit_matrices(step, len(functions))
         sets = orbital_sets(source, step.entries, len(functions))
         bohr = stated_bohr(source, sections["atoms"]) or 1
         add_slater_orbitals(result, functions, sets, bohr, options)
@@ -118,12 +134,23 @@ def _with_basis(source: Source, step: Step, result: Wavefunction, options: Optio
     readings = possible_readings(read_shells(source, sections["gto"], atom_count), sections, size)
     if not readings:
         source.fail(widest.row, too_wide)
+    _limit_matrices(step, sum(shell.size for shell in readings[0]))
     # On one atom no sign spoils orthonormality, so a file that names its writer is believed first.
     (program,) = result["metadata.code"]
     dialects = sorted(MOLDEN_DIALECTS, key=lambda dialect: dialect.name != program)
     sets = orbital_sets(source, step.entries, size)
     printed = Printed(readings, dialects, sets, position_rounding(source, sections["atoms"]))
     return with_orbitals(_with_cells(source, sections, result), printed, options)
+
+
+def _leave_out_numbering(result: Wavefunction) -> None:
+    """Without energies, as for localized orbitals, writers put 0, 1, 2, … or 1, 2, 3, … in Ene."""
+    if "mo.energy" not in result:
+        return
+    of_spins = [result["mo.energy"][result.spins == spin] for spin in np.unique(result.spins)]
+    if all(len(ene) > 1 and ene[0] in (0, 1) and np.all(np.diff(ene) == 1) for ene in of_spins):
+        del result.fields["mo.energy"]
+        result.notes.append("Ene only numbers the orbitals, and is left out")
 
 
 def _read_step(source: Source, step: Step, options: Options) -> Reading:
@@ -139,9 +166,11 @@ def _read_step(source: Source, step: Step, options: Options) -> Reading:
     stated = number_of(variables[0], "_NELEC")
     electrons = None if stated is None else round(stated)
     add_electrons(result, electrons, _is_from_cfour(sections), options)
-    if "electron.up_num" not in result and energy is not None:
+    is_counted = "electron.up_num" in result or "electron.num" in result
+    if not is_counted and energy is not None:
         del result.fields["state.energy"]
         notes.append("_ENERGY is left out: it may not be that of these orbitals")
+    _leave_out_numbering(result)
     if result["basis.type"] == "Gaussian":
         note_hidden_ecp(result)
     result.notes += notes
