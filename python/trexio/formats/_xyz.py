@@ -15,6 +15,7 @@ from ._basis_sets import apply_basis_set
 from ._imported_system import Atom, make_periodic, molecule, split_electrons
 from ._length_unit import unit_notes
 from ._options import Options
+from ._reading import Reading
 from ._source import Source, parse_numbers, pattern
 from ._xyz_comment import CHARGE, MULTIPLICITY, Comment, comment_of
 
@@ -91,7 +92,17 @@ def _atom(source: Source, row: int, bohr: float) -> Atom:
     return Atom(number, np.divide(position, bohr), is_ghost=is_ghost)
 
 
-def read(path: Path, options: Options) -> Wavefunction:
+def _require_distinct_nuclei(source: Source, rows: range, atoms: list[Atom]) -> None:
+    positions = set()
+    for row, atom in zip(rows, atoms):
+        if atom.is_ghost:
+            continue
+        if tuple(atom.position) in positions:
+            source.fail(row, "this atom is at the position of an earlier one")
+        positions.add(tuple(atom.position))
+
+
+def read(path: Path, options: Options) -> Reading:
     source = Source(path)
     frames = _frames(source)
     chosen = options.frame or 0
@@ -111,13 +122,17 @@ def read(path: Path, options: Options) -> Wavefunction:
     bohr = 1.0 if unit == "bohr" else BOHR_IN_ANGSTROM
     atoms = [_atom(source, row, bohr) for row in rows]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
+    _require_distinct_nuclei(source, rows, atoms)
     electrons = sum(atom.charge for atom in atoms) - (charge or 0)
+    if electrons < 0:
+        raise DataError(f"the charge {charge} is more than that of the nuclei")
     result = molecule("an xyz file", atoms, split_electrons(electrons, multiplicity))
     if lattice is not None:
         make_periodic(result, lattice / bohr)
 
     if len(frames) > 1 and options.frame is None:
         result.notes.append(f"took the first of {len(frames)} frames; --frame chooses")
+    comment.note_free_text(charge, multiplicity, unit)
     result.notes += comment.notes + unit_notes(atoms, unit)
     if comment.description:
         result.fields["metadata.description"] = comment.description
@@ -126,7 +141,7 @@ def read(path: Path, options: Options) -> Wavefunction:
         result.fields |= basis_fields
     else:
         result.notes.append("an xyz file has no basis set; --basis adds one")
-    return result
+    return Reading(result, charge=charge, multiplicity=multiplicity)
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:

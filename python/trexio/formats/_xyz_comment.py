@@ -23,6 +23,13 @@ UNITS = {
     **dict.fromkeys(("angstrom", "angstroms", "ang", "a", "å"), "angstrom"),
 }
 LOGICALS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
+# What people and programs write without keys. Two integers are often a charge and a multiplicity.
+TWO_INTEGERS = r"^[-+]?\d[ ,]+[1-9]$"
+FREE_TEXT = {
+    "charge": rf"\b(charge|chrg|cation|anion)\b|{TWO_INTEGERS}",
+    "multiplicity": rf"\b(mult|multiplicity|spin|triplet|quartet|quintet|sextet)\b|{TWO_INTEGERS}",
+    "unit": r"\b(bohrs?|atomic units)\b",
+}
 FLATTEST_CELL = 1e-9  # its volume over the product of its edges
 
 
@@ -98,6 +105,18 @@ class Comment:
         elif chosen not in (None, stated):
             self.notes.append(f"--unit {chosen} replaces the comment's {stated}")
         return chosen or stated
+
+    def note_free_text(
+        self, charge: int | None, multiplicity: int | None, unit: str | None
+    ) -> None:
+        """On text that seems to give what no key or option has. It is too vague to be followed."""
+        text = ENTRY.sub("", self.text).strip().lower()
+        for name, value in {"charge": charge, "multiplicity": multiplicity, "unit": unit}.items():
+            if value is None and re.search(FREE_TEXT[name], text):
+                self.notes.append(
+                    f"the comment may give the {name}, but not as {name}=..., so it is not "
+                    f"followed; --{name} sets it"
+                )
 
     def _periodic_axes(self) -> list[bool] | None:
         text = self._value("pbc")

@@ -210,3 +210,9 @@ def test_a_change_of_aos_leaves_out_integrals_with_less_symmetry():
     data = exported(water(cart=True)).changed({"ao_2e_int.eri": fourfold, "mo.coefficient": None})
     result = to_spherical(data)
     assert "ao_2e_int.eri" not in result and has_note(result, "eightfold")
+
+
+def test_blank_lines_before_the_header(tmp_path):
+    dump = "&FCI NORB=1,NELEC=2,MS2=0 /\n0.5 1 1 1 1\n-1.0 1 1 0 0\n0.25 0 0 0 0\n"
+    (tmp_path / "input").write_text("\n" * 20_000 + dump)
+    assert read(tmp_path / "input", "fcidump")["nucleus.repulsion"] == 0.25

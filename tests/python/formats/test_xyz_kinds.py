@@ -112,3 +112,26 @@ def test_many_atoms_are_read_without_their_repulsion(imported):
     data = imported("", "".join(f"C 0 0 {1.5 * n}\n" for n in range(5001)))
     assert len(data["nucleus.coord"]) == 5001
     assert "nucleus.repulsion" not in data and has_note(data, "over 5000 atoms")
+
+
+@pytest.mark.parametrize(
+    ("comment", "option"),
+    [("0 3", "multiplicity"), ("-1 2", "charge"), ("Charge: 1", "charge"), ("in Bohr", "unit")],
+)
+def test_free_text_is_noted_and_not_followed(imported, comment, option):
+    result = imported(comment)
+    assert result.electrons == (5, 5)
+    assert has_note(result, f"--{option} sets it")
+    assert not has_note(imported(comment, charge=0, multiplicity=1, unit="bohr"), "sets it")
+    assert not has_note(imported(f'comment="{comment}"'), "sets it")
+
+
+def test_a_high_charge_that_the_comment_states(imported):
+    assert imported("charge=25", "Fe 0 0 0\n").electrons == (1, 0)
+    with pytest.raises(DataError, match="charge 27 is more"):
+        imported("charge=27", "Fe 0 0 0\n")
+
+
+def test_an_atom_that_is_listed_twice(imported):
+    with pytest.raises(DataError, match="line 6: this atom is at the position of an earlier"):
+        imported("", WATER + "O 0 0 0\n")

@@ -28,10 +28,10 @@ def _orbitals_and_electrons(dump: Dump) -> tuple[int, tuple[int, int]]:
     is_unrestricted = dump.flag("IUHF") or dump.flag("UHF")
     per_spin = size // 2 if is_unrestricted else size
     electrons_fit = up + down == count and 0 <= up <= per_spin and 0 <= down <= per_spin
-    if not 0 < size <= MOST_ORBITALS or not electrons_fit:
-        dump.fail(
-            f"NORB, NELEC and MS2 do not go together, or there are over {MOST_ORBITALS} orbitals"
-        )
+    if size > MOST_ORBITALS:
+        dump.fail(f"both spins have {size} orbitals, past the limit of {MOST_ORBITALS}")
+    if not electrons_fit:
+        dump.fail(f"NORB, NELEC and MS2 do not go together: NELEC is {count} and MS2 is {excess}")
     return size, (up, down)
 
 

@@ -21,7 +21,6 @@ from ..._support import Array, DataError
 from .._source import open_text
 
 BLOCK = 1 << 21  # characters
-MOST_HEADER_LINES = 10_000
 LONGEST_LINE = 1 << 20  # characters, and of the whole header
 MOST_HEADER_VALUES = 1_000_000
 MOST_ORBITALS = 5000
@@ -126,19 +125,18 @@ class Dump:
 
     def _read_header(self, file: IO[str]) -> str:
         """In capitals, and without comments."""
-        text = ""
-        for number in range(1, MOST_HEADER_LINES):
+        parts = []
+        length = 0
+        for number, line in enumerate(iter(file.readline, ""), 1):
             self.line = number
-            line = file.readline(LONGEST_LINE)
-            if not line:
-                break
-            if len(text) + len(line) >= LONGEST_LINE:
+            length += len(line)
+            if length >= LONGEST_LINE:
                 self.fail(f"the header is past the limit of {LONGEST_LINE} characters")
             without_comment = re.split("[!#]", line.upper())[0]
             part, *after_end = re.split(END_OF_HEADER, without_comment)
-            text += f" {part}"
+            parts.append(part)
             if after_end:
-                return text
+                return " ".join(parts)
         self.fail("the file ends inside the header, which needs &END or /")
 
     def records(self) -> Iterator[tuple[Array, Array]]:
