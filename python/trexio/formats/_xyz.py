@@ -79,10 +79,30 @@ def _atomic_number(label: str) -> int:
     return element_of_label(label)
 
 
-def _atom(source: Source, row: int, bohr: float) -> Atom:
-    """`bohr` is one bohr in the unit of the file."""
-    label, *words = source[row].split()
-    position = _coordinates(words)
+def _first_coordinate(source: Source, rows: range, notes: list[str]) -> int:
+    """The column of x, from 0, in a frame whose comment does not name the columns."""
+    table = [source[row].split() for row in rows]
+    if all(len(words) <= 4 for words in table):
+        return 1
+    fours = [parse_numbers(" ".join(words[1:5])) or [] for words in table]
+    if all(len(four) == 4 for four in fours):
+        firsts = [four[0] for four in fours]
+        labels = [words[0] for words in table]
+        if firsts == [_atomic_number(label) for label in labels]:
+            notes.append("the second column is taken as the atomic number, as in GAMESS input")
+            return 2
+        is_numbered = labels == [str(n + 1) for n in range(len(table))]
+        if is_numbered and all(first >= 1 and first.is_integer() for first in firsts):
+            source.fail(rows.start, "the first column seems to number the atoms; remove it")
+    notes.append("the columns after the three coordinates are left out")
+    return 1
+
+
+def _atom(source: Source, row: int, column: int, bohr: float) -> Atom:
+    """`column` is that of x, and `bohr` is one bohr in the unit of the file."""
+    words = source[row].split()
+    label = words[0]
+    position = _coordinates(words[column:])
     number = _atomic_number(label)
     is_ghost = bool(re.match(GHOST, label)) or label.endswith(":") or label == "0"
     if position is None or not (1 <= number <= 118 or is_ghost):
@@ -120,7 +140,8 @@ def read(path: Path, options: Options) -> Reading:
         source.fail(rows.start - 1, str(problem))
 
     bohr = 1.0 if unit == "bohr" else BOHR_IN_ANGSTROM
-    atoms = [_atom(source, row, bohr) for row in rows]
+    column = 1 if comment.names_columns else _first_coordinate(source, rows, comment.notes)
+    atoms = [_atom(source, row, column, bohr) for row in rows]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
     _require_distinct_nuclei(source, rows, atoms)
     electrons = sum(atom.charge for atom in atoms) - (charge or 0)

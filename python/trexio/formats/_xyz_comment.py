@@ -69,6 +69,10 @@ class Comment:
             return " ".join(self._values["comment"])
         return self.text
 
+    @property
+    def names_columns(self) -> bool:
+        return bool(self._value("properties"))
+
     def require_usual_columns(self) -> None:
         columns = self._value("properties")
         if not columns:

@@ -322,3 +322,10 @@ def test_energies_that_number_the_orbitals(imported):
 def test_a_short_file_that_needs_huge_matrices(imported):
     with pytest.raises(DataError, match=r"11,007 orbitals .* past the limit"):
         imported(water_text() + "Ene=0\nOccup=0\n1 1.0\n" * 11_000 + "[End]\n")
+
+
+def test_an_energy_that_overflowed_its_field(imported):
+    result = imported(re.sub(r"Ene=.*", "Ene= ********", water_text(), count=1))
+    assert result.electrons == (5, 5)
+    assert "mo.energy" not in result
+    assert "not every Ene is a number" in notes_of(result)

@@ -135,3 +135,14 @@ def test_a_high_charge_that_the_comment_states(imported):
 def test_an_atom_that_is_listed_twice(imported):
     with pytest.raises(DataError, match="line 6: this atom is at the position of an earlier"):
         imported("", WATER + "O 0 0 0\n")
+
+
+def test_columns_that_the_comment_does_not_name(imported):
+    expected = imported("")["nucleus.coord"]
+    with_numbers = WATER.replace("O", "O 8.0").replace("H", "H 1.0")
+    for atoms, note in [(with_numbers, "atomic number"), (WATER.replace("\n", " 1\n"), "left out")]:
+        result = imported("", atoms)
+        assert result["nucleus.coord"] == pytest.approx(expected)
+        assert has_note(result, note)
+    with pytest.raises(DataError, match="number the atoms"):
+        imported("", "1 8 0 0 0\n2 1 0 0 1\n")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from .._imported_orbitals import Orbitals
 from .._source import Source
 
 LARGEST_INDEX = 10**9
+NO_NUMBER = re.compile(r"\*+|nan", re.IGNORECASE)  # Fortran fills a field that overflows with stars
 
 
 class Label(NamedTuple):
@@ -30,6 +32,7 @@ class Entry:
     labels: dict[str, Label] = field(default_factory=dict)  # by sym, ene, spi or occ
     functions: array[int] = field(default_factory=lambda: array("i"))  # from 1
     coefficients: array[float] = field(default_factory=lambda: array("d"))
+    has_lost_energy: bool = False
 
     @property
     def last_function(self) -> int:
@@ -61,7 +64,11 @@ def read_entries(source: Source, rows: range) -> list[Entry]:
             listed.clear()
         entry = entries[-1]
         if equals:
-            entry.labels[key.strip().lower()[:3]] = Label(row, text.strip())
+            name = key.strip().lower()[:3]
+            if name == "ene" and NO_NUMBER.fullmatch(text.strip()):
+                entry.has_lost_energy = True
+            else:
+                entry.labels[name] = Label(row, text.strip())
             continue
         index, value = source.numbers(row, 2, line)
         function = int(index)
@@ -114,7 +121,11 @@ def label_notes(entries: list[Entry]) -> list[str]:
     """On the labels that are there and are not kept."""
     names = {"sym": "Sym", "ene": "Ene", "occ": "Occup"}
     notes = []
-    for key in sorted({key for entry in entries for key in entry.labels} - {"spi"}):
+    keys = {key for entry in entries for key in entry.labels} - {"spi"}
+    if any(entry.has_lost_energy for entry in entries):
+        notes.append("not every Ene is a number, so all are left out")
+        keys.discard("ene")
+    for key in sorted(keys):
         if key not in names:
             notes.append(f"the label of orbitals that begins with {key!r} was not understood")
         elif _labels(entries, key) is None:
