@@ -48,6 +48,12 @@ class Sections:
         names = [found.match[1] for found in self._headers.values()]
         return [name for name in names if re.fullmatch(expression, name, re.IGNORECASE)]
 
+    def text(self, name: str) -> str:
+        """In words of 12 letters, 5 to a row. Blanks at a break are lost, so both joins are given."""
+        first = self.row(name) + 1
+        rows = self.source.rows[first : first + (int(self.scalar(name)) + 4) // 5]
+        return f"{' '.join(rows)} {''.join(rows)}"
+
     def stated(self, name: str) -> int | None:
         return int(self.scalar(name)) if name in self else None
 

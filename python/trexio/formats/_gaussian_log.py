@@ -10,7 +10,7 @@ import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction
 from ..basis import GAUSSIAN, LETTERS, ForeignShell, import_shells
-from ._gaussian_methods import mean_field_type, multiconfigurational, unsupported
+from ._gaussian_methods import FURTHER_TERMS, mean_field_type, multiconfigurational, unsupported
 from ._gaussian_steps import Step, Steps
 from ._imported_orbitals import Orbitals, fill
 from ._imported_shells import momenta_of, shells_of
@@ -171,11 +171,6 @@ def _energy(source: Source, step: Step) -> float | None:
     return source.number(scf.row, scf.match[2]) if scf else None
 
 
-def _has_further_terms(step: Step) -> bool:
-    keywords = r"\b(SCRF(?!=CHECK)|FIELD|CHARGE|EMPIRICALDISPERSION|DKH)"
-    return re.search(keywords, step.job.route) is not None
-
-
 def _step_notes(step: Step) -> list[str]:
     notes = []
     if step.job.has_fragments:
@@ -188,8 +183,12 @@ def _step_notes(step: Step) -> list[str]:
         notes.append("the natural orbitals of single spins are left out")
     if not step.job.has_ended_normally:
         notes.append("the job did not end normally")
-    if _has_further_terms(step):
-        notes.append("the route adds a solvent, field or correction, which only the energy holds")
+    if step.job.has_further_terms:
+        notes.append(FURTHER_TERMS)
+    if step.job.has_unprinted_geometries:
+        notes.append("the job's SCFs at geometries that it does not print are left out")
+    if "correlated" in step.marks:
+        notes.append("the correlated or excited-state energies after the SCF are left out")
     return notes
 
 
@@ -223,6 +222,8 @@ def _add_orbitals(
         result.notes.append(f"the log's {kind} orbitals have no occupations; add Pop=NO")
     else:
         sets = fill(_orbital_sets(source, step.marks["orbitals"], size), up, down)
+        if any(orbitals.energies is None for orbitals in sets):
+            result.notes.append("the orbital energies are left out: not all are printed as numbers")
         if "natural" in step.marks:
             result.notes.append("took the SCF orbitals; the log also has the set 'natural'")
         if "scf" in step.marks:
@@ -278,5 +279,5 @@ def read(path: Path, options: Options) -> Reading:
         electrons=up + down,
         charge=int(stated.match[1]) if stated else None,
         multiplicity=int(stated.match[2]) if stated else None,
-        is_plain_scf=not _has_further_terms(step),
+        is_plain_scf=not step.job.has_further_terms,
     )

@@ -10,8 +10,10 @@ SEMI_EMPIRICAL = r"AM1|PM[367]\w*|PDDG|MNDO|MINDO3?|[CIZ]I?NDO|DFTBA?|HUCKEL"
 FORCE_FIELDS = r"AMBER|UFF|DREIDING"
 ON_HARTREE_FOCK = r"(HF|SCF|.*MP[2-5].*|ADC.*|CC.*|Q?CI.*|FCI|BD.*|EOM.*|SAC.*|OVGF.*|EPT.*|G[1-4].*|CBS.*|W1.*)(-F.*)?"
 # Their first letter is not the O of RO.
-OPTX_FUNCTIONALS = r"RO-?(3?LYP|PBE|VWN5?|P86|PW91|TPSS|B95)"
+BEGINNING_WITH_O = r"RO(-?(3?LYP|PBE|VWN5?|P86|PW91|TPSS|B95)|VGF.*)"
+DOUBLE_HYBRIDS = r"(B2|MPW2)-?PLYP.*|(REV)?DSD.*|PBE0-?DH|PBE-?QIDH"
 UNNAMED = ("", "NA", "NONE", "TD", "TDA")
+FURTHER_TERMS = "the job adds a solvent, field or correction, which only the energy holds"
 
 
 def unsupported(method: str) -> str | None:
@@ -35,10 +37,9 @@ def multiconfigurational(method: str) -> str | None:
 
 
 def _without_spin(method: str) -> str:
-    if re.fullmatch(OPTX_FUNCTIONALS, method):
-        return method[1:]
+    spin = "R" if re.fullmatch(BEGINNING_WITH_O, method) else "RO|R|U"
     # An excited state or a frozen core does not change the orbitals.
-    return re.sub(r"^(RO|R|U)?(TDA?-)?|-(FC|FU|FULL)$", "", method)
+    return re.sub(rf"^({spin})?(TDA?-)?|-(FC|FU|FULL)$", "", method)
 
 
 def is_named(method: str) -> bool:
@@ -48,6 +49,19 @@ def is_named(method: str) -> bool:
 def is_correlated(method: str) -> bool:
     name = _without_spin(method)
     return name not in ("HF", "SCF") and re.fullmatch(ON_HARTREE_FOCK, name) is not None
+
+
+def goes_beyond_scf(method: str) -> bool:
+    """Whether its total energy is another than that of its SCF."""
+    is_excited = re.match(r"(RO|R|U)?TDA?\b", method) is not None
+    is_double_hybrid = re.fullmatch(DOUBLE_HYBRIDS, _without_spin(method)) is not None
+    return is_correlated(method) or is_excited or is_double_hybrid
+
+
+def adds_further_terms(route: str) -> bool:
+    """SCRF=Check is in every route that Gaussian writes itself, with a solvent or without."""
+    keywords = r"\b(SCRF(?!=CHECK)|FIELD|CHARGE|EM(P\w*)? ?[=(]+ ?(GD|PFD)|DKH|DOUGLAS)"
+    return re.search(keywords, route) is not None
 
 
 def mean_field_type(method: str, sets: list[Orbitals], up: int, down: int) -> str:

@@ -6,16 +6,16 @@ import re
 from dataclasses import dataclass, field
 
 from .._support import DataError
-from ._gaussian_methods import FORCE_FIELDS, SEMI_EMPIRICAL, unsupported
+from ._gaussian_methods import FORCE_FIELDS, SEMI_EMPIRICAL, adds_further_terms, unsupported
 from ._source import Found, Source
 
 MARKS = {
     "run": r"^Entering Gaussian System",
-    "end": r"^(?:Normal|Error) termination|^Link1: Proceeding",
+    "end": r"^(?:Normal|Error) termination|^Link1: Proceeding|^Entering Link 1 =",
     "route": r"^#",
     "charge": r"^Charge ?= ?(-?\d{1,6}) Multiplicity ?= ?(\d{1,6})",
     "geometry": r"^(?:Standard|Input|Z-Matrix) orientation:$",
-    "kinds": r"\(([56])D, ?(7|10)F\)",
+    "kinds": r"^(?!.{0,20}density basis).*\(([56])D, ?(7|10)F\)",
     "basis": r"^AO basis set",
     "ecp": r"^Pseudopotential Parameters$",
     "electrons": r"^(\d{1,9}) alpha electrons (\d{1,9}) beta",
@@ -29,13 +29,17 @@ MARKS = {
     "natural": r"^Natural Orbital Coefficients:?$",
     "spin_natural": r"^(?:Alpha|Beta|Spin) (?:spin )?Natural Orbital Coefficients",
     "fragment": r"^Counterpoise: doing .{0,40}fragment",
-    "whole": r"^Counterpoise:? (?:corrected energy|doing .{0,40}supermolecule)",
+    "whole": r"^Counterpoise:? (?:corrected energy|doing (?:.{0,40}supermolecule|full-system))",
     "oniom": r"^ONIOM: ",
     "numerical": r"^Numerical(?:ly)? (?:evaluation of|differentiat)",
     "restored": r"^Original coordinates restored",
+    "field": r"^The following finite field",
+    "further_term": r"^Polarizable Continuum Model|^Nuclear repulsion after empirical dispersion",
+    "correlated": r"^E2(?:\(\S+\))? ?=|^Wavefunction amplitudes converged|^Excited State 1:",
 }
 SETUP = ("charge", "geometry", "kinds", "basis", "ecp")
 RESULTS = ("scf", "orbitals", "natural", "spin_natural", "iteration", "mcscf", "stopped")
+OF_ONE_SCF = (*RESULTS, "unconverged", "correlated")
 MOST_ROUTE_ROWS = 8
 
 
@@ -46,6 +50,9 @@ class Job:
     is_oniom: bool = False
     is_numerical: bool = False
     has_fragments: bool = False
+    has_field: bool = False
+    has_further_terms: bool = False  # in the Hamiltonian: a solvent, a field or a correction
+    has_unprinted_geometries: bool = False
     has_ended_normally: bool = False
 
     def refusal(self) -> str | None:
@@ -77,7 +84,8 @@ class Step:
         printed = self.marks["scf"].match[1].upper() if "scf" in self.marks else ""
         if "B3LYP" in self.job.route:  # Gaussian 03 prints one name for several hybrids
             return printed.replace("B+HF-LYP", "B3LYP")
-        return printed
+        joined = printed.replace("-", "")  # BLYP is printed as RB-LYP
+        return joined if re.sub("^(RO|R|U)", "", joined) in self.job.route else printed
 
 
 def _route(source: Source, row: int) -> str:
@@ -92,14 +100,15 @@ def _route(source: Source, row: int) -> str:
 
 
 class Steps:
-    """Fragments and displaced geometries are no steps, and what they print belongs to none."""
+    """Fragments, displaced geometries and probing fields are no steps, and print for none."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.steps: list[Step] = []
         self.jobs = [Job()]
         self._current: Step | None = None
-        self._is_in_fragment = False
+        self._is_aside = False
+        self._earlier_runs = 0  # how many steps they have
         marks = [(found, name) for name, text in MARKS.items() for found in source.find(text)]
         for found, name in sorted(marks, key=lambda mark: mark[0].row):
             self._take(name, found)
@@ -110,27 +119,50 @@ class Steps:
             job.has_ended_normally = found.match[0].lower().startswith("normal")
             self.jobs.append(Job())
             self._current = None
-            self._is_in_fragment = False
+            self._is_aside = False
+            if name == "run":
+                self._earlier_runs = len(self.steps)
         elif name == "route":
             self._take_route(job, found)
         elif name == "oniom":
             job.is_oniom = True
+        elif name == "further_term":
+            job.has_further_terms = True
+        elif name == "field":
+            self._take_field(job)
         elif name == "numerical":
             job.is_numerical = True
         elif name in ("fragment", "whole"):
             job.has_fragments = True
-            self._is_in_fragment = name == "fragment"
+            self._is_aside = name == "fragment"
             self._current = None
-        elif not self._is_in_fragment:
+        elif not self._is_aside:
             self._take_of_whole(job, name, found)
 
     def _take_route(self, job: Job, found: Found) -> None:
         if job.route or job.setup:
             return
         job.route = _route(self.source, found.row)
-        if self.steps and "GENCHK" in job.route.replace(" ", ""):  # the second half of Opt Freq
-            earlier = self.steps[-1].marks
-            job.setup = {name: earlier[name] for name in ("basis", "ecp") if name in earlier}
+        job.has_further_terms = adds_further_terms(job.route)
+        if len(self.steps) == self._earlier_runs:
+            return
+        earlier = self.steps[-1]
+        inherited = ["ecp"] if "CHKBAS" in job.route else []  # they are not printed again
+        if "GENCHK" in job.route:  # the second half of Opt Freq
+            inherited = ["basis", "ecp"]
+            job.has_further_terms |= earlier.job.has_further_terms
+        job.setup = {name: earlier.marks[name] for name in inherited if name in earlier.marks}
+
+    def _take_field(self, job: Job) -> None:
+        """One that comes only after the first SCF probes the system, for a numerical derivative."""
+        is_late = any(step.job is job and "scf" in step.marks for step in self.steps[-2:])
+        if job.has_field or not is_late:
+            job.has_field = job.has_further_terms = True
+            return
+        if self._current and "scf" not in self._current.marks:
+            self.steps.pop()
+        self._current = None
+        self._is_aside = True
 
     def _take_of_whole(self, job: Job, name: str, found: Found) -> None:
         last = self.steps[-1] if self.steps and self.steps[-1].job is job else None
@@ -158,10 +190,12 @@ class Steps:
         if name == "repulsion" and self._has_moved_unseen(step, found):
             self.steps.pop()
             self._current = None
+            step.job.has_unprinted_geometries = True
             return
         if name == "scf" and "scf" in step.marks:  # another SCF without a new preamble
-            dropped = (*RESULTS, "unconverged")
-            kept = {key: mark for key, mark in step.marks.items() if key not in dropped}
+            kept = {key: mark for key, mark in step.marks.items() if key not in OF_ONE_SCF}
+            if "unconverged" in step.marks and step.marks["unconverged"].row == found.row - 1:
+                kept["unconverged"] = step.marks.pop("unconverged")
             self._begin(Step(step.job, kept | {name: found}), step)
             return
         if name in ("scf", "iteration"):  # orbitals before these are a guess

@@ -70,6 +70,23 @@ def fchk(distance=1.4, method="RHF", energies=(-0.5, 0.5), occupations=(2, 0), h
     return text
 
 
+FIELD = " The following finite field(s) will be applied:\n"
+IN_FIELD = scf(1.4).replace("= -1.4", "= -9.0")
+ECP = (
+    " Pseudopotential Parameters\n ==\n Center\n Number\n ==\n Centers: 2\n"
+    " 1 1 0.000000 0.000000 0.000000\n No pseudopotential on this center.\n"
+    " 2 3 1 0.000000 0.000000 1.400000\n S and up\n 2 1.5 -0.5\n ==\n"
+)
+
+
+def says(result, words):
+    return any(words in note for note in result.notes)
+
+
+def linked(text):
+    return text.replace(" Entering Gaussian System\n", "")
+
+
 @pytest.fixture
 def imported(tmp_path):
     def import_text(text, reader=_gaussian_log, **options):
@@ -94,8 +111,10 @@ def distance_of(result):
         scf(1.401) + table(1.401),
         " Numerically differentiating\n SCF Done: E(RHF) = -9.0\n" + table(1.401),
         " Counterpoise: doing DCBS calculation for fragment 1\n" + scf(1.4, down=0) + table(1.4),
+        FIELD + IN_FIELD + table(1.4),
+        IN_FIELD.replace(" SCF Done", FIELD + " SCF Done") + table(1.4),
     ],
-    ids=["predicted", "without orbitals", "displaced", "numerical", "counterpoise"],
+    ids=["predicted", "no orbitals", "displaced", "numerical", "counterpoise", "field", "late"],
 )
 def test_later_output_does_not_leak_into_a_step(imported, after):
     result = imported(log(after=after))
@@ -147,12 +166,7 @@ def test_natural_orbitals_and_gvb_in_a_log(imported):
 
 
 def test_the_ecp_table_of_gaussian_03(imported):
-    ecp = (
-        " Pseudopotential Parameters\n ==\n Center\n Number\n ==\n Centers: 2\n"
-        " 1 1 0.000000 0.000000 0.000000\n No pseudopotential on this center.\n"
-        " 2 3 1 0.000000 0.000000 1.400000\n S and up\n 2 1.5 -0.5\n ==\n"
-    )
-    result = imported(log().replace(" 2 1 0 0.0", " 2 3 0 0.0").replace(BASIS, BASIS + ecp))
+    result = imported(log().replace(" 2 1 0 0.0", " 2 3 0 0.0").replace(BASIS, BASIS + ECP))
     assert list(result["ecp.z_core"]) == [0, 2]
     assert list(result["ecp.nucleus_index"]) == [1]
 
@@ -175,7 +189,13 @@ def test_a_second_geometry_of_an_fchk_has_its_own_results(imported):
 
 @pytest.mark.parametrize(
     ("method", "kind"),
-    [("RTD-B3LYP-FC", "RKS B3LYP"), ("RDFT", "RKS"), ("RDF-MP2", "RHF"), ("", "RHF")],
+    [
+        ("RTD-B3LYP-FC", "RKS B3LYP"),
+        ("RDFT", "RKS"),
+        ("RDF-MP2", "RHF"),
+        ("ROVGF-FC", "RHF"),
+        ("", "RHF"),
+    ],
 )
 def test_methods_of_other_writers(imported, method, kind):
     assert imported(fchk(method=method), _fchk)["mo.type"] == kind
@@ -217,6 +237,80 @@ def test_changed_bytes_raise_only_data_errors(imported, writer, reader):
         except DataError:
             refused += 1
     assert 0 < refused < 100
+
+
+def test_a_basis_from_the_checkpoint_brings_its_ecps(imported):
+    first = log().replace(" 2 1 0 0.0", " 2 3 0 0.0").replace(BASIS, BASIS + ECP)
+    second = log(route="ChkBasis HF").replace(" 2 1 0 0.0", " 2 3 0 0.0")
+    assert list(imported(first + linked(second))["ecp.z_core"]) == [0, 2]
+    assert "ecp.z_core" not in imported(first + log(route="ChkBasis HF")).fields
+
+
+def test_a_density_basis_does_not_set_the_kind_of_d_functions(imported):
+    d_shell = " D 1 1.00\n 1.0D+00 1.0D+00\n ****\n"
+    fitted = scf(1.4) + " Standard density basis: Auto (6D, 10F)\n"
+    text = START.format("HF") + geometry(1.4) + BASIS + d_shell + fitted + scf(1.4) + END
+    assert not imported(text)["ao.cartesian"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        log(route="EM=GD3BJ HF"),
+        log(route="SCRF HF") + linked(log(route="SCRF=Check GenChk HF")),
+        log(route="SCRF=Check HF", after=" Polarizable Continuum Model (PCM)\n"),
+        log().replace(BASIS, BASIS + FIELD),
+        fchk() + "External E-field R N= 4\n 0.0 0.0 0.0 0.01\n",
+        fchk() + "Number of point charges in /Mol/ I 2\n",
+        fchk() + "Route C N= 6\n#P HF/Gen SC\nRF=PCM\n",
+    ],
+)
+def test_further_terms_get_a_note(imported, text):
+    reader = _fchk if text.startswith("title") else _gaussian_log
+    assert says(imported(text, reader), "solvent, field or correction")
+
+
+def test_a_plain_scf_leaves_nothing_out(imported):
+    plain = "External E-field R N= 1\n 0.0\nRoute C N= 1\nSCRF=Check\nTotal Energy R -1.4\n"
+    for result in (imported(log(route="SCRF=Check HF")), imported(fchk() + plain, _fchk)):
+        assert not says(result, "solvent")
+        assert not says(result, "left out")
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (log(after=" E2 = -0.1D-01 EUMP2 = -0.141D+01\n"), "energies after the SCF"),
+        (log(after=" Excited State 1: Singlet-SGU 25.0 eV\n"), "energies after the SCF"),
+        (log(after=scf(1.5)), "geometries that it does not print"),
+        (log().replace("-0.50000 0.50000", "********** 0.50000"), "orbital energies are left"),
+        (
+            log(
+                after=" >>>>> Convergence criterion not met.\n SCF Done: E(RHF) = -1.4\n"
+                + table(1.4)
+            ),
+            "did not converge",
+        ),
+        (fchk(method="RMP2") + "Total Energy R -1.41\n", "total energy, -1.41"),
+        (fchk(method="RTD-B3LYP-FC").replace("SCF Energy", "Total Energy"), "that of RTD"),
+        (fchk(method="RB2PLYP").replace("SCF Energy", "Total Energy"), "that of RB2PLYP"),
+    ],
+)
+def test_what_is_dropped_or_doubtful_gets_a_note(imported, text, note):
+    result = imported(text, _fchk if text.startswith("title") else _gaussian_log)
+    assert distance_of(result) == 1.4
+    assert says(result, note)
+
+
+def test_psi4_writes_rhf_for_dft_too(imported):
+    result = imported(fchk().replace("title", "Generated by Psi4"), _fchk)
+    assert result["metadata.code"] == ["Psi4"]
+    assert says(result, "assumes Hartree-Fock")
+
+
+@pytest.mark.parametrize(("printed", "name"), [("RB-LYP", "BLYP"), ("RCAM-B3LYP", "CAM-B3LYP")])
+def test_a_functional_is_spelled_as_in_the_route(imported, printed, name):
+    assert imported(log(method=printed, route=name))["mo.type"] == f"RKS {name}"
 
 
 def test_public_files(corpus):
