@@ -6,10 +6,10 @@ import itertools
 import math
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, overload
 
 import numpy as np
 
@@ -76,28 +76,59 @@ class Found(NamedTuple):
     match: re.Match[str]
 
 
+class _Rows(Sequence[str]):
+    """The rows of one text. A string for each would take several times the size of the file."""
+
+    def __init__(self, text: str, ends: array[int]) -> None:
+        self.text = text
+        self.ends = ends  # where the next row starts
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    @overload
+    def __getitem__(self, row: int) -> str: ...
+    @overload
+    def __getitem__(self, row: slice) -> list[str]: ...
+    def __getitem__(self, row: int | slice) -> str | list[str]:
+        if isinstance(row, slice):
+            return [self[index] for index in range(len(self))[row]]
+        end = self.ends[row]
+        start = self.ends[row - 1] if row % len(self.ends) else 0
+        return self.text[start : end - 1]
+
+
 class Source:
     """The lines of a file that are not blank, each with single blanks between its words."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.rows: list[str] = []
+        texts = []
+        lengths = array("q")
         self.line_numbers = array("q")
         first = 1
         for lines in blocks_of_lines(path):
             _require_short_numbers(path, lines, first)
             squeezed = [" ".join(line.split()) for line in lines]
-            self.rows += filter(None, squeezed)
+            if rows := list(filter(None, squeezed)):
+                texts.append("\n".join(rows))
+                lengths.extend(len(row) + 1 for row in rows)
             self.line_numbers.extend(itertools.compress(itertools.count(first), squeezed))
             first += len(lines)
+        ends = array("q", itertools.accumulate(lengths))
+        self._text = "\n".join(texts)
+        self._row_ends = np.frombuffer(ends, np.int64)
+        self.rows: Sequence[str] = _Rows(self._text, ends)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __getitem__(self, row: int) -> str:
-        if row >= len(self.rows):
-            self.fail(row, "the file ends too early")
-        return self.rows[row]
+        try:
+            return self.rows[row]
+        except IndexError:
+            pass
+        self.fail(row, "the file ends too early")
 
     def fail(self, row: int, problem: str) -> NoReturn:
         number = self.line_numbers[min(row, len(self.rows) - 1)] if self.rows else 1

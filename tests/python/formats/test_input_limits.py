@@ -4,6 +4,7 @@ import bz2
 import errno
 import gzip
 import lzma
+import tracemalloc
 
 import pytest
 from support.foreign_samples import checkpoint_bytes, sample
@@ -114,3 +115,14 @@ def test_errors_of_staged_output_name_the_destination(source, tmp_path):
 def test_the_command_tells_an_error_of_the_system_in_plain_words(source, tmp_path, capsys):
     assert main(["convert", "--from", "molden", str(source), str(tmp_path / "out.text")]) == 2
     assert capsys.readouterr().err == f"trexio: {source}: No such file or directory\n"
+
+
+def test_short_lines_take_a_few_times_their_size(source):
+    lines = [f"{n % 1000} 0.{n:013d}" for n in range(100_000)]
+    source.write_text("\n\n".join(lines))
+    tracemalloc.start()
+    rows = Source(source).rows
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 3 * source.stat().st_size
+    assert (list(rows), rows[-1], rows[1:3]) == (lines, lines[-1], lines[1:3])
