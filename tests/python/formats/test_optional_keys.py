@@ -100,3 +100,11 @@ def test_an_scf_with_other_electrons_than_its_molecule(path):
     result = read(path)
     assert result.electrons == (6, 4)
     assert energies(result)[0].hartree == pytest.approx(calculation.e_tot, abs=1e-8)
+
+
+def test_a_singlet_with_a_half_filled_level_is_no_triplet(path):
+    mole = gto.M(atom="O 0 0 0; O 0 0 1.2", verbose=0)
+    scf.addons.frac_occ(scf.RHF(mole)).run(chkfile=str(path))
+    result = read(path)
+    assert "electron.up_num" not in result
+    assert "16 electrons, multiplicity unknown" in result.notes[-1]

@@ -146,3 +146,8 @@ def test_columns_that_the_comment_does_not_name(imported):
         assert has_note(result, note)
     with pytest.raises(DataError, match="number the atoms"):
         imported("", "1 8 0 0 0\n2 1 0 0 1\n")
+
+
+def test_a_spin_that_opens_the_core_is_kept_if_it_is_stated(imported):
+    assert imported("mult=4", "Li 0 0 0\n").electrons == (3, 0)
+    assert imported("", "Li 0 0 0\n", multiplicity=4).electrons == (3, 0)

@@ -7,7 +7,7 @@ from .._options import Options
 from .._reading import Reading
 from .cheap_checks import failures
 from .objection import ELECTRON_COUNTS, Objection, settle
-from .plausibility import implausibility
+from .plausibility import has_unlikely_charge, implausibility
 from .stated_facts import contradictions
 from .understanding import understood
 from .verification import verify_energy
@@ -22,7 +22,8 @@ def admit(reading: Reading, options: Options) -> Wavefunction:
 
     settle(data, contradictions(reading), options.unchecked)
     if doubt := implausibility(data):
-        if are_counts_stated:
+        is_spin_stated = reading.multiplicity is not None or options.multiplicity is not None
+        if are_counts_stated or (is_spin_stated and not has_unlikely_charge(data)):
             data.notes.append(f"{doubt}, as is stated")
         else:
             settle(data, [Objection(doubt, ELECTRON_COUNTS)], options.unchecked)

@@ -23,6 +23,11 @@ def net_charge(data: Wavefunction) -> float | None:
     return float(np.sum(data["nucleus.charge"])) - sum(data.electrons)
 
 
+def has_unlikely_charge(data: Wavefunction) -> bool:
+    charge = net_charge(data)
+    return charge is not None and not MOST_NEGATIVE_CHARGE <= charge <= MOST_POSITIVE_CHARGE
+
+
 def has_hidden_ecp(data: Wavefunction) -> bool:
     try:
         return bool(atoms_with_hidden_ecp(data))
@@ -44,7 +49,7 @@ def implausibility(data: Wavefunction) -> str | None:
         return None
     up, down = data.electrons
     counts = f"{up} up and {down} down electrons"
-    is_odd_charge = not MOST_NEGATIVE_CHARGE <= charge <= MOST_POSITIVE_CHARGE
+    is_odd_charge = has_unlikely_charge(data)
     opens_cores = abs(up - down) > MOST_UNPAIRED_OF_CORE_HOLE and min(up, down) < _core_pairs(data)
     if not (is_odd_charge or opens_cores) or has_hidden_ecp(data):
         return None

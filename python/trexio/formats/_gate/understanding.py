@@ -32,6 +32,8 @@ def _formula(data: Wavefunction) -> str:
 def _charge_and_spin(data: Wavefunction) -> str:
     """The multiplicity is |N↑ − N↓| + 1."""
     if "electron.up_num" not in data:
+        if "electron.num" in data:
+            return f"{_counted(data['electron.num'], 'electron')}, multiplicity unknown"
         return "charge and multiplicity unknown"
     up, down = data.electrons
     charge = net_charge(data)

@@ -135,11 +135,16 @@ def _count_occupied(result: Wavefunction) -> None:
 
 def _add_scf(result: Wavefunction) -> None:
     """Orbitals that do not give their energy by Hartree-Fock are not called so."""
+    of_molecule = sorted(result.electrons)
     _count_occupied(result)
     add_tested_hamiltonian(result, None, result.get("state.energy"))
     is_explained = "ao_1e_int.core_hamiltonian" in result
     if "metadata.description" in result and not is_explained:
         result.fields["mo.type"] = "SCF"
+        # With frac_occ, a restricted singlet has half an electron of each spin in such orbitals.
+        is_recounted = not result.is_unrestricted and sorted(result.electrons) != of_molecule
+        if is_recounted and np.count_nonzero(result["mo.occupation"] == 1) > 1:
+            leave_out_spin(result, "the energy does not confirm that the spins are parallel")
 
 
 def _load(path: Path) -> tuple[Any, dict[str, Any]]:
