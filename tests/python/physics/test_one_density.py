@@ -126,10 +126,13 @@ def test_a_diagonal_density_puts_the_occupations_right():
 
 
 def test_notes_are_not_repeated():
+    """PySCF's exporter gives the active space alone, and its integrals in chemists' order."""
     wavefunction = exported(casci())
     energies(wavefunction)
     energies(wavefunction)
-    assert len(wavefunction.notes) == 1
+    on_integrals, on_densities = wavefunction.notes
+    assert "lacks eightfold symmetry" in on_integrals
+    assert "they are incomplete" in on_densities
 
 
 @pytest.mark.parametrize("stored", [{}, {"write_ao_eri": True}, {"write_mo_eri": True}], ids=str)
