@@ -56,7 +56,7 @@ def _blocks(source: Source, row: int, size: int, decimals: int) -> Iterator[_Blo
         for r, values in enumerate(table, start):
             if len(values) != count:
                 source.fail(r, f"expected {count} coefficients, but found '{source[r][:60]}'")
-        yield _Block(source.rows[row + 1 : start], np.array(table, float).T, end)
+        yield _Block(list(source.rows[row + 1 : start]), np.array(table, float).T, end)
         row = end
         first += count
 
