@@ -12,8 +12,8 @@ static trx_rc find_handle(trx_call* call, const trexio_t* file) {
 }
 
 trx_rc trx_begin_closing(trx_call* call, const trexio_t* file) {
-  *call = (trx_call){0};
-  TRY(trx_enter());
+  *call = (trx_call){.lane = trx_lane_of(file)};
+  TRY(trx_enter_lane(call->lane));
   return find_handle(call, file);
 }
 
@@ -61,7 +61,7 @@ trx_rc trx_end(const trx_call* call, trx_rc rc) {
   /* The parent may have written while we read. */
   if (store && store->is_inherited) rc = trx_latest(rc, trx_require_unchanged(store));
   if (rc != TREXIO_SUCCESS && call->handle) trx_locate(rc, call->handle->name);
-  trx_leave();
+  trx_leave_lane(call->lane);
   return rc;
 }
 

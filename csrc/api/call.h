@@ -13,6 +13,7 @@ typedef struct {
   trx_entry* entry;
   const trx_field* field;
   trx_target target;
+  int lane;
 } trx_call;
 
 /* Each takes the lock, even when it fails, and trx_end gives it back. `kinds` are those that the

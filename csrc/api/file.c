@@ -25,7 +25,9 @@ static trx_rc mark_unsafe(trx_store* store) {
 static trx_rc open_file(const char* name, char mode, back_end_t back_end, trexio_t** file) {
   trx_handle* handle;
   TRY(trx_handle_open(name, mode, back_end, &handle));
+  trx_lock_lane(handle->store->lane);
   const trx_rc rc = mode == 'u' ? mark_unsafe(handle->store) : TREXIO_SUCCESS;
+  trx_unlock_lane(handle->store->lane);
   if (rc != TREXIO_SUCCESS) return trx_handle_close(handle, rc);
   *file = handle->ticket;
   return TREXIO_SUCCESS;
@@ -107,13 +109,16 @@ static trx_rc finish_writing(trx_store* store, char mode) {
 /* Three calls report a bad handle as a bad file, and programs rely on it. */
 static trx_rc as_bad_file(trx_rc rc) { return rc == TREXIO_INVALID_ARG_1 ? TREXIO_FILE_ERROR : rc; }
 
+/* Saving takes only the lane. If the process has begun to exit since, the rest is left to that. */
 trexio_exit_code trexio_close(trexio_t* file) {
   trx_call call;
   trx_rc rc = as_bad_file(trx_begin_closing(&call, file));
   if (!call.handle) return trx_end(&call, rc);
   if (rc == TREXIO_SUCCESS && call.handle->mode != 'r' && !call.store->is_inherited)
     rc = finish_writing(call.store, call.handle->mode);
-  rc = trx_handle_close(call.handle, rc);
+  trx_handle_withdraw(call.handle);
+  trx_leave_lane(call.lane);
+  if (trx_enter() == TREXIO_SUCCESS) rc = trx_handle_close(call.handle, rc);
   trx_leave();
   return rc;
 }

@@ -12,7 +12,9 @@ static trx_rc recover(const char* name, int32_t* was_interrupted) {
     goto cleanup;
   }
   TRY_OR_CLEAN(trx_handle_open(name, 'w', TREXIO_AUTO, &writer));
+  trx_lock_lane(writer->store->lane);
   rc = trx_store_recover(writer->store);
+  trx_unlock_lane(writer->store->lane);
   if (was_interrupted) *was_interrupted = writer->store->place.was_interrupted;
 cleanup:;
   const trx_rc closed = trx_handle_close(reader, TREXIO_SUCCESS);

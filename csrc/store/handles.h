@@ -1,11 +1,13 @@
-/* The handles that a process has open, their lock, and what fork and exit do to them. */
+/* The handles that a process has open. */
 #ifndef TRX_HANDLES_H
 #define TRX_HANDLES_H
 
+#include "lanes.h"
 #include "store.h"
 
 /* The trexio_t* that a program holds is a number that is never reused, not an address. A call on
- * a closed file therefore finds no handle, where a pointer would reach freed memory. */
+ * a closed file therefore finds no handle, where a pointer would reach freed memory. The number
+ * tells the lane, so that a call takes no lock but that. */
 typedef struct trx_handle {
   trexio_t* ticket;
   trx_store* store;
@@ -15,16 +17,19 @@ typedef struct trx_handle {
   char name[];
 } trx_handle;
 
-/* One lock guards all files, as HDF5 may have been built without thread safety. Entering
- * fails inside another call of this thread, as from a signal handler, and while another thread ends
- * the process. Leaving follows in any case. */
-trx_rc trx_enter(void);
-void trx_leave(void);
+#define TRX_TICKET_STEP 16 /* so that it looks like an aligned address */
 
-/* All that follow need the lock. */
+static inline int trx_lane_of(const trexio_t* file) {
+  return (int)((uintptr_t)file / TRX_TICKET_STEP % TRX_LANE_COUNT);
+}
+
+/* These need trx_enter, and lock the lane themselves. Closing gives its own failure or else `rc`,
+ * with the name of the file before the message. */
 trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** handle);
-/* Gives its own failure or else `rc`, with the name of the file before the message. */
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc);
+
+/* These need the lane. A handle that is withdrawn is found no more, and waits to be closed. */
 trx_handle* trx_handle_find(const trexio_t* file);
+void trx_handle_withdraw(const trx_handle* handle);
 
 #endif

@@ -71,6 +71,7 @@ typedef struct trx_store {
   bool is_inherited; /* opened before a fork, by the parent */
   trx_fork_watch fork;
 
+  int lane;
   int readers, writers;
   bool is_explored; /* the fields that the format does not know follow the others in the list */
   int private_count;

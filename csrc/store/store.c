@@ -13,8 +13,7 @@
 
 static trx_store* stores;
 
-/* The store that this process has open at a path, or NULL. */
-static trx_store* find_store(const char* path, back_end_t back_end) {
+trx_store* trx_store_find(const char* path, back_end_t back_end) {
   const bool in_memory = back_end == TREXIO_MEMORY;
   trx_status status = {0};
   if (!in_memory && !trx_examine(AT_FDCWD, path, &status)) return NULL;
@@ -164,7 +163,7 @@ static trx_rc add_store(const char* path, back_end_t back_end, bool writable, tr
 }
 
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** result) {
-  trx_store* store = find_store(path, back_end);
+  trx_store* store = *result;
   if (!store) {
     TRY(add_store(path, back_end, writable, &store));
   } else {

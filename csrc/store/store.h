@@ -4,7 +4,10 @@
 
 #include "state.h"
 
-/* Finds or opens the store, and counts one more user. */
+/* The store that this process has open at a path, or NULL. */
+trx_store* trx_store_find(const char* path, back_end_t back_end);
+
+/* Counts one more user of the store that was found, or opens one if that is NULL. */
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** store);
 trx_rc trx_store_release(trx_store* store, bool writable);
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "loan.h"
 #include "object.h"
 #include "sharing.h"
 #include "streams.h"
@@ -111,7 +112,9 @@ trx_rc trx_h5_commit(trx_h5_file* file) {
   if (file->needs_closing) TRY(trx_h5_detach(file));
   if (file->device.is_open && H5Fflush(file->file, H5F_SCOPE_LOCAL) < 0)
     return trx_h5_cannot_write(file, "the file");
+  trx_h5_pause();
   trx_journal_commit(&file->device.journal, file->device.end);
+  trx_h5_resume();
   return trx_h5_check_health(file);
 }
 

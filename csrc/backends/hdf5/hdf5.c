@@ -1,47 +1,16 @@
 /* The HDF5 back end. Each operation borrows the library from the host and gives it back as it was.
  */
-#include <fenv.h>
 #include <stdlib.h>
 
 #include "container.h"
+#include "loan.h"
 #include "private_objects.h"
 #include "streams.h"
 #include "values.h"
 
-/* The host's error printer and floating-point traps, which are off while we use HDF5. */
-typedef struct {
-  fenv_t environment;
-  unsigned has_new_printer;
-  H5E_auto2_t printer;
-#ifndef H5_NO_DEPRECATED_SYMBOLS
-  H5E_auto1_t old_printer;
-#endif
-  void* printer_data;
-} host_state;
-
-static void borrow(host_state* host) {
-  feholdexcept(&host->environment);
-  host->has_new_printer = 1;
-#ifndef H5_NO_DEPRECATED_SYMBOLS
-  H5Eauto_is_v2(H5E_DEFAULT, &host->has_new_printer);
-  if (!host->has_new_printer) H5Eget_auto1(&host->old_printer, &host->printer_data);
-#endif
-  if (host->has_new_printer) H5Eget_auto2(H5E_DEFAULT, &host->printer, &host->printer_data);
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-}
-
-static trx_rc give_back(const host_state* host, trx_rc rc) {
-#ifndef H5_NO_DEPRECATED_SYMBOLS
-  if (!host->has_new_printer) H5Eset_auto1(host->old_printer, host->printer_data);
-#endif
-  if (host->has_new_printer) H5Eset_auto2(H5E_DEFAULT, host->printer, host->printer_data);
-  fesetenv(&host->environment);
-  return rc;
-}
-
 /* What one operation has open. */
 typedef struct {
-  host_state host;
+  trx_h5_loan loan;
   trx_h5_file* file;
   hid_t group;
   trx_h5_object object;
@@ -49,7 +18,7 @@ typedef struct {
 
 static trx_rc begin(operation* op, void* state) {
   *op = (operation){.file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT};
-  borrow(&op->host);
+  trx_h5_borrow(&op->loan);
   TRY(trx_h5_check_health(op->file));
   return trx_h5_attach(op->file);
 }
@@ -72,32 +41,32 @@ static trx_rc end(operation* op, trx_rc rc) {
   if (!op->file->device.is_open) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
-  return give_back(&op->host, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
+  return trx_h5_give_back(&op->loan, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
 }
 
 static trx_rc hdf5_close(void* state) {
-  host_state host;
-  borrow(&host);
+  trx_h5_loan loan;
+  trx_h5_borrow(&loan);
   const trx_rc rc = trx_h5_close(state);
   free(state);
-  return give_back(&host, rc);
+  return trx_h5_give_back(&loan, rc);
 }
 
 static trx_rc hdf5_open(trx_place* place, void** state) {
-  host_state host;
+  trx_h5_loan loan;
   trx_h5_file* file = calloc(1, sizeof *file);
   if (!file) return trx_no_memory();
-  borrow(&host);
-  const trx_rc rc = give_back(&host, trx_h5_open(file, place));
+  trx_h5_borrow(&loan);
+  const trx_rc rc = trx_h5_give_back(&loan, trx_h5_open(file, place));
   if (rc != TREXIO_SUCCESS) return trx_latest(rc, hdf5_close(file));
   *state = file;
   return TREXIO_SUCCESS;
 }
 
 static trx_rc hdf5_commit(void* state) {
-  host_state host;
-  borrow(&host);
-  return give_back(&host, trx_h5_commit(state));
+  trx_h5_loan loan;
+  trx_h5_borrow(&loan);
+  return trx_h5_give_back(&loan, trx_h5_commit(state));
 }
 
 static trx_rc hdf5_sync(void* state) {
@@ -108,10 +77,10 @@ static trx_rc hdf5_sync(void* state) {
 
 /* Borrowing would start HDF5 again if it has ended. */
 static trx_rc hdf5_rest(void* state) {
-  host_state host;
+  trx_h5_loan loan;
   if (!((trx_h5_file*)state)->device.is_open) return TREXIO_SUCCESS;
-  borrow(&host);
-  return give_back(&host, trx_h5_detach(state));
+  trx_h5_borrow(&loan);
+  return trx_h5_give_back(&loan, trx_h5_detach(state));
 }
 
 static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context) {
@@ -207,7 +176,7 @@ const trx_backend trx_hdf5_backend = {
 };
 
 bool trx_hdf5_version(unsigned version[3]) {
-  host_state host;
-  borrow(&host);
-  return give_back(&host, H5get_libversion(&version[0], &version[1], &version[2]) < 0) == 0;
+  trx_h5_loan loan;
+  trx_h5_borrow(&loan);
+  return trx_h5_give_back(&loan, H5get_libversion(&version[0], &version[1], &version[2]) < 0) == 0;
 }

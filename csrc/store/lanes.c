@@ -1,0 +1,156 @@
+#include "lanes.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "store.h"
+#include "support/process.h"
+
+typedef struct {
+  pthread_mutex_t lock;
+  bool is_halted; /* by fork or exit, which thus need not hold all the locks at once */
+  int handles;
+  char padding[64]; /* keeps the next lock out of this one's cache line */
+} lane_state;
+
+#define TWICE(...) __VA_ARGS__, __VA_ARGS__
+#define TIMES_32(...) TWICE(TWICE(TWICE(TWICE(TWICE(__VA_ARGS__)))))
+static lane_state lanes[TRX_LANE_COUNT] = {TIMES_32(TIMES_32({.lock = PTHREAD_MUTEX_INITIALIZER}))};
+
+static pthread_mutex_t opening_lock = PTHREAD_MUTEX_INITIALIZER;
+static bool is_exiting, needs_exit_handler;
+static volatile bool is_exiting_within_call;
+
+/* It rises before a lock is taken and falls after, so a signal handler never waits for itself. */
+static TRX_THREAD_LOCAL volatile int depth;
+static TRX_THREAD_LOCAL bool is_the_exiting_thread;
+
+static void close_down(void);
+
+static trx_rc refuse_signal_handler(void) {
+  trx_set_fixed_error("refused: called from a signal handler in the middle of another call");
+  return TREXIO_LOCK_ERROR;
+}
+
+static trx_rc refuse_for_exit(void) {
+  return trx_fail(TREXIO_LOCK_ERROR, "refused: the process is exiting");
+}
+
+/* The host's own exit handlers may still write. */
+static trx_rc admit_during_exit(void) {
+  if (!is_the_exiting_thread) return refuse_for_exit();
+  if (needs_exit_handler && atexit(close_down) != 0) return trx_no_memory();
+  needs_exit_handler = false;
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_enter(void) {
+  if (++depth > 1) return refuse_signal_handler();
+  pthread_mutex_lock(&opening_lock);
+  return is_exiting || is_exiting_within_call ? admit_during_exit() : TREXIO_SUCCESS;
+}
+
+void trx_leave(void) {
+  if (depth == 1) pthread_mutex_unlock(&opening_lock);
+  depth--;
+}
+
+void trx_lock_lane(int lane) { pthread_mutex_lock(&lanes[lane].lock); }
+
+void trx_unlock_lane(int lane) { pthread_mutex_unlock(&lanes[lane].lock); }
+
+/* Whoever halts the lanes holds the opening lock until the fork is over or the files are saved. */
+static trx_rc wait_out_halt(int lane) {
+  trx_unlock_lane(lane);
+  pthread_mutex_lock(&opening_lock);
+  const trx_rc rc = is_exiting ? admit_during_exit() : TREXIO_SUCCESS;
+  trx_lock_lane(lane);
+  pthread_mutex_unlock(&opening_lock);
+  return rc;
+}
+
+trx_rc trx_enter_lane(int lane) {
+  if (++depth > 1) return refuse_signal_handler();
+  trx_lock_lane(lane);
+  if (is_exiting_within_call) return refuse_for_exit();
+  return lanes[lane].is_halted ? wait_out_halt(lane) : TREXIO_SUCCESS;
+}
+
+void trx_leave_lane(int lane) {
+  if (depth == 1) trx_unlock_lane(lane);
+  depth--;
+}
+
+/* The lanes are taken in turn, so that the tickets of each last longest. */
+int trx_emptiest_lane(void) {
+  static int latest;
+  int best = latest = (latest + 1) % TRX_LANE_COUNT;
+  for (int step = 1; step < TRX_LANE_COUNT && lanes[best].handles > 0; step++) {
+    const int lane = (latest + step) % TRX_LANE_COUNT;
+    if (lanes[lane].handles < lanes[best].handles) best = lane;
+  }
+  return best;
+}
+
+void trx_count_in_lane(int lane, int change) {
+  lanes[lane].handles += change;
+  lanes[lane].is_halted = is_exiting;
+}
+
+/* Halting waits for the calls that are under way. */
+static void set_halted(bool is_halted) {
+  for (int lane = 0; lane < TRX_LANE_COUNT; lane++) {
+    if (lanes[lane].handles == 0) continue;
+    trx_lock_lane(lane);
+    lanes[lane].is_halted = is_halted;
+    trx_unlock_lane(lane);
+  }
+}
+
+/* A signal handler may call exit in the middle of one of our calls, when nothing is fit to save. */
+static void close_down(void) {
+  if (++depth > 1) {
+    is_exiting_within_call = true;
+    trx_disown_files();
+  } else {
+    pthread_mutex_lock(&opening_lock);
+    is_exiting = is_the_exiting_thread = needs_exit_handler = true;
+    set_halted(true);
+    trx_stores_close_down();
+  }
+  trx_leave();
+}
+
+static void enter_before_fork(void) {
+  trx_enter();
+  if (depth == 1) set_halted(true);
+  trx_stores_watch_fork();
+}
+
+static void leave_in_parent(void) {
+  if (depth == 1) set_halted(is_exiting);
+  trx_leave();
+}
+
+/* A thread that was just being turned back may have held a lock, and is gone in the child. */
+static void leave_in_child(void) {
+  for (int lane = 0; depth == 1 && lane < TRX_LANE_COUNT; lane++) {
+    pthread_mutex_init(&lanes[lane].lock, NULL);
+    lanes[lane].is_halted = is_exiting;
+  }
+  trx_stores_mark_inherited();
+  trx_leave();
+}
+
+/* Exit handlers run last to first. Ours must precede the one that a back end's library sets when
+ * it starts, so it is set again after the first open of each back end. */
+trx_rc trx_watch_process(back_end_t back_end) {
+  static bool watches_fork;
+  static unsigned watched_back_ends;
+  if (!watches_fork && pthread_atfork(enter_before_fork, leave_in_parent, leave_in_child) != 0)
+    return trx_no_memory();
+  watches_fork = true;
+  if (!(watched_back_ends & (1u << back_end)) && atexit(close_down) != 0) return trx_no_memory();
+  watched_back_ends |= 1u << back_end;
+  return TREXIO_SUCCESS;
+}
