@@ -69,6 +69,7 @@ if hdf5.found()
   core_sources += files(
     'backends/hdf5/columns.c',
     'backends/hdf5/container.c',
+    'backends/hdf5/direct.c',
     'backends/hdf5/driver.c',
     'backends/hdf5/hdf5.c',
     'backends/hdf5/journal.c',

@@ -44,29 +44,16 @@ trx_rc trx_column_open(const trx_h5_file* file, hid_t group, trx_column* column)
   return column->object.is_filtered ? reopen_with_cache(group, column) : TREXIO_SUCCESS;
 }
 
-typedef struct {
-  hid_t memory, stored;
-} selection;
-
-static bool select_range(hid_t dataset, int64_t start, int64_t count, selection* range) {
-  const hsize_t first = (hsize_t)start, size = (hsize_t)count;
-  range->memory = H5Screate_simple(1, &size, NULL);
-  range->stored = H5Dget_space(dataset);
-  return range->memory >= 0 && range->stored >= 0 &&
-         H5Sselect_hyperslab(range->stored, H5S_SELECT_SET, &first, NULL, &size, NULL) >= 0;
-}
-
-static trx_rc release(const trx_column* column, const selection* range, trx_rc rc) {
-  trx_h5_drop(range->memory);
-  trx_h5_drop(range->stored);
+static trx_rc release(const trx_column* column, const trx_h5_range* range, trx_rc rc) {
+  trx_h5_release_range(range);
   return trx_h5_blame_filter(&column->object, column->name, rc);
 }
 
 trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, hid_t type,
                        hid_t transfer, void* data) {
-  selection range;
+  trx_h5_range range;
   const bool is_read =
-      select_range(column->object.id, start, count, &range) &&
+      trx_h5_select(&column->object, start, count, &range) &&
       H5Dread(column->object.id, type, range.memory, range.stored, transfer, data) >= 0;
   const trx_rc rc = is_read ? TREXIO_SUCCESS : trx_h5_cannot_read(column->name);
   return release(column, &range, rc);
@@ -74,9 +61,9 @@ trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, h
 
 trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
                         hid_t type, const void* data) {
-  selection range;
+  trx_h5_range range;
   const bool is_written =
-      select_range(column->object.id, start, count, &range) &&
+      trx_h5_select(&column->object, start, count, &range) &&
       H5Dwrite(column->object.id, type, range.memory, range.stored, H5P_DEFAULT, data) >= 0;
   return release(column, &range,
                  is_written ? trx_h5_check_health(file) : trx_h5_cannot_write(file, column->name));

@@ -79,19 +79,29 @@ static bool is_in_range(haddr_t address, size_t size) {
   return address <= LAST_ADDRESS && size <= LAST_ADDRESS - address;
 }
 
+static bool note(trx_survey* survey, haddr_t address, size_t size, const void* bytes) {
+  if (!survey) return false;
+  const uintptr_t offset = (uintptr_t)bytes - (uintptr_t)survey->array;
+  if (offset >= (uintptr_t)survey->size || size > (uintptr_t)survey->size - offset) return false;
+  const trx_extent extent = {(int64_t)address, (int64_t)offset, (int64_t)size};
+  if (trx_append(&survey->extents, &extent, sizeof extent) != TREXIO_SUCCESS) return false;
+  survey->noted += extent.size;
+  return true;
+}
+
 static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,
                           size_t size, void* bytes) {
   (void)type, (void)transfer;
-  return is_in_range(address, size) &&
-                 trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes)
-             ? 0
-             : -1;
+  if (!is_in_range(address, size)) return -1;
+  if (note(device_of(file)->survey, address, size, bytes)) return 0;
+  return trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes) ? 0 : -1;
 }
 
 static herr_t driver_write(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,
                            size_t size, const void* bytes) {
   (void)transfer;
   if (!is_in_range(address, size)) return -1;
+  if (note(device_of(file)->survey, address, size, bytes)) return 0;
   trx_journal_write(&device_of(file)->journal, (int64_t)address, size, bytes,
                     type == H5FD_MEM_DRAW);
   return 0;

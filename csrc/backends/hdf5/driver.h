@@ -6,10 +6,24 @@
 
 #include "journal.h"
 
+/* Bytes of the file, and how far into a caller's array they belong. */
+typedef struct {
+  int64_t address, offset, size;
+} trx_extent;
+
+/* Transfers between the file and this array are not made, but noted. */
+typedef struct {
+  const char* array;
+  int64_t size;
+  trx_buffer extents;
+  int64_t noted; /* bytes */
+} trx_survey;
+
 typedef struct {
   trx_journal journal;
-  int64_t end;  /* of the space that HDF5 has allocated */
-  bool is_open; /* from trx_driver_note_open until HDF5 closes the file */
+  trx_survey* survey; /* or NULL */
+  int64_t end;        /* of the space that HDF5 has allocated */
+  bool is_open;       /* from trx_driver_note_open until HDF5 closes the file */
 } trx_device;
 
 /* Registers the driver and selects it in a file access list. Unregister it after the file closes:

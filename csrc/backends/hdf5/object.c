@@ -125,6 +125,19 @@ trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc
   return rc;
 }
 
+bool trx_h5_select(const trx_h5_object* object, int64_t start, int64_t count, trx_h5_range* range) {
+  const hsize_t first = (hsize_t)start, size = (hsize_t)count;
+  range->memory = H5Screate_simple(1, &size, NULL);
+  range->stored = H5Dget_space(object->id);
+  return range->memory >= 0 && range->stored >= 0 &&
+         H5Sselect_hyperslab(range->stored, H5S_SELECT_SET, &first, NULL, &size, NULL) >= 0;
+}
+
+void trx_h5_release_range(const trx_h5_range* range) {
+  trx_h5_drop(range->memory);
+  trx_h5_drop(range->stored);
+}
+
 void trx_h5_close_object(trx_h5_object* object) {
   trx_h5_drop(object->type);
   trx_h5_drop(object->id);

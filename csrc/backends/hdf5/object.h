@@ -23,6 +23,15 @@ trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name
 /* If rc is a failure and the dataset needs a filter that HDF5 lacks, the message names that. */
 trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc rc);
 
+/* Some elements of a dataset with one axis, and their place in memory. It is released in any case.
+ */
+typedef struct {
+  hid_t memory, stored;
+} trx_h5_range;
+
+bool trx_h5_select(const trx_h5_object* object, int64_t start, int64_t count, trx_h5_range* range);
+void trx_h5_release_range(const trx_h5_range* range);
+
 void trx_h5_close_object(trx_h5_object* object);
 trx_rc trx_h5_unlink(trx_h5_file* file, hid_t group, const char* name);
 hid_t trx_h5_memory_type(int32_t type);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "columns.h"
+#include "direct.h"
 #include "support/loops.h"
 
 /* Indices change width in blocks that stay in the processor's cache. */
@@ -113,8 +114,17 @@ static hid_t index_type(int bytes) {
   return bytes == 1 ? H5T_NATIVE_UINT8 : bytes == 2 ? H5T_NATIVE_UINT16 : H5T_NATIVE_INT32;
 }
 
+static trx_transfer transfer_of(const trx_column* column, int64_t start, int64_t count,
+                                hid_t type) {
+  const int narrow_bytes = type == H5T_NATIVE_INT32 ? column->narrow_bytes : 0;
+  return (trx_transfer){&column->object, column->name, start, count, type, narrow_bytes};
+}
+
 static trx_rc read_indices(trx_h5_file* file, const trx_column* column, int64_t start,
                            int64_t count, int32_t* indices) {
+  const trx_transfer transfer = transfer_of(column, start, count, H5T_NATIVE_INT32);
+  const trx_rc rc = trx_read_directly(file, &transfer, indices);
+  if (rc != TREXIO_HAS_NOT) return rc;
   const int bytes = column->narrow_bytes;
   if (!bytes)
     return trx_column_read(column, start, count, H5T_NATIVE_INT32, file->to_integer, indices);
@@ -128,16 +138,23 @@ static trx_rc read_indices(trx_h5_file* file, const trx_column* column, int64_t 
   return TREXIO_SUCCESS;
 }
 
+static trx_rc read_values(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
+                          int32_t type, void* values) {
+  const trx_transfer transfer = transfer_of(column, start, count, trx_h5_memory_type(type));
+  const trx_rc rc = trx_read_directly(file, &transfer, values);
+  if (rc != TREXIO_HAS_NOT) return rc;
+  return trx_column_read(column, start, count, transfer.type, trx_h5_transfer(file, type), values);
+}
+
 trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
                            int64_t count, int32_t* indices, void* values) {
-  const int32_t type = layout->field->type;
   trx_h5_stream* stream;
   TRY(open_stream(file, layout->field, &stream));
   if (layout->indices > 0)
     TRY(read_indices(file, &stream->indices, offset * layout->indices, count * layout->indices,
                      indices));
-  return trx_column_read(&stream->values, offset * layout->values, count * layout->values,
-                         trx_h5_memory_type(type), trx_h5_transfer(file, type), values);
+  return read_values(file, &stream->values, offset * layout->values, count * layout->values,
+                     layout->field->type, values);
 }
 
 static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx_layout* layout,
@@ -150,6 +167,9 @@ static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx
   const hid_t type = index_type(TRX_MAX(stored_bytes, trx_index_bytes(layout)));
   TRY(trx_column_grow(file, stream->group, column, count, type,
                       column->limit < layout->index_limit));
+  const trx_transfer transfer = transfer_of(column, start, count, H5T_NATIVE_INT32);
+  const trx_rc rc = trx_write_directly(file, &transfer, indices);
+  if (rc != TREXIO_HAS_NOT) return rc;
   const int bytes = column->narrow_bytes;
   if (!bytes) return trx_column_write(file, column, start, count, H5T_NATIVE_INT32, indices);
   for (int64_t done = 0, step; done < count; done += step) {
@@ -167,7 +187,9 @@ static trx_rc append_values(trx_h5_file* file, trx_h5_stream* stream, hid_t type
   const int64_t start = trx_column_length(column);
   TRY(trx_column_grow(file, stream->group, column, count, type,
                       column->object.id < 0 || H5Tequal(column->object.type, type) <= 0));
-  return trx_column_write(file, column, start, count, type, values);
+  const trx_transfer transfer = transfer_of(column, start, count, type);
+  const trx_rc rc = trx_write_directly(file, &transfer, values);
+  return rc == TREXIO_HAS_NOT ? trx_column_write(file, column, start, count, type, values) : rc;
 }
 
 trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "columns.h"
+#include "direct.h"
 
 /* An attribute must fit in 64 KiB with its name, unless its string has variable length. */
 #define LONGEST_FIXED_STRING 65000
@@ -35,16 +36,19 @@ static trx_rc convert_attribute(const trx_h5_object* object, const trx_field* fi
   return rc;
 }
 
-trx_rc trx_h5_read_numbers(const trx_h5_file* file, const trx_h5_object* object,
-                           const trx_field* field, void* values) {
+trx_rc trx_h5_read_numbers(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
+                           void* values) {
   const H5T_class_t class = H5Tget_class(object->type);
   const hid_t transfer = trx_h5_transfer(file, field->type);
   if (class != H5T_INTEGER && class != H5T_FLOAT && class != H5T_ENUM)
     return trx_fail(TREXIO_FILE_ERROR, "%s is not stored as numbers", field->name);
   if (object->is_attribute) return convert_attribute(object, field, transfer, values);
-  return read_as(object, trx_h5_memory_type(field->type), transfer, values) < 0
-             ? cannot_read(object, field)
-             : TREXIO_SUCCESS;
+  const trx_transfer whole = {
+      object, field->name, 0, trx_elements(&object->shape), trx_h5_memory_type(field->type), 0};
+  const trx_rc rc = trx_read_directly(file, &whole, values);
+  if (rc != TREXIO_HAS_NOT) return rc;
+  return read_as(object, whole.type, transfer, values) < 0 ? cannot_read(object, field)
+                                                           : TREXIO_SUCCESS;
 }
 
 static trx_rc pack_variable(char** texts, int64_t count, trx_buffer* packed) {
@@ -100,6 +104,16 @@ static bool set_compression(hid_t creation, const trx_shape* shape, int level) {
   return H5Pset_chunk(creation, shape->rank, chunk) >= 0 && trx_h5_set_filters(creation, level);
 }
 
+static bool fill(trx_h5_file* file, const trx_field* field, const trx_h5_object* dataset,
+                 const void* data) {
+  const trx_transfer whole = {dataset, field->name, 0, trx_elements(&dataset->shape), dataset->type,
+                              0};
+  const trx_rc rc =
+      field->type == TREXIO_TYPE_STRING ? TREXIO_HAS_NOT : trx_write_directly(file, &whole, data);
+  if (rc != TREXIO_HAS_NOT) return rc == TREXIO_SUCCESS;
+  return H5Dwrite(dataset->id, dataset->type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0;
+}
+
 /* An identifier that a failure leaves open is closed with the file. */
 static trx_rc replace(trx_h5_file* file, hid_t group, const trx_field* field,
                       const trx_shape* shape, hid_t type, const void* data) {
@@ -110,16 +124,15 @@ static trx_rc replace(trx_h5_file* file, hid_t group, const trx_field* field,
   TRY(trx_h5_unlink(file, group, field->key));
   const hid_t space = H5Screate_simple(shape->rank, extents, NULL),
               creation = H5Pcreate(H5P_DATASET_CREATE);
-  hid_t dataset;
+  trx_h5_object dataset = {.type = type, .shape = *shape, .is_filtered = compresses};
   bool is_written = space >= 0 && creation >= 0;
   if (is_written && shape->rank == 0) {
     is_written = write_attribute(group, field->key, type, space, data);
   } else if (is_written) {
-    is_written =
-        (!compresses || set_compression(creation, shape, file->compression)) &&
-        (dataset =
-             H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, creation, H5P_DEFAULT)) >= 0 &&
-        H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0 && H5Dclose(dataset) >= 0;
+    is_written = (!compresses || set_compression(creation, shape, file->compression)) &&
+                 (dataset.id = H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, creation,
+                                          H5P_DEFAULT)) >= 0 &&
+                 fill(file, field, &dataset, data) && H5Dclose(dataset.id) >= 0;
   }
   const trx_rc rc = is_written ? TREXIO_SUCCESS : trx_h5_cannot_write(file, field->name);
   trx_h5_drop(space);
