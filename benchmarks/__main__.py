@@ -13,6 +13,7 @@ from .harness import BUILD, libraries
 from .merging import merging
 from .scaling import scaling
 from .syncing import syncing
+from .threads import threads
 from .throughput import importing, throughput
 
 PARTS = {
@@ -20,6 +21,7 @@ PARTS = {
     for part in (
         throughput,
         importing,
+        threads,
         syncing,
         compression,
         determinants,

@@ -1,7 +1,9 @@
 /* Threads on one handle, on one file and on files of their own. Meant for ThreadSanitizer. */
 #include <pthread.h>
+#include <sys/wait.h>
 
 #include "check.h"
+#include "store/lanes.h"
 #include "support/workers.h"
 
 enum { THREADS = 4, APPENDS = 200 };
@@ -73,6 +75,84 @@ static void run(back_end_t back_end) {
   OK(trexio_remove_directory_recursive("file"));
 }
 
+enum { RECORDS = 300000, ORBITALS = 200 };
+
+/* Large enough for the transfers that leave the lock of HDF5, and for workers. */
+static void* stream_on_own_file(void* argument) {
+  const job* j = argument;
+  int32_t* indices = malloc(4 * RECORDS * sizeof *indices);
+  double* values = malloc(RECORDS * sizeof *values);
+  CHECK(indices && values);
+  for (int i = 0; i < 4 * RECORDS; i++) indices[i] = (i + j->name[0]) % ORBITALS;
+  for (int i = 0; i < RECORDS; i++) values[i] = i + j->name[0];
+  trexio_t* f = must_open(j->name, 'w', j->back_end);
+  if (j->back_end == TREXIO_HDF5) OK(trexio_set_compression(f, j->name[0] % 2));
+  OK(trexio_write_mo_num(f, ORBITALS));
+  OK(trexio_write_mo_2e_int_eri(f, 0, RECORDS, indices, values));
+  OK(trexio_flush(f));
+  memset(indices, 0, 4 * RECORDS * sizeof *indices);
+  memset(values, 0, RECORDS * sizeof *values);
+  OK(trexio_read_mo_2e_int_eri(f, 0, &(int64_t){RECORDS}, indices, values));
+  for (int i = 0; i < 4 * RECORDS; i++) CHECK(indices[i] == (i + j->name[0]) % ORBITALS);
+  for (int i = 0; i < RECORDS; i++) CHECK(values[i] == i + j->name[0]);
+  OK(trexio_close(f));
+  OK(trexio_remove_directory_recursive(j->name));
+  free(indices);
+  free(values);
+  return NULL;
+}
+
+static void streams_run_side_by_side(back_end_t back_end) {
+  pthread_t threads[THREADS];
+  job jobs[THREADS];
+  for (int i = 0; i < THREADS; i++) {
+    jobs[i] = (job){NULL, back_end, {(char)('a' + i)}};
+    CHECK(pthread_create(&threads[i], NULL, stream_on_own_file, &jobs[i]) == 0);
+  }
+  for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
+}
+
+static void a_child_finds_no_lock_taken(back_end_t back_end) {
+  const double values[8] = {[7] = 7};
+  pthread_t threads[THREADS];
+  job reading = {must_open("file", 'w', back_end), back_end, ""};
+  OK(trexio_write_csf_coefficient(reading.shared, 0, 8, values));
+  OK(trexio_flush(reading.shared));
+  for (int i = 0; i < THREADS; i++)
+    CHECK(pthread_create(&threads[i], NULL, read_until_closed, &reading) == 0);
+  for (int round = 0; round < 20; round++) {
+    int status;
+    double value = 0;
+    const pid_t child = fork();
+    if (child == 0) {
+      alarm(60);
+      trexio_read_csf_coefficient(reading.shared, 7, &(int64_t){1}, &value);
+      _exit(value != 7);
+    }
+    CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0);
+  }
+  OK(trexio_close(reading.shared));
+  for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
+  OK(trexio_remove_directory_recursive("file"));
+}
+
+static void files_may_outnumber_the_lanes(void) {
+  enum { FILES = 2 * TRX_LANE_COUNT + 1 };
+  static trexio_t* files[FILES];
+  for (int i = 0; i < FILES; i++) {
+    char name[16];
+    sprintf(name, "%d", i);
+    files[i] = must_open(name, 'w', TREXIO_MEMORY);
+    OK(trexio_write_mo_num(files[i], i + 1));
+  }
+  for (int32_t i = 0, number; i < FILES; i++) {
+    OK(trexio_read_mo_num(files[i], &number));
+    CHECK(number == i + 1);
+    OK(trexio_close(files[i]));
+    GIVES(INVALID_ARG_1, trexio_read_mo_num(files[i], &number));
+  }
+}
+
 enum { TASKS = 1000, WORKERS = 4 };
 
 static trx_rc add_index(void* sums, int64_t index, int worker) {
@@ -94,7 +174,11 @@ int main(void) {
   workers_run_each_task_once();
   enter_scratch();
   for (back_end_t back_end = 0; back_end <= TREXIO_MEMORY; back_end++) {
-    if (trexio_has_back_end(back_end)) run(back_end);
+    if (!trexio_has_back_end(back_end)) continue;
+    run(back_end);
+    streams_run_side_by_side(back_end);
+    a_child_finds_no_lock_taken(back_end);
   }
+  files_may_outnumber_the_lanes();
   return leave_scratch();
 }
