@@ -4,7 +4,8 @@ BIN := $(CURDIR)/.venv/bin
 PIP := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check
 export PATH := $(BIN):$(PATH)
 
-BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev
+BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev zlib1g-dev \
+  libdeflate-dev
 SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev libopenmpi-dev locales \
   ocaml ocaml-dune openmpi-bin
 PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup

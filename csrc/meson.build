@@ -65,8 +65,14 @@ core_sources = [generated_header, generated_tables] + files(
 hdf5 = dependency('hdf5', language: 'c', version: '>=1.10', include_type: 'system', required: get_option('hdf5'))
 if hdf5.found()
   core_args += '-DTRX_HAVE_HDF5'
-  core_dependencies += hdf5
+  core_dependencies += [hdf5, dependency('zlib', include_type: 'system')]
+  libdeflate = dependency('libdeflate', include_type: 'system', required: get_option('libdeflate'))
+  if libdeflate.found()
+    core_args += '-DTRX_HAVE_LIBDEFLATE'
+    core_dependencies += libdeflate
+  endif
   core_sources += files(
+    'backends/hdf5/chunks.c',
     'backends/hdf5/columns.c',
     'backends/hdf5/container.c',
     'backends/hdf5/direct.c',
@@ -78,6 +84,14 @@ if hdf5.found()
     'backends/hdf5/object.c',
     'backends/hdf5/open_file.c',
     'backends/hdf5/overlay.c',
+    'backends/hdf5/packed_array.c',
+    'backends/hdf5/packed_column.c',
+    'backends/hdf5/packing/codec.c',
+    'backends/hdf5/packing/deflation.c',
+    'backends/hdf5/packing/fletcher.c',
+    'backends/hdf5/packing/means.c',
+    'backends/hdf5/packing/planes.c',
+    'backends/hdf5/pipeline.c',
     'backends/hdf5/private_objects.c',
     'backends/hdf5/sharing.c',
     'backends/hdf5/streams.c',

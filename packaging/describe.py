@@ -1,7 +1,7 @@
 """Fills in trexio.pc and the CMake package: describe.py DEPENDENCIES FOLDER KEY=VALUE...
 
-DEPENDENCIES is Meson's record of what it found. It has the flags that link HDF5, however it was
-found, and the static library needs those.
+DEPENDENCIES is Meson's record of what it found. It has the flags that link HDF5 and the
+libraries for compression, however they were found, and the static library needs those.
 """
 
 import json
@@ -22,9 +22,10 @@ record, folder, *settings = sys.argv[1:]
 values = dict(setting.split("=", 1) for setting in settings)
 found = {entry["name"].lower(): entry for entry in json.loads(Path(record).read_text())}
 flags = []
-for argument in found.get("hdf5", {}).get("link_args", []):
-    if "hdf5_hl" not in argument:
-        flags += as_flags(argument)
+for library in ("hdf5", "zlib", "libdeflate"):
+    for argument in found.get(library, {}).get("link_args", []):
+        if "hdf5_hl" not in argument:
+            flags += as_flags(argument)
 flags += ["-lpthread", "-lm"]
 values |= {
     "private_flags": " ".join(flags),

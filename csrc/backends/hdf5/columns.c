@@ -1,5 +1,7 @@
 #include "columns.h"
 
+#include "pipeline.h"
+
 #define SMALLEST_CHUNK (2 * TRX_KIB)
 #define USUAL_CHUNK TRX_MIB
 #define LARGEST_CHUNK (4 * TRX_MIB)
@@ -69,17 +71,13 @@ trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t sta
                  is_written ? trx_h5_check_health(file) : trx_h5_cannot_write(file, column->name));
 }
 
-bool trx_h5_set_filters(hid_t creation, int level) {
-  return H5Pset_shuffle(creation) >= 0 && H5Pset_deflate(creation, (unsigned)level) >= 0 &&
-         H5Pset_fletcher32(creation) >= 0;
-}
-
 /* In elements. A small stream gets small chunks, since a chunk takes its full size in the file. */
-static int64_t chunk_for(int64_t length, hid_t type, bool is_compressed) {
+static int64_t chunk_for(int64_t length, hid_t type, int tuple, bool is_compressed) {
   const int64_t size = (int64_t)H5Tget_size(type);
+  if (is_compressed) return trx_packed_chunk_for(length, TRX_MAX(size, 1), tuple);
   int64_t bytes = SMALLEST_CHUNK;
   while (bytes < USUAL_CHUNK && bytes < length * size) bytes *= 2;
-  while (!is_compressed && bytes < LARGEST_CHUNK && 4 * bytes < length * size) bytes *= 2;
+  while (bytes < LARGEST_CHUNK && 4 * bytes < length * size) bytes *= 2;
   return bytes / TRX_MAX(size, 1);
 }
 
@@ -91,7 +89,7 @@ static trx_rc create_unnamed(trx_h5_file* file, hid_t group, trx_column* column,
               creation = H5Pcreate(H5P_DATASET_CREATE);
   const bool is_ready = space >= 0 && creation >= 0 &&
                         H5Pset_chunk(creation, 1, &chunk_extent) >= 0 &&
-                        (compression > 0 ? trx_h5_set_filters(creation, compression)
+                        (compression > 0 ? trx_h5_set_filters(creation, compression, column->tuple)
                                          : H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER) >= 0);
   column->object.id =
       is_ready ? H5Dcreate_anon(group, type, space, creation, H5P_DEFAULT) : H5I_INVALID_HID;
@@ -120,7 +118,7 @@ static trx_rc move_column(trx_h5_file* file, hid_t group, trx_column* column, in
   const int compression = column->object.id < 0 || file->compression > 0
                               ? file->compression
                               : column->object.is_filtered;
-  trx_column fresh = {.name = column->name, .object = TRX_NO_OBJECT};
+  trx_column fresh = {.name = column->name, .object = TRX_NO_OBJECT, .tuple = column->tuple};
   trx_rc rc;
   TRY_OR_CLEAN(
       create_unnamed(file, group, &fresh, trx_column_length(column), chunk, type, compression));
@@ -137,9 +135,9 @@ cleanup:
 trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
                        hid_t type, bool needs_type) {
   const trx_h5_object* object = &column->object;
-  const int64_t length = trx_column_length(column),
-                chunk =
-                    chunk_for(length + extra, type, file->compression > 0 || object->is_filtered);
+  const int64_t length = trx_column_length(column);
+  const bool is_compressed = file->compression > 0 || object->is_filtered;
+  const int64_t chunk = chunk_for(length + extra, type, column->tuple, is_compressed);
   const int64_t size = (int64_t)H5Tget_size(type);
   const bool has_outgrown = TRX_MIN(chunk, USUAL_CHUNK / size) >= CHUNK_GROWTH * object->chunk &&
                             length * size <= LARGEST_CHEAP_MOVE;

@@ -12,6 +12,7 @@ typedef struct {
   trx_h5_object object; /* its id is negative until it exists */
   int narrow_bytes;     /* 1 or 2 for native unsigned integers of that size, else 0 */
   int64_t limit;        /* the integers below this fit its type */
+  int tuple;            /* the elements of one record; set for appends */
 } trx_column;
 
 static inline int64_t trx_column_length(const trx_column* column) {
@@ -28,6 +29,5 @@ trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t sta
 /* Adds room for elements. The column is created, or moved if its type or chunks do not suit. */
 trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
                        hid_t type, bool needs_type);
-bool trx_h5_set_filters(hid_t creation, int level);
 
 #endif

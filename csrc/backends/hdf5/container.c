@@ -109,6 +109,7 @@ trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
 
 trx_rc trx_h5_commit(trx_h5_file* file) {
   TRY(trx_h5_check_health(file));
+  if (file->device.is_open) TRY(trx_h5_settle_streams(file));
   if (file->needs_closing) TRY(trx_h5_detach(file));
   if (file->device.is_open && H5Fflush(file->file, H5F_SCOPE_LOCAL) < 0)
     return trx_h5_cannot_write(file, "the file");

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "columns.h"
 #include "direct.h"
+#include "packed_column.h"
 #include "support/loops.h"
 
 /* Indices change width in blocks that stay in the processor's cache. */
@@ -13,6 +13,7 @@ typedef struct trx_h5_stream {
   const trx_field* field;
   hid_t group;
   trx_column indices, values;
+  trx_packed_column packed_indices, packed_values;
   struct trx_h5_stream* next;
 } trx_h5_stream;
 
@@ -32,6 +33,8 @@ static void close_stream(const trx_h5_file* file, trx_h5_stream** link) {
     trx_h5_close_object(&stream->values.object);
     trx_h5_drop(stream->group);
   }
+  trx_packed_release(&stream->packed_indices);
+  trx_packed_release(&stream->packed_values);
   free(stream->indices.name);
   free(stream->values.name);
   free(stream);
@@ -39,6 +42,14 @@ static void close_stream(const trx_h5_file* file, trx_h5_stream** link) {
 
 void trx_h5_close_streams(trx_h5_file* file) {
   while (file->streams) close_stream(file, &file->streams);
+}
+
+trx_rc trx_h5_settle_streams(trx_h5_file* file) {
+  for (trx_h5_stream* stream = file->streams; stream; stream = stream->next) {
+    TRY(trx_packed_settle(file, &stream->indices, &stream->packed_indices));
+    TRY(trx_packed_settle(file, &stream->values, &stream->packed_values));
+  }
+  return TREXIO_SUCCESS;
 }
 
 static trx_h5_stream** link_to(trx_h5_file* file, const trx_field* field) {
@@ -59,11 +70,10 @@ static trx_rc open_stream(trx_h5_file* file, const trx_field* field, trx_h5_stre
   trx_h5_stream** link = link_to(file, field);
   if ((*stream = *link)) return TREXIO_SUCCESS;
   if (!(*stream = *link = malloc(sizeof **stream))) return trx_no_memory();
-  **stream = (trx_h5_stream){field,
-                             H5I_INVALID_HID,
-                             {indices_name(field), TRX_NO_OBJECT, 0, 0},
-                             {values_name(field), TRX_NO_OBJECT, 0, 0},
-                             NULL};
+  **stream = (trx_h5_stream){.field = field,
+                             .group = H5I_INVALID_HID,
+                             .indices = {.name = indices_name(field), .object = TRX_NO_OBJECT},
+                             .values = {.name = values_name(field), .object = TRX_NO_OBJECT}};
   const trx_rc rc = open_columns(file, *stream);
   if (rc != TREXIO_SUCCESS) close_stream(file, link);
   return rc;
@@ -120,10 +130,28 @@ static trx_transfer transfer_of(const trx_column* column, int64_t start, int64_t
   return (trx_transfer){&column->object, column->name, start, count, type, narrow_bytes};
 }
 
-static trx_rc read_indices(trx_h5_file* file, const trx_column* column, int64_t start,
-                           int64_t count, int32_t* indices) {
-  const trx_transfer transfer = transfer_of(column, start, count, H5T_NATIVE_INT32);
-  const trx_rc rc = trx_read_directly(file, &transfer, indices);
+/* Both give TREXIO_HAS_NOT if there is no quicker way than HDF5's own. */
+static trx_rc read_quickly(trx_h5_file* file, const trx_column* column, trx_packed_column* packed,
+                           int64_t start, int64_t count, hid_t type, void* data) {
+  if (column->object.is_filtered)
+    return trx_packed_read(file, column, packed, start, count, type, data);
+  const trx_transfer transfer = transfer_of(column, start, count, type);
+  return trx_read_directly(file, &transfer, data);
+}
+
+static trx_rc write_quickly(trx_h5_file* file, const trx_column* column, trx_packed_column* packed,
+                            int64_t start, int64_t count, hid_t type, const void* data) {
+  if (column->object.is_filtered)
+    return trx_packed_write(file, column, packed, start, count, type, data);
+  const trx_transfer transfer = transfer_of(column, start, count, type);
+  return trx_write_directly(file, &transfer, data);
+}
+
+static trx_rc read_indices(trx_h5_file* file, trx_h5_stream* stream, int64_t start, int64_t count,
+                           int32_t* indices) {
+  const trx_column* column = &stream->indices;
+  const trx_rc rc =
+      read_quickly(file, column, &stream->packed_indices, start, count, H5T_NATIVE_INT32, indices);
   if (rc != TREXIO_HAS_NOT) return rc;
   const int bytes = column->narrow_bytes;
   if (!bytes)
@@ -138,12 +166,14 @@ static trx_rc read_indices(trx_h5_file* file, const trx_column* column, int64_t 
   return TREXIO_SUCCESS;
 }
 
-static trx_rc read_values(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
+static trx_rc read_values(trx_h5_file* file, trx_h5_stream* stream, int64_t start, int64_t count,
                           int32_t type, void* values) {
-  const trx_transfer transfer = transfer_of(column, start, count, trx_h5_memory_type(type));
-  const trx_rc rc = trx_read_directly(file, &transfer, values);
+  const trx_column* column = &stream->values;
+  const hid_t memory_type = trx_h5_memory_type(type);
+  const trx_rc rc =
+      read_quickly(file, column, &stream->packed_values, start, count, memory_type, values);
   if (rc != TREXIO_HAS_NOT) return rc;
-  return trx_column_read(column, start, count, transfer.type, trx_h5_transfer(file, type), values);
+  return trx_column_read(column, start, count, memory_type, trx_h5_transfer(file, type), values);
 }
 
 trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
@@ -151,9 +181,8 @@ trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t 
   trx_h5_stream* stream;
   TRY(open_stream(file, layout->field, &stream));
   if (layout->indices > 0)
-    TRY(read_indices(file, &stream->indices, offset * layout->indices, count * layout->indices,
-                     indices));
-  return read_values(file, &stream->values, offset * layout->values, count * layout->values,
+    TRY(read_indices(file, stream, offset * layout->indices, count * layout->indices, indices));
+  return read_values(file, stream, offset * layout->values, count * layout->values,
                      layout->field->type, values);
 }
 
@@ -167,8 +196,8 @@ static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx
   const hid_t type = index_type(TRX_MAX(stored_bytes, trx_index_bytes(layout)));
   TRY(trx_column_grow(file, stream->group, column, count, type,
                       column->limit < layout->index_limit));
-  const trx_transfer transfer = transfer_of(column, start, count, H5T_NATIVE_INT32);
-  const trx_rc rc = trx_write_directly(file, &transfer, indices);
+  const trx_rc rc =
+      write_quickly(file, column, &stream->packed_indices, start, count, H5T_NATIVE_INT32, indices);
   if (rc != TREXIO_HAS_NOT) return rc;
   const int bytes = column->narrow_bytes;
   if (!bytes) return trx_column_write(file, column, start, count, H5T_NATIVE_INT32, indices);
@@ -187,8 +216,7 @@ static trx_rc append_values(trx_h5_file* file, trx_h5_stream* stream, hid_t type
   const int64_t start = trx_column_length(column);
   TRY(trx_column_grow(file, stream->group, column, count, type,
                       column->object.id < 0 || H5Tequal(column->object.type, type) <= 0));
-  const trx_transfer transfer = transfer_of(column, start, count, type);
-  const trx_rc rc = trx_write_directly(file, &transfer, values);
+  const trx_rc rc = write_quickly(file, column, &stream->packed_values, start, count, type, values);
   return rc == TREXIO_HAS_NOT ? trx_column_write(file, column, start, count, type, values) : rc;
 }
 
@@ -199,6 +227,8 @@ trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_
   TRY(open_stream(file, layout->field, &stream));
   TRY(count_records(stream, layout, &stored));
   TRY(trx_reserve(&file->scratch, TRX_MIB));
+  stream->indices.tuple = layout->indices;
+  stream->values.tuple = layout->values;
   trx_rc rc = layout->indices > 0
                   ? append_indices(file, stream, layout, count * layout->indices, indices)
                   : TREXIO_SUCCESS;

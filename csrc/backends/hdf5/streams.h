@@ -11,6 +11,9 @@ trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t 
                            int64_t count, int32_t* indices, void* values);
 trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
                              const int32_t* indices, const void* values);
+
+/* Comes before a flush: see packed_column.h. */
+trx_rc trx_h5_settle_streams(trx_h5_file* file);
 void trx_h5_close_streams(trx_h5_file* file);
 
 #endif

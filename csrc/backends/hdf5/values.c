@@ -5,11 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "columns.h"
 #include "direct.h"
+#include "packed_array.h"
 
 /* An attribute must fit in 64 KiB with its name, unless its string has variable length. */
 #define LONGEST_FIXED_STRING 65000
+
+#define SMALLEST_COMPRESSED_ARRAY (4 * TRX_KIB)
 
 static herr_t read_as(const trx_h5_object* object, hid_t type, hid_t transfer, void* data) {
   return object->is_attribute ? H5Aread(object->id, type, data)
@@ -45,7 +47,8 @@ trx_rc trx_h5_read_numbers(trx_h5_file* file, const trx_h5_object* object, const
   if (object->is_attribute) return convert_attribute(object, field, transfer, values);
   const trx_transfer whole = {
       object, field->name, 0, trx_elements(&object->shape), trx_h5_memory_type(field->type), 0};
-  const trx_rc rc = trx_read_directly(file, &whole, values);
+  const trx_rc rc = object->is_filtered ? trx_read_packed_array(file, object, field, values)
+                                        : trx_read_directly(file, &whole, values);
   if (rc != TREXIO_HAS_NOT) return rc;
   return read_as(object, whole.type, transfer, values) < 0 ? cannot_read(object, field)
                                                            : TREXIO_SUCCESS;
@@ -93,17 +96,6 @@ static bool write_attribute(hid_t group, const char* key, hid_t type, hid_t spac
   return attribute >= 0 && H5Awrite(attribute, type, data) >= 0 && H5Aclose(attribute) >= 0;
 }
 
-/* Chunks of about a mebibyte, cut from the leading axes. */
-static bool set_compression(hid_t creation, const trx_shape* shape, int level) {
-  hsize_t chunk[TREXIO_MAX_RANK];
-  int64_t room = TRX_MIB / TRX_WORD;
-  for (int axis = shape->rank - 1; axis >= 0; axis--) {
-    chunk[axis] = (hsize_t)TRX_MIN(shape->extents[axis], room);
-    room /= (int64_t)chunk[axis];
-  }
-  return H5Pset_chunk(creation, shape->rank, chunk) >= 0 && trx_h5_set_filters(creation, level);
-}
-
 static bool fill(trx_h5_file* file, const trx_field* field, const trx_h5_object* dataset,
                  const void* data) {
   const trx_transfer whole = {dataset, field->name, 0, trx_elements(&dataset->shape), dataset->type,
@@ -117,26 +109,21 @@ static bool fill(trx_h5_file* file, const trx_field* field, const trx_h5_object*
 /* An identifier that a failure leaves open is closed with the file. */
 static trx_rc replace(trx_h5_file* file, hid_t group, const trx_field* field,
                       const trx_shape* shape, hid_t type, const void* data) {
-  const bool compresses = file->compression > 0 && field->type != TREXIO_TYPE_STRING &&
-                          trx_elements(shape) * TRX_WORD >= 4 * TRX_KIB;
   hsize_t extents[TREXIO_MAX_RANK];
   for (int axis = 0; axis < shape->rank; axis++) extents[axis] = (hsize_t)shape->extents[axis];
   TRY(trx_h5_unlink(file, group, field->key));
-  const hid_t space = H5Screate_simple(shape->rank, extents, NULL),
-              creation = H5Pcreate(H5P_DATASET_CREATE);
-  trx_h5_object dataset = {.type = type, .shape = *shape, .is_filtered = compresses};
-  bool is_written = space >= 0 && creation >= 0;
+  const hid_t space = H5Screate_simple(shape->rank, extents, NULL);
+  trx_h5_object dataset = {.type = type, .shape = *shape};
+  bool is_written = space >= 0;
   if (is_written && shape->rank == 0) {
     is_written = write_attribute(group, field->key, type, space, data);
   } else if (is_written) {
-    is_written = (!compresses || set_compression(creation, shape, file->compression)) &&
-                 (dataset.id = H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, creation,
+    is_written = (dataset.id = H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, H5P_DEFAULT,
                                           H5P_DEFAULT)) >= 0 &&
                  fill(file, field, &dataset, data) && H5Dclose(dataset.id) >= 0;
   }
   const trx_rc rc = is_written ? TREXIO_SUCCESS : trx_h5_cannot_write(file, field->name);
   trx_h5_drop(space);
-  trx_h5_drop(creation);
   return rc;
 }
 
@@ -162,5 +149,7 @@ trx_rc trx_h5_write(trx_h5_file* file, hid_t group, const trx_field* field, cons
                     const void* data, size_t size) {
   if (field->type == TREXIO_TYPE_STRING)
     return write_strings(file, group, field, shape, data, size);
+  if (file->compression > 0 && trx_elements(shape) * TRX_WORD >= SMALLEST_COMPRESSED_ARRAY)
+    return trx_write_packed_array(file, group, field, shape, data);
   return replace(file, group, field, shape, trx_h5_memory_type(field->type), data);
 }
