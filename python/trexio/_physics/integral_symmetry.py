@@ -48,7 +48,8 @@ def require_eightfold(wavefunction: Wavefunction, name: str, size: int) -> Array
         for indices, values in in_range(wavefunction[name], name, size):
             p, r, q, s = indices.T
             repeats.add(symmetric_set(p, q, r, s), values)
-            covered[indices[values != 0]] = True
+            if not np.all(covered):
+                covered[indices[values != 0]] = True
         found = repeats.largest_disagreement()
     if found.size > SAME_INTEGRAL:
         i, k, j, m = member_of_set(found.key)

@@ -39,15 +39,41 @@ def _largest_disagreement(keys: Array, values: Array) -> Disagreement:
     return Disagreement(int(keys[repeats[worst]]), float(first[worst]), float(second[worst]))
 
 
+def _sort_into_buckets(file: IO[bytes], start: int, count: int) -> Array:
+    """Rewrites a batch, which is its keys and then its values. Returns the buckets' bounds."""
+    file.seek(start)
+    batch = np.frombuffer(file.read(16 * count), np.int64).reshape(2, count)
+    buckets = (batch[0] % BUCKETS).astype(np.uint8)
+    order = np.argsort(buckets, kind="stable")
+    file.seek(start)
+    file.write(batch.take(order, axis=1).data)
+    return np.searchsorted(buckets[order], np.arange(BUCKETS + 1, dtype=np.uint8))
+
+
+def _bucket(file: IO[bytes], batches: list[tuple[int, Array]], number: int) -> tuple[Array, Array]:
+    """Each batch is given by its start and its buckets' bounds."""
+    keys, values = bytearray(), bytearray()
+    for start, bounds in batches:
+        length = 8 * (bounds[number + 1] - bounds[number])
+        file.seek(start + 8 * bounds[number])
+        keys += file.read(length)
+        file.seek(start + 8 * (bounds[-1] + bounds[number]))
+        values += file.read(length)
+    return np.frombuffer(keys, np.int64), np.frombuffer(values)
+
+
 class RepeatedValues(ExitStack):
-    """Compares the values of equal keys. A long stream waits in a temporary file, in buckets."""
+    """Compares the values of equal keys. A long stream waits in a temporary file.
+
+    Keys that rise, as most writers give them, cannot repeat, and are never sorted.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self._keys: list[Array] = [np.zeros(0, np.int64)]
         self._values: list[Array] = [np.zeros(0)]
         self._file: IO[bytes] | None = None
-        self._batches: list[tuple[int, Array]] = []  # where each starts, and its buckets' bounds
+        self._batches: list[tuple[int, int]] = []  # where each starts, and its records
         self._last_key = -1
         self._keys_rise = True
 
@@ -65,24 +91,10 @@ class RepeatedValues(ExitStack):
     def _put_aside(self) -> None:
         if self._file is None:
             self._file = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        keys, values = np.concatenate(self._keys), np.concatenate(self._values)
+        self._batches.append((self._file.tell(), sum(map(len, self._keys))))
+        for part in self._keys + self._values:
+            self._file.write(np.ascontiguousarray(part).data)
         del self._keys[1:], self._values[1:]
-        buckets = (keys % BUCKETS).astype(np.uint8)
-        order = np.argsort(buckets, kind="stable")
-        bounds = np.searchsorted(buckets[order], np.arange(BUCKETS + 1, dtype=np.uint8))
-        self._batches.append((self._file.tell(), bounds))
-        self._file.write(keys[order].data)
-        self._file.write(values[order].data)
-
-    def _bucket(self, file: IO[bytes], number: int) -> tuple[Array, Array]:
-        keys, values = bytearray(), bytearray()
-        for start, bounds in self._batches:
-            length = 8 * (bounds[number + 1] - bounds[number])
-            file.seek(start + 8 * bounds[number])
-            keys += file.read(length)
-            file.seek(start + 8 * (bounds[-1] + bounds[number]))
-            values += file.read(length)
-        return np.frombuffer(keys, np.int64), np.frombuffer(values)
 
     def largest_disagreement(self) -> Disagreement:
         """Once all records are added."""
@@ -91,7 +103,11 @@ class RepeatedValues(ExitStack):
         if self._file is None:
             return _largest_disagreement(np.concatenate(self._keys), np.concatenate(self._values))
         self._put_aside()
-        found = [_largest_disagreement(*self._bucket(self._file, n)) for n in range(BUCKETS)]
+        file = self._file
+        batches = [
+            (start, _sort_into_buckets(file, start, count)) for start, count in self._batches
+        ]
+        found = [_largest_disagreement(*_bucket(file, batches, n)) for n in range(BUCKETS)]
         return max(found, key=lambda disagreement: disagreement.size)
 
 

@@ -25,9 +25,12 @@ PERMUTATIONS = WITHIN_PAIRS + WITH_PAIRS_SWAPPED
 
 def pair_number(first: Array, second: Array) -> Array:
     """The place of a pair, in either order, in the list (0, 0), (1, 0), (1, 1), (2, 0), ..."""
-    high = np.maximum(first, second).astype(np.int64)
-    low = np.minimum(first, second)
-    return np.asarray((high * (high + 1) >> 1) + low)
+    high = np.maximum(first, second).astype(np.int64, copy=False)
+    number = high + 1  # and in place from here, since fresh memory costs more than the arithmetic
+    number *= high
+    number >>= 1
+    number += np.minimum(first, second)
+    return np.asarray(number)
 
 
 def symmetric_set(p: Array, q: Array, r: Array, s: Array) -> Array:
@@ -62,7 +65,7 @@ def distinct_integrals(wavefunction: Wavefunction, name: str, size: int) -> Iter
         p, r, q, s = indices.T
         set_numbers, first_records = np.unique(symmetric_set(p, q, r, s), return_index=True)
         fresh = first_records[seen.add(set_numbers)]
-        yield indices[fresh][:, OTHER_ORDER], values[fresh]
+        yield indices.take(fresh, axis=0).take(OTHER_ORDER, axis=1), values[fresh]
 
 
 def packed_stream(packed: Array, size: int, threshold: float = 1e-14) -> Stream:
