@@ -23,6 +23,8 @@ TEXT_FORMATS = {
     "xyz": _xyz,
 }
 RECOGNISED_WITHIN = 1 << 20  # characters
+# A signature needs no more than the first lines of a table, and searching the others takes long.
+TABLE = re.compile(r"(\n(?: {0,80}[-+.0-9][-+.0-9 eEdD]{0,200}\n){4})[-+.0-9 eEdD\n]*\n")
 
 
 def _squeezed(text: str) -> str:
@@ -39,7 +41,7 @@ def _start_of(path: Path) -> str:
             block = file.read(BLOCK)
         text = block.lstrip()
         text += file.read(max(0, RECOGNISED_WITHIN - len(text)))
-    return _squeezed(plain(text))
+    return _squeezed(TABLE.sub(r"\1", plain(text)))
 
 
 def _foreign_format(path: Path, refusal: Error) -> str:
