@@ -1,7 +1,3 @@
-#include <math.h>
-#include <string.h>
-
-#include "support/decimal.h"
 #include "trexio.h"
 /* batch.h has no includes of its own, because cffi reads it too. */
 #include "batch.h"
@@ -30,35 +26,4 @@ trexio_exit_code batch_to_orbitals(int64_t* rows, const bitfield_t* words, int32
     return TREXIO_INVALID_ELECTRON_NUM;
   }
   return TREXIO_SUCCESS;
-}
-
-/* Zeros may only come last, and a third orbital needs a fourth. */
-static bool parse_integral(const char* text, const char* end, int32_t highest, int32_t* indices,
-                           double* value) {
-  if (!(text = trx_parse_float(text, end, value)) || !isfinite(*value)) return false;
-  for (int i = 0; i < 4; i++) {
-    int64_t index;
-    if (!(text = trx_parse_integer(text, end, &index)) || index < 0 || index > highest)
-      return false;
-    if (i > 0 && index && !indices[i - 1]) return false;
-    indices[i] = (int32_t)index;
-  }
-  return !indices[2] == !indices[3] && trx_skip_blanks(text, end) == end;
-}
-
-bool batch_parse_integrals(const char* text, int64_t size, int32_t highest, int32_t* indices,
-                           double* values, int64_t* count, int64_t* lines) {
-  const char* const last = text + size;
-  for (const char* end; text < last; text = end + (end < last)) {
-    if (!(end = memchr(text, '\n', (size_t)(last - text)))) end = last;
-    ++*lines;
-    text = trx_skip_blanks(text, end);
-    if (text == end || *text == '!' || *text == '#') continue;
-    int32_t found[4];
-    double value;
-    if (!parse_integral(text, end, highest, found, &value)) return false;
-    memcpy(indices + 4 * *count, found, sizeof found);
-    values[(*count)++] = value;
-  }
-  return true;
 }

@@ -8,8 +8,3 @@ trexio_exit_code batch_to_bitfields(int64_t* rows, const int32_t* orbitals, int3
 /* Gives TREXIO_INVALID_ELECTRON_NUM for a row with another number of electrons. */
 trexio_exit_code batch_to_orbitals(int64_t* rows, const bitfield_t* words, int32_t n_int,
                                    int32_t* orbitals, int32_t electrons);
-
-/* Parses the lines of an FCIDUMP file, each a finite value and four orbitals up to `highest`. Blank
- * lines and comments are passed over. False at a bad line, which is then the last of *lines. */
-bool batch_parse_integrals(const char* text, int64_t size, int32_t highest, int32_t* indices,
-                           double* values, int64_t* count, int64_t* lines);

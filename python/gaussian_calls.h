@@ -17,7 +17,6 @@ trexio_exit_code trx_gaussian_integrals(const struct trx_gaussians* basis, int k
 trexio_exit_code trx_gaussian_values(const struct trx_gaussians* basis, const double* points,
                                      int64_t point_count, const double* coefficients,
                                      int64_t orbital_count, double* values);
-int64_t trx_cube_text(const double* values, int64_t count, int64_t run, char* text);
 
 const char* trx_cartesian_order_name(int order);
 const char* trx_cartesian_norm_name(int norm);

@@ -3,7 +3,6 @@
 
 #include "check.h"
 #include "chemistry/gaussians/conventions.h"
-#include "chemistry/gaussians/cube_text.h"
 #include "chemistry/gaussians/gaussian_integrals.h"
 #include "chemistry/gaussians/gaussian_values.h"
 
@@ -173,17 +172,6 @@ static void refusals(void) {
   GIVES(INVALID_ARG_1, trexio_compute_cartesian_to_spherical(11, (double[1]){0}));
 }
 
-static void cube_text(void) {
-  char ours[16] = "", expected[32];
-  for (double value = 1.1e-99; fabs(value) < 1e99; value *= -1.0123456789) {
-    snprintf(expected, sizeof expected, " %12.5E\n", value);
-    CHECK(trx_cube_text(&value, 1, 1, ours) == 14 && strcmp(ours, expected) == 0);
-  }
-  CHECK(trx_cube_text((double[]){-9.999996e-1}, 1, 1, ours) && !strcmp(ours, " -1.00000E+00\n"));
-  CHECK(trx_cube_text((double[]){-1e-120}, 1, 1, ours) && !strcmp(ours, "  0.00000E+00\n"));
-  CHECK(trx_cube_text((double[]){NAN}, 1, 1, ours) == -1);
-}
-
 int main(void) {
   enter_scratch();
   overlap_and_map();
@@ -191,6 +179,5 @@ int main(void) {
   each_allocation_fails_in_turn();
   trace();
   refusals();
-  cube_text();
   return leave_scratch();
 }

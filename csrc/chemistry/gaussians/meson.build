@@ -2,7 +2,6 @@
 core_sources += files(
   'angular.c',
   'conventions.c',
-  'cube_text.c',
   'gaussian_basis.c',
   'gaussian_integrals.c',
   'gaussian_values.c',

@@ -39,8 +39,8 @@ from .fields import (
 )
 from .gaussian_kernels import GaussianKernels
 from .handle import BACK_END_NAMES, Handle
-from .integral_lines import parse_integral_lines
 from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover, sync_path
+from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
 from .numerical_orbitals import convert_nao_radius, evaluate_nao_radial, evaluate_nao_radial_all
 from .streams import (
     CHUNK_RECORDS,
@@ -82,6 +82,7 @@ __all__ = [
     "LockError",
     "MissingFieldError",
     "Path",
+    "SqueezedLines",
     "StorageError",
     "_cp",
     "append_records",
@@ -102,7 +103,8 @@ __all__ = [
     "hdf5_version",
     "info",
     "is_trexio_file",
-    "parse_integral_lines",
+    "parse_table",
+    "print_table",
     "read_array",
     "read_buffered",
     "read_float",
@@ -114,6 +116,7 @@ __all__ = [
     "read_value",
     "recover",
     "refusal",
+    "squeeze_lines",
     "stored_names",
     "stored_shape",
     "stream_size",

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 OPERATORS = ("overlap", "kinetic", "dipole_x", "dipole_y", "dipole_z")
 TRAIT_COUNT = 5
 MOST_MONOMIALS = 66
-CUBE_BYTES_PER_VALUE = 14
 
 
 def _floats(values: ArrayLike, *shape: int) -> Any:
@@ -131,11 +130,3 @@ class GaussianKernels:
         if not lib.trx_shell_map(traits, momentum, is_cartesian, *addresses):
             return None
         return places[places >= 0], factors[places >= 0]
-
-    @staticmethod
-    def cube_text(values: NDArray[Any], run: int) -> bytes | None:
-        """Lines that also end after every `run` values. None if a value does not fit the format."""
-        text = bytearray(CUBE_BYTES_PER_VALUE * values.size)
-        numbers = _floats(values, values.size)
-        length = lib.trx_cube_text(numbers, values.size, run, ffi.from_buffer(text))
-        return None if length < 0 else bytes(text[:length])

@@ -20,9 +20,10 @@ def orthonormality_errors(coefficients: Array, overlap: Array, sets: Array) -> A
     The coefficients C have axes (MO, AO) and the overlap S (AO, AO). `sets` has a label for each
     MO, such as its spin.
     """
-    errors = coefficients.conj() @ overlap @ coefficients.T - np.eye(len(coefficients))
-    in_one_set = np.equal.outer(sets, sets)
-    return np.where(in_one_set, errors, 0)
+    errors: Array = coefficients.conj() @ overlap @ coefficients.T
+    errors[np.diag_indices_from(errors)] -= 1
+    errors[np.not_equal.outer(sets, sets)] = 0
+    return errors
 
 
 def mo_orthonormality(wavefunction: Wavefunction) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._binding import GaussianKernels, element_number_of_symbol
+from .._binding import element_number_of_symbol, print_table
 from .._model import Wavefunction
 from .._physics import scalar_field
 from .._support import Array, DataError, track
@@ -15,6 +15,9 @@ from ._options import Options
 
 MARGIN = 5.0  # bohr
 MOST_POINTS = 2 * 10**8  # 2.6 GB of text
+# Between these, the exponent has the two digits for which the format has room.
+SMALLEST = 1e-99
+LARGEST = 9e99
 
 
 class _Grid(NamedTuple):
@@ -56,6 +59,14 @@ def _header(wavefunction: Wavefunction, centres: Array, grid: _Grid) -> str:
     return "".join(lines)
 
 
+def plane_text(values: Array, run: int) -> bytes:
+    """Six values to a line, and a new line for each run along z."""
+    magnitudes = np.abs(values)
+    if not np.all(magnitudes < LARGEST):
+        raise DataError("a value on the grid is not finite, or too large for a cube file")
+    return print_table("%13.5E", np.where(magnitudes < SMALLEST, 0, values), per_line=6, run=run)
+
+
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     """The values have the axes (x, y, z), and are computed one plane of constant x at a time."""
     field, title = scalar_field(wavefunction, options.orbital)
@@ -68,8 +79,5 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
         file.write(header.encode("ascii", "backslashreplace"))
         for x in track(xs, "cube", len(xs)):
             points[:, 0] = x
-            text = GaussianKernels.cube_text(field(points), len(zs))
-            if text is None:
-                raise DataError("a value on the grid is not finite, or too large for a cube file")
-            file.write(text)
+            file.write(plane_text(field(points), len(zs)))
     wavefunction.notes.append(f"the cube holds: {title}")

@@ -85,14 +85,8 @@ class Sections:
             self.fail(
                 name, f"'{name}' has {count} values, where the rest of the file asks for {size}"
             )
-        row = self.row(name)
-        values: list[float] = []
-        while len(values) < count:
-            row += 1
-            values += self.source.numbers(row)
-        if len(values) > count:
-            self.source.fail(row, f"'{name}' has more than its {count} values")
-        return np.array(values)
+        values, _ = self.source.values(self.row(name) + 1, count, f"'{name}'")
+        return values
 
     def integers(self, name: str, size: int | None = None) -> Array:
         return np.rint(self.array(name, size)).astype(int)
@@ -106,7 +100,7 @@ def jobs_of(source: Source) -> list[list[Found]]:
     """
     jobs: list[dict[str, Found]] = []
     first = ""
-    for found in source.find(HEADER):
+    for found in source.find_worded(HEADER):
         name = found.match[1].lower()
         if not jobs or name == first:
             first = name

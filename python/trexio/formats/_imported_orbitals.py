@@ -54,6 +54,8 @@ class Orbitals:
     def padded(self, size: int) -> Orbitals:
         """Over `size` functions, with zeros for those that the source leaves out at the end."""
         missing = size - self.coefficients.shape[1]
+        if missing == 0:
+            return self
         return replace(self, coefficients=np.pad(self.coefficients, ((0, 0), (0, missing))))
 
 

@@ -54,6 +54,12 @@ def overlap_of(wavefunction: Wavefunction) -> Array:
     return analytic_overlap(basis)
 
 
+def error_of(sets: list[Orbitals], matrix: Array, overlap: Array) -> float:
+    """The largest element of |(C T)* S (C T)ᵀ − 1|."""
+    over_aos = np.concatenate([orbitals.coefficients for orbitals in sets]) @ matrix
+    return largest(orthonormality_errors(over_aos, overlap, spins_of(sets)))
+
+
 def _traits(convention: Convention) -> str:
     traits = []
     if convention.has_bare_primitives:
@@ -93,15 +99,13 @@ def _trials(
 ) -> Iterator[Trial]:
     size = sum(shell.size for shell in shells)
     sets = [orbitals.padded(size) for orbitals in sets]
-    coefficients = np.concatenate([orbitals.coefficients for orbitals in sets])
-    spins = spins_of(sets)
     overlaps: dict[bool, Array] = {}  # one trait alone changes our AOs; the others change only T
     for convention in _with_variants(conventions):
         basis_fields, matrix = import_shells(shells, convention)
         is_bare = convention.has_bare_primitives
         if is_bare not in overlaps:
             overlaps[is_bare] = overlap_of(wavefunction.changed(basis_fields))
-        error = largest(orthonormality_errors(coefficients @ matrix, overlaps[is_bare], spins))
+        error = error_of(sets, matrix, overlaps[is_bare])
         yield Trial(error, convention, basis_fields, matrix, sets)
 
 

@@ -13,6 +13,7 @@ from typing import NamedTuple, NoReturn, overload
 
 import numpy as np
 
+from .._binding import SqueezedLines, parse_table, squeeze_lines
 from .._support import Array, DataError
 from ._text_files import blocks_of_lines
 from ._text_files import open_text as open_text
@@ -26,6 +27,8 @@ NUMBER = re.compile(
 )
 MOST_DIGITS = 300
 TOO_MANY_DIGITS = re.compile(rf"(?<!\d)\d{{{MOST_DIGITS + 1}}}")
+WORDS = re.compile(r"[^-+.0-9 eEdD\n].*")  # from a character that no number has to the row's end
+ROWS_AT_ONCE = 4096
 
 
 def _fortran_numbers(text: str) -> list[float] | None:
@@ -58,15 +61,15 @@ def pattern(text: str) -> re.Pattern[str]:
     return re.compile(text, re.IGNORECASE | re.MULTILINE)
 
 
-def _require_short_numbers(path: Path, lines: list[str], first: int) -> None:
+def _require_short_numbers(path: Path, squeezed: SqueezedLines, first: int) -> None:
     """So that every reader can give any digits to int, and the result to float."""
-    if max(map(len, lines)) <= MOST_DIGITS:
+    if np.diff(squeezed.ends, prepend=0).max(initial=0) <= MOST_DIGITS:
         return
-    for number, line in enumerate(lines, first):
-        if TOO_MANY_DIGITS.search(line):
-            raise DataError(
-                f"{path}, line {number}: a number has more than the limit of {MOST_DIGITS} digits"
-            )
+    if match := TOO_MANY_DIGITS.search(squeezed.text):
+        number = first + squeezed.lines[squeezed.text.count("\n", 0, match.start())]
+        raise DataError(
+            f"{path}, line {number}: a number has more than the limit of {MOST_DIGITS} digits"
+        )
 
 
 class Found(NamedTuple):
@@ -103,22 +106,20 @@ class Source:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        texts = []
-        lengths = array("q")
         self.line_numbers = array("q")
+        ends = array("q")
+        text = ""
         first = 1
-        for lines in blocks_of_lines(path):
-            _require_short_numbers(path, lines, first)
-            squeezed = [" ".join(line.split()) for line in lines]
-            if rows := list(filter(None, squeezed)):
-                texts.append("\n".join(rows))
-                lengths.extend(len(row) + 1 for row in rows)
-            self.line_numbers.extend(itertools.compress(itertools.count(first), squeezed))
-            first += len(lines)
-        ends = array("q", itertools.accumulate(lengths))
-        self._text = "\n".join(texts)
+        for block in blocks_of_lines(path):
+            squeezed = squeeze_lines(block)
+            _require_short_numbers(path, squeezed, first)
+            self.line_numbers.frombytes((first + squeezed.lines).tobytes())
+            ends.frombytes((len(text) + squeezed.ends).tobytes())
+            text += squeezed.text  # grows in place, where a join would hold all twice
+            first += block.count("\n")
+        self._text = text
         self._row_ends = np.frombuffer(ends, np.int64)
-        self.rows: Sequence[str] = _Rows(self._text, ends)
+        self.rows: Sequence[str] = _Rows(text, ends)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -142,10 +143,25 @@ class Source:
     def _row_ends(self) -> Array:
         return np.cumsum(np.fromiter(map(len, self.rows), np.int64, len(self.rows)) + 1)
 
+    def _rows_at(self, places: list[int]) -> Array:
+        return np.searchsorted(self._row_ends, places, "right")
+
     def find(self, expression: str) -> list[Found]:
-        matches = list(pattern(expression).finditer(self._text))
-        rows = np.searchsorted(self._row_ends, [match.start() for match in matches], "right")
+        end = int(self._row_ends[-1]) - 1 if self.rows else 0  # before the last line end
+        matches = list(pattern(expression).finditer(self._text, 0, end))
+        rows = self._rows_at([match.start() for match in matches])
         return list(map(Found, rows.tolist(), matches))
+
+    @cached_property
+    def worded_rows(self) -> Array:
+        """Those with a character that no number has. The others are the bulk of a large file."""
+        return self._rows_at([match.start() for match in WORDS.finditer(self._text)])
+
+    def find_worded(self, expression: str) -> list[Found]:
+        """The first match within each of the worded rows. Faster than `find` among large tables."""
+        search = pattern(expression).search
+        matches = ((row, search(self.rows[row])) for row in self.worded_rows.tolist())
+        return [Found(row, match) for row, match in matches if match]
 
     def last(self, expression: str, before: int | None = None) -> Found | None:
         matches = [found for found in self.find(expression) if before is None or found.row < before]
@@ -186,6 +202,37 @@ class Source:
         """The first group of what `last` found, if it found anything."""
         return self.number(found.row, found.match[1]) if found else None
 
+    def _bytes(self, start: int, count: int) -> bytes:
+        """Of so many rows, or as many as there are."""
+        ends = self._row_ends[start : start + count]
+        if len(ends) == 0:
+            return b""
+        first = self._row_ends[start - 1] if start else 0
+        return self._text[first : ends[-1]].encode("ascii", "replace")
+
+    # Both of these parse in C as far as the rows are plain. From there `numbers` takes over, which
+    # also parts numbers that touch, and names the line of an error.
+
     def table(self, row: int, rows: int, columns: int) -> Array:
-        numbers = [self.numbers(row + i, columns) for i in range(rows)]
-        return np.array(numbers).reshape(rows, columns)
+        """Of shape (rows, columns), from `row` on."""
+        plain = parse_table(self._bytes(row, rows), columns).floats
+        rest = array("d")
+        for other in range(row + len(plain), row + rows):
+            rest.extend(self.numbers(other, columns))
+        return np.concatenate([plain.ravel(), rest]).reshape(rows, columns)
+
+    def values(self, row: int, count: int, what: str) -> tuple[Array, int]:
+        """`count` numbers from `row` on, however many each row has, and the row after them."""
+        found = array("d")
+        while len(found) < count:
+            missing = count - len(found)
+            end = row + min(missing, ROWS_AT_ONCE)
+            plain = parse_table(self._bytes(row, end - row), most=missing)
+            found.frombytes(plain.floats.tobytes())
+            row += plain.line_count
+            while row < end and len(found) < count:
+                found.extend(self.numbers(row))
+                row += 1
+        if len(found) > count:
+            self.fail(row - 1, f"{what} has more than its {count} values")
+        return np.frombuffer(found), row

@@ -25,6 +25,7 @@ FREE_EXPANSION = 16 << 20  # bytes
 LONGEST_LINE = 1_000_000  # bytes
 BUFFER = 1 << 18  # bytes; less than the longest line, so that no longer one hides inside
 BLOCK = 1 << 20  # characters
+LINES_BLOCK = 1 << 16  # characters; larger ones leave holes in the heap as a file's text grows
 
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in output that was captured from a terminal
 LINE_END = re.compile(rb"[\r\n]")
@@ -123,8 +124,8 @@ def read_text(path: Path, size: int = -1) -> str:
         return plain(file.read(size))
 
 
-def blocks_of_lines(path: Path) -> Iterator[list[str]]:
-    """All lines, some thousands at a time."""
+def blocks_of_lines(path: Path) -> Iterator[str]:
+    """The whole text, some thousands of lines at a time."""
     with open_text(path) as file:
-        while text := file.read(BLOCK) + file.readline():
-            yield plain(text).removesuffix("\n").split("\n")
+        while text := file.read(LINES_BLOCK) + file.readline():
+            yield plain(text)

@@ -216,3 +216,29 @@ def test_blank_lines_before_the_header(tmp_path):
     dump = "&FCI NORB=1,NELEC=2,MS2=0 /\n0.5 1 1 1 1\n-1.0 1 1 0 0\n0.25 0 0 0 0\n"
     (tmp_path / "input").write_text("\n" * 20_000 + dump)
     assert read(tmp_path / "input", "fcidump")["nucleus.repulsion"] == 0.25
+
+
+@pytest.mark.parametrize("separator", [",", ", ", " ,\t"])
+@pytest.mark.parametrize("ending", ["\n", ",\n"])
+def test_commas_may_part_the_numbers(imported, separator, ending):
+    body = (TWO + ONE + CORE).replace(" ", separator).replace("\n", ending)
+    assert energy(imported(dump(body="! one,, two\n" + body))) == pytest.approx(ENERGY)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("0,5 1 1 1 1", "0.5,,1,1,1,1", ",0.5,1,1,1,1", "0.5,1,1,1"),
+        *("0.5 3 1 1 1", "0.5 -1 0 0 0", "0.5 0 1 0 0", "0.5 1 0 1 1", "0.5 1 1 1 0", "1 1 1 0 1"),
+    ],
+)
+def test_a_bad_line_is_quoted_with_its_number(imported, line):
+    with pytest.raises(DataError, match=f"line 9: expected a value .* but found '{line}'"):
+        imported(dump(body=f"{TWO}\n# comment\n{line}\n{ONE}oops\n{CORE}"))
+
+
+def test_many_orbitals_need_as_many_integrals(imported):
+    with pytest.raises(DataError, match="5,000 orbitals with only 7 integrals are past the limit"):
+        imported(dump(size="NORB=5000,NELEC=2"))
+    chain = "".join(f"-1 {n} {n + 1} 0 0\n" for n in range(1, 1001))
+    assert imported(dump(body=chain + CORE, size="NORB=1001,NELEC=2"))["mo.num"] == 1001

@@ -329,3 +329,13 @@ def test_an_energy_that_overflowed_its_field(imported):
     assert result.electrons == (5, 5)
     assert "mo.energy" not in result
     assert "not every Ene is a number" in notes_of(result)
+
+
+@pytest.mark.parametrize("index", ["1", "0", "2.5", "1e10"])
+def test_a_bad_number_of_a_function_has_its_line(imported, index):
+    lines = water_text().splitlines()
+    lines[-3] = f"{index} 0.5"
+    with pytest.raises(
+        DataError, match=f"line {len(lines) - 2}: .* is not the number of a further"
+    ):
+        imported("\n".join(lines))

@@ -13,6 +13,7 @@ from .fcidump_text import Dump
 SMALLEST_IN_USE = 1e-10
 REFILLINGS = 10  # five from each of two first guesses
 LARGEST_INTEGRAL = 1e100
+FREE_ORBITALS = 1000  # up to here the matrices are small, however short the file is
 # (ii|jj) over (ii|ii), above which two orbitals are in the same place.
 SAME_PLACE = 0.8
 
@@ -53,8 +54,15 @@ class Survey:
         self._constants: set[float] = set()
         self._ends_in_integral = True
         with Permutations(dump, size) as permutations:
+            line_count = 0
             for indices, values in track(dump.records(), "reading"):
                 self._take(indices, values, permutations)
+                line_count += len(values)
+            if size > max(FREE_ORBITALS, line_count):
+                raise DataError(
+                    f"{size:,} orbitals with only {line_count:,} integrals are past the limit: "
+                    f"a file of more than {FREE_ORBITALS:,} orbitals needs as many integrals"
+                )
             if not np.any(self._core):
                 dump.fail("the file ends without its one-electron integrals")
             self.notes = permutations.require_eightfold()

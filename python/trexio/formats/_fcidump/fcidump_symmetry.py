@@ -69,7 +69,7 @@ def _numbers_of(labels: list[str], group: str) -> list[int] | None:
 
 def is_allowed(symmetries: Array, indices: Array) -> Array:
     """Whether the product of the orbitals in each row of `indices` is totally symmetric."""
-    return np.asarray(np.bitwise_xor.reduce(symmetries[indices], axis=1) == 0)
+    return np.asarray(np.bitwise_xor.reduce(symmetries.take(indices.T)) == 0)
 
 
 def orbital_symmetries(

@@ -16,7 +16,7 @@ from typing import IO, NoReturn
 
 import numpy as np
 
-from ..._binding import parse_integral_lines
+from ..._binding import parse_table
 from ..._support import Array, DataError
 from .._source import open_text
 
@@ -25,6 +25,9 @@ LONGEST_LINE = 1 << 20  # characters, and of the whole header
 MOST_HEADER_VALUES = 1_000_000
 MOST_ORBITALS = 5000
 END_OF_HEADER = r"[&$] *END|/|^\s*[&$]\s*$"
+EMPTY_FIELD = re.compile(
+    rb"(?:^|,)[ \t]*,", re.MULTILINE
+)  # to Fortran, the value of the line before
 
 # With IUHF=1 the file has six sections, parted by lines of zeros. These are the spins in each.
 SECTION_SPINS = np.array(
@@ -167,18 +170,47 @@ class Dump:
                 yield self._parse((block + rest).encode("ascii", "replace"), highest)
 
     def _parse(self, text: bytes, size: int) -> tuple[Array, Array]:
-        indices, values, line_count, is_whole = parse_integral_lines(text, size)
-        self.line += line_count
-        if is_whole:
-            return indices, values
-        line = text.split(b"\n")[line_count - 1].decode().strip()
+        without_commas = _without_commas(text)
+        table = parse_table(without_commas, 1, 4, comments="!#")
+        sound_count = _sound_count(table.integers, size)
+        if sound_count < len(table.integers):
+            through_bad = parse_table(without_commas, 1, 4, comments="!#", most=sound_count + 1)
+            self._refuse_line(text, through_bad.line_count - 1, size)
+        if table.has_bad_line:
+            self._refuse_line(text, table.line_count, size)
+        self.line += table.line_count
+        return table.integers, table.floats.ravel()
+
+    def _refuse_line(self, text: bytes, number: int, size: int) -> NoReturn:
+        """`number` counts the lines of the text from 0."""
+        self.line += number + 1
+        line = text.split(b"\n")[number].decode().strip()
+        words = line[:200].replace(",", " ")
         if re.match(r"(?i)[&$]\s*FCI", line):
             self.fail("a second header begins, as if two files were joined")
-        if line.startswith("(") or re.fullmatch(r"(\S*\.\S*\s+){2}\d+(\s+\d+){3}", line[:200]):
+        if line.startswith("(") or re.fullmatch(r"(\S*\.\S*\s+){2}\d+(\s+\d+){3}", words):
             self.fail(
                 "the integrals are complex, and TREXIO cannot hold complex two-electron integrals"
             )
         self.fail(f"expected a value and four orbitals from 0 to {size}, but found '{line[:60]}'")
+
+
+def _without_commas(text: bytes) -> bytes:
+    """Fortran also takes a comma between two numbers. An empty field is left as a fault."""
+    if b"," not in text:
+        return text
+    return EMPTY_FIELD.sub(b"?", text).replace(b",", b" ")
+
+
+def _sound_count(indices: Array, highest: int) -> int:
+    """How many records precede the first bad one. Zeros come last, and a third orbital needs a fourth."""
+    if indices.min(initial=1) >= 1 and indices.max(initial=1) <= highest:
+        return len(indices)
+    unusual = np.flatnonzero((indices < 1) | (indices > highest)) // 4
+    orbitals = indices[unusual]
+    i, j, k, m = (orbitals > 0).T
+    is_bad = np.any((orbitals < 0) | (orbitals > highest), axis=1) | (j & ~i) | (k & ~j) | (k != m)
+    return int(unusual[is_bad].min(initial=len(indices)))
 
 
 def _shift_down_spin(indices: Array, size: int, first_section: int) -> int:

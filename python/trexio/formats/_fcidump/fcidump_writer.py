@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO
 
 import numpy as np
 
+from ..._binding import print_table
 from ..._model import Wavefunction, unstored_terms_note
-from ..._physics import Chunk, pair_number
+from ..._physics import Chunk
 from ..._support import Array, DataError
 from .._options import Options
 from .fcidump_integrals import integrals_for
 from .fcidump_symmetry import is_allowed, orbital_symmetries, state_symmetry
 
 NEGLIGIBLE = 1e-15
-LINE = "%24.16e %4d %4d %4d %4d\n"
+LINE = "%24.16e %4d %4d %4d %4d"
+LINES_AT_ONCE = 8192  # few enough to stay in the cache
 
 
 def _numbering(spins: Array, is_kept: Array, spin_order: str) -> Array:
@@ -54,22 +56,35 @@ def _header(wavefunction: Wavefunction, numbers: Array, frozen: Array, symmetrie
     return "".join(f" {line}\n" for line in lines)
 
 
-def _write_lines(file: TextIO, values: Array, indices: Array) -> None:
-    """`indices` has the shape (values, 4). One format for all lines is faster than one for each."""
-    kept = np.abs(values) > NEGLIGIBLE
-    table = np.column_stack([values[kept], indices[kept]])
-    template = LINE * len(table)
-    file.write(template % tuple(table.ravel().tolist()))
+def _in_canonical_order(columns: Array) -> list[Array]:
+    """Each (ij|kl) with i >= j, k >= l and (i, j) >= (k, l), as some readers insist.
+
+    The axes are (position, integral). With two positions, k and l are 0.
+    """
+    i, j = np.maximum(columns[0], columns[1]), np.minimum(columns[0], columns[1])
+    if len(columns) == 2:
+        return [i, j, np.zeros_like(i), np.zeros_like(i)]
+    k, m = np.maximum(columns[2], columns[3]), np.minimum(columns[2], columns[3])
+    is_reversed = (i < k) | ((i == k) & (j < m))
+    return [
+        np.maximum(i, k),
+        np.where(is_reversed, m, j),
+        np.minimum(i, k),
+        np.where(is_reversed, j, m),
+    ]
 
 
-def _in_canonical_order(indices: Array) -> Array:
-    """Each (ij|kl) with i >= j, k >= l and (i, j) >= (k, l), as some readers insist."""
-    pairs = indices.reshape(-1, 2, 2)  # (integral, side, orbital)
-    pairs = np.sort(pairs, axis=2)[:, :, ::-1]
-    left = pair_number(*pairs[:, 0].T)
-    right = pair_number(*pairs[:, 1].T)
-    is_reversed = left < right
-    return np.where(is_reversed[:, None, None], pairs[:, ::-1], pairs).reshape(-1, 4)
+def _write_lines(file: BinaryIO, chunk: Chunk, numbers: Array, symmetries: Array) -> None:
+    for start in range(0, len(chunk[1]), LINES_AT_ONCE):
+        indices, values = (part[start : start + LINES_AT_ONCE] for part in chunk)
+        if not np.all(np.isfinite(values)):
+            raise DataError("an integral is not finite")
+        kept = np.abs(values) > NEGLIGIBLE
+        if np.any(symmetries):
+            kept &= is_allowed(symmetries, indices)  # the others are only rounding
+        if not np.all(kept):
+            indices, values = indices.compress(kept, axis=0), values[kept]
+        file.write(print_table(LINE, values, *_in_canonical_order(numbers.take(indices.T))))
 
 
 def _frozen_table(wavefunction: Wavefunction, is_core: Array) -> Array:
@@ -98,10 +113,14 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
     hamiltonian, repulsion = integrals_for(wavefunction, ~is_deleted, np.flatnonzero(is_written))
     constant, fock = hamiltonian.freeze(frozen)  # fock has the axes (spin, orbital, orbital)
     is_pair = np.outer(is_written, is_written) & np.equal.outer(spins, spins)
+    has_all_pairs = np.all(is_pair)
 
     def integrals() -> Iterator[Chunk]:
         """Those with four orbitals, and then those with two."""
         for indices, values in repulsion:
+            if has_all_pairs:
+                yield indices, values
+                continue
             p, q, r, s = indices.T
             kept = is_pair[p, q] & is_pair[r, s]
             yield indices[kept], values[kept]
@@ -109,13 +128,13 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
         yield np.column_stack([p, q]), fock[spins[p], p, q]
 
     symmetries = orbital_symmetries(wavefunction, is_written, integrals())
-    with open(path, "w", encoding="ascii") as file:
-        file.write(_header(wavefunction, numbers, frozen, symmetries))
-        for indices, values in integrals():
-            kept = is_allowed(symmetries, indices)  # the others are only rounding
-            in_file = np.pad(numbers[indices[kept]], ((0, 0), (0, 4 - indices.shape[1])))
-            _write_lines(file, values[kept], _in_canonical_order(in_file))
-        file.write(LINE % (constant, 0, 0, 0, 0))
+    if not np.isfinite(constant):
+        raise DataError("the core energy is not finite")
+    with open(path, "wb") as file:
+        file.write(_header(wavefunction, numbers, frozen, symmetries).encode("ascii"))
+        for chunk in integrals():
+            _write_lines(file, chunk, numbers, symmetries)
+        file.write(print_table(LINE, constant, 0, 0, 0, 0))
     wavefunction.notes += unstored_terms_note(wavefunction)
     if np.any(frozen):
         wavefunction.notes.append(f"{frozen.sum()} core electrons are folded into the integrals")

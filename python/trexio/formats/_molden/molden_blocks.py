@@ -16,7 +16,7 @@ MOST_NAMED = 12  # sections in one note
 
 
 def _headings(source: Source) -> list[tuple[str, range]]:
-    found = source.find(r"^\[([^\]\n]*)\]")
+    found = source.find_worded(r"^\[([^\]\n]*)\]")
     ends = [heading.row for heading in found[1:]] + [len(source)]
     return [
         (match[1].strip().lower(), range(row + 1, end)) for (row, match), end in zip(found, ends)

@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._model import Wavefunction
-from ..._support import Array, DataError, largest
+from ..._support import DataError
 from ...basis import (
     MOLDEN,
     TOLERANCE,
     Convention,
     ForeignShell,
     import_shells,
-    orthonormality_errors,
 )
-from .._imported_orbitals import Orbitals, spins_of
+from .._imported_orbitals import Orbitals
 from .._options import Options
-from .._orbital_gate import Trial, best_reading, judge, keep, overlap_of
+from .._orbital_gate import Trial, best_reading, error_of, judge, keep, overlap_of
 from .component_search import solve
 from .printed_digits import is_within_rounding
 from .shell_components import Answer, Components
@@ -38,12 +37,6 @@ class Printed:
     conventions: list[Convention]
     sets: list[Orbitals]
     position_rounding: float  # bohr
-
-
-def error_of(sets: list[Orbitals], matrix: Array, overlap: Array) -> float:
-    """The largest element of |(C T) S (C T)ᵀ − 1|."""
-    coefficients = np.concatenate([orbitals.coefficients for orbitals in sets])
-    return largest(orthonormality_errors(coefficients @ matrix, overlap, spins_of(sets)))
 
 
 def _fits(system: Wavefunction, printed: Printed, trial: Trial) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -30,13 +30,10 @@ class Entry:
 
     row: int
     labels: dict[str, Label] = field(default_factory=dict)  # by sym, ene, spi or occ
-    functions: array[int] = field(default_factory=lambda: array("i"))  # from 1
-    coefficients: array[float] = field(default_factory=lambda: array("d"))
+    functions: Array = field(default_factory=lambda: np.zeros(0, np.int32))  # from 1
+    coefficients: Array = field(default_factory=lambda: np.zeros(0))
+    last_function: int = 0
     has_lost_energy: bool = False
-
-    @property
-    def last_function(self) -> int:
-        return max(self.functions, default=0)
 
     @property
     def is_beta(self) -> bool:
@@ -53,30 +50,50 @@ def _is_cut_short(entries: list[Entry], ends_the_file: bool) -> bool:
     return ends_the_file and is_dense and last < size
 
 
-def read_entries(source: Source, rows: range) -> list[Entry]:
-    entries: list[Entry] = []
-    listed: set[int] = set()
-    for row in rows:
-        line = source[row]
-        key, equals, text = line.partition("=")
-        if not entries or (equals and entries[-1].coefficients):
-            entries.append(Entry(row))
-            listed.clear()
-        entry = entries[-1]
-        if equals:
-            name = key.strip().lower()[:3]
-            if name == "ene" and NO_NUMBER.fullmatch(text.strip()):
-                entry.has_lost_energy = True
-            else:
-                entry.labels[name] = Label(row, text.strip())
+def _stretches(source: Source, rows: range) -> Iterator[tuple[range, range]]:
+    """For each orbital, the rows of its labels and those of its coefficients."""
+    first, last = np.searchsorted(source.worded_rows, [rows.start, rows.stop])
+    start = end_of_labels = rows.start
+    for row in source.worded_rows[first:last].tolist():
+        if "=" not in source[row]:
             continue
-        index, value = source.numbers(row, 2, line)
-        function = int(index)
-        if not 1 <= function <= LARGEST_INDEX or function != index or function in listed:
-            source.fail(row, f"{index:g} is not the number of a further basis function")
-        listed.add(function)
-        entry.functions.append(function)
-        entry.coefficients.append(value)
+        if row > end_of_labels:
+            yield range(start, end_of_labels), range(end_of_labels, row)
+            start = row
+        end_of_labels = row + 1
+    yield range(start, end_of_labels), range(end_of_labels, rows.stop)
+
+
+def _functions(source: Source, rows: range, indices: Array) -> Array:
+    """The first column of the rows, in which no function may come twice."""
+    is_sound = (indices >= 1) & (indices <= LARGEST_INDEX) & (indices == np.floor(indices))
+    order = np.argsort(indices, kind="stable")
+    is_repeat = indices[order[1:]] == indices[order[:-1]]
+    is_sound[order[1:][is_repeat]] = False
+    if not is_sound.all():
+        bad = int(np.argmin(is_sound))
+        source.fail(rows[bad], f"{indices[bad]:g} is not the number of a further basis function")
+    return indices.astype(np.int32)
+
+
+def _entry(source: Source, labels: range, rows: range) -> Entry:
+    entry = Entry(labels.start)
+    for row in labels:
+        key, _, text = source[row].partition("=")
+        name = key.strip().lower()[:3]
+        if name == "ene" and NO_NUMBER.fullmatch(text.strip()):
+            entry.has_lost_energy = True
+        else:
+            entry.labels[name] = Label(row, text.strip())
+    indices, coefficients = source.table(rows.start, len(rows), 2).T
+    entry.functions = _functions(source, rows, indices)
+    entry.coefficients = coefficients.copy()
+    entry.last_function = int(entry.functions.max(initial=0))
+    return entry
+
+
+def read_entries(source: Source, rows: range) -> list[Entry]:
+    entries = [_entry(source, *stretch) for stretch in _stretches(source, rows)]
     for spin in (entry.labels["spi"] for entry in entries if "spi" in entry.labels):
         if not spin.text.lower().startswith(("a", "b")):
             source.fail(spin.row, f"the spin '{spin.text[:20]}' is neither Alpha nor Beta")
@@ -99,7 +116,7 @@ def _numbers(source: Source, labels: list[Label]) -> Array:
 def _orbitals(source: Source, entries: list[Entry], size: int) -> Orbitals:
     coefficients = np.zeros((len(entries), size))
     for orbital, entry in zip(coefficients, entries):
-        orbital[np.array(entry.functions) - 1] = entry.coefficients
+        orbital[entry.functions - 1] = entry.coefficients
     orbitals = Orbitals(coefficients)
     if energies := _labels(entries, "ene"):
         orbitals.energies = _numbers(source, energies)

@@ -51,7 +51,7 @@ class Step(NamedTuple):
 
 def _program(source: Source) -> str:
     for mark, name in PROGRAMS.items():
-        if source.last(mark):
+        if source.find_worded(mark):
             return name
     return "an unnamed writer of Molden files"
 

@@ -12,9 +12,8 @@ from ..._support import Array, DataError, largest
 from ...basis import MOLDEN, TOLERANCE, Basis, monomials, quadrature_overlap
 from .._imported_orbitals import Orbitals, orbital_fields
 from .._options import Options
-from .._orbital_gate import Trial, judge
+from .._orbital_gate import Trial, error_of, judge
 from .._source import Source
-from .molden_fitting import error_of
 from .printed_digits import is_within_rounding
 
 HIGHEST_POWER = 10

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
+from ..._binding import print_table
 from ..._model import Wavefunction
 from ..._physics import natural_orbitals, one_body_density
 from ..._support import Array, DataError, NotApplicable, printable
 from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
+
+ORBITALS_AT_ONCE = 16
+BUFFER = 1 << 18  # bytes
 
 
 def _atom_lines(wavefunction: Wavefunction, centres: Array) -> Iterator[str]:
@@ -71,7 +75,22 @@ def _occupations(wavefunction: Wavefunction) -> Array:
     return density.diagonal()
 
 
-def _orbital_lines(wavefunction: Wavefunction, coefficients: Array) -> Iterator[str]:
+def _coefficient_tables(coefficients: Array) -> Iterator[bytes]:
+    """The rows of each orbital, which take the same room in all."""
+    functions = np.arange(1, coefficients.shape[1] + 1)
+    for start in range(0, len(coefficients), ORBITALS_AT_ONCE):
+        some = coefficients[start : start + ORBITALS_AT_ONCE]
+        text = print_table("%5d %24.16e", np.tile(functions, len(some)), some)
+        length = len(text) // len(some)
+        for place in range(0, len(text), length):
+            yield text[place : place + length]
+
+
+def _encoded(lines: Iterable[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode("ascii", "backslashreplace")
+
+
+def _orbital_texts(wavefunction: Wavefunction, coefficients: Array) -> Iterator[bytes]:
     """`coefficients` has the axes (orbital, function of the file). Alpha orbitals come first."""
     count = len(coefficients)
     spins = wavefunction.spins
@@ -81,33 +100,38 @@ def _orbital_lines(wavefunction: Wavefunction, coefficients: Array) -> Iterator[
     energies = wavefunction.get("mo.energy", np.zeros(count))
     symmetries = wavefunction.get("mo.symmetry", [""] * count)
 
-    yield "[MO]"
-    for i in np.argsort(spins, kind="stable"):
+    yield b"[MO]\n"
+    order = np.argsort(spins, kind="stable")
+    for i, table in zip(order, _coefficient_tables(coefficients[order])):
         symmetry = re.sub(r"[][= ]", "_", printable(symmetries[i].strip())) or "A"
         spin = "Alpha" if spins[i] == 0 else "Beta"
-        yield f" Sym= {symmetry}"
-        yield f" Ene= {energies[i]:.12f}"
-        yield f" Spin= {spin}"
-        yield f" Occup= {occupations[i]:.12f}"
-        for function, value in enumerate(coefficients[i], 1):
-            yield f"{function:5d} {value:24.16e}"
+        labels = [
+            f" Sym= {symmetry}",
+            f" Ene= {energies[i]:.12f}",
+            f" Spin= {spin}",
+            f" Occup= {occupations[i]:.12f}",
+        ]
+        yield _encoded(labels)
+        yield table
 
 
-def _lines(wavefunction: Wavefunction) -> Iterator[str]:
+def _texts(wavefunction: Wavefunction) -> Iterator[bytes]:
     """With our AOs = T @ Molden's functions, the file's coefficients are mo.coefficient @ T."""
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, MOLDEN)
     coefficients = wavefunction["mo.coefficient"] @ matrix
+    if not np.all(np.isfinite(coefficients)):
+        raise DataError("mo.coefficient has a value that is not finite")
     if matrix.shape[1] > basis.size:
         wavefunction.notes.append(
             "the spherical shells of the mixed basis are written as Cartesian"
         )
-    yield "[Molden Format]"
-    yield from _cell_lines(wavefunction)
-    yield from _atom_lines(wavefunction, basis.centres)
-    yield from _shell_lines(shells)
-    yield from _core_lines(wavefunction)
-    yield from _orbital_lines(wavefunction, coefficients)
+    yield b"[Molden Format]\n"
+    yield _encoded(_cell_lines(wavefunction))
+    yield _encoded(_atom_lines(wavefunction, basis.centres))
+    yield _encoded(_shell_lines(shells))
+    yield _encoded(_core_lines(wavefunction))
+    yield from _orbital_texts(wavefunction, coefficients)
 
 
 def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
@@ -116,6 +140,6 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
         raise NotApplicable("the system is periodic, and a Molden file holds the Γ point alone")
     wavefunction.changed({"pbc.periodic": 0}).require_real_molecule()
     natural = natural_orbitals(wavefunction)
-    with open(path, "w", encoding="ascii", errors="backslashreplace") as file:
-        file.writelines(f"{line}\n" for line in _lines(natural))
+    with open(path, "wb", BUFFER) as file:
+        file.writelines(_texts(natural))
     wavefunction.notes.extend([note for note in natural.notes if note not in wavefunction.notes])
