@@ -7,7 +7,7 @@ from pathlib import Path
 from .checking import checking
 from .compression import compression
 from .determinants import determinants
-from .fcidump import fcidump
+from .formats import formats
 from .gaussians import gaussians
 from .harness import BUILD, libraries
 from .merging import merging
@@ -27,7 +27,7 @@ PARTS = {
         determinants,
         gaussians,
         checking,
-        fcidump,
+        formats,
         merging,
         scaling,
     )

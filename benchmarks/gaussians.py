@@ -19,7 +19,7 @@ from .harness import print_heading, print_row, ratio, summary
 SPACING = 0.6  # bohr; coarse, since PySCF takes minutes for the density on its default grid
 
 
-def _waters(count: int, lattice: tuple[int, int, int]) -> Any:
+def waters(count: int, lattice: tuple[int, int, int]) -> Any:
     """At the density of the liquid. Random orthonormal orbitals spread over all molecules."""
     places = 3.1 * np.array(list(np.ndindex(*lattice)))[:count]
     atoms = [(name, place + r) for place in places for name, r in WATER.items()]
@@ -68,7 +68,7 @@ def _values(path: Path, atom_count: int) -> Any:
 
 def _cubes(folder: Path, rounds: int, cases: dict[str, str | None]) -> None:
     print_heading("Cube", "Points", "Ours, seconds", "PySCF, seconds", "Times as fast")
-    result = _waters(18, (3, 3, 2))
+    result = waters(18, (3, 3, 2))
     data = from_pyscf(result)
     our_path, their_path = folder / "ours.cube", folder / "theirs.cube"
     for name, orbital in cases.items():
@@ -87,7 +87,7 @@ def _cubes(folder: Path, rounds: int, cases: dict[str, str | None]) -> None:
 
 def _plots(folder: Path, rounds: int, cases: dict[str, str | None]) -> None:
     print_heading("Plot", "Seconds")
-    result = _waters(52, (4, 4, 4))
+    result = waters(52, (4, 4, 4))
     data = from_pyscf(result)
     for name, orbital in cases.items():
         draw = partial(plot, data, folder / "plot.png", orbital=orbital, force=True)
