@@ -40,7 +40,7 @@ def tables(spec: Spec) -> str:
     texts = [f"{{{code.name}, {json.dumps(code.text)}}}" for code in spec.exit_codes]
     parts = [
         NOTICE,
-        '#include "format/field.h"\n#include "support/decimal.h"\n',
+        '#include "format/field.h"\n#include "support/rounding.h"\n',
         _array("static const trx_field former[]", former),
         _array("const trx_field trx_fields[]", current),
         _array("const trx_field_id trx_fields_by_name[]", by_name),

@@ -1,64 +1,14 @@
-/* Both directions multiply by a 128-bit power of ten. That decides the rounding unless the result
- * lies within the error of a tie, and only then does libc do the work. */
 #include "decimal.h"
-#include "words.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "tables.h"
+#include "rounding.h"
+#include "words.h"
 
-#define SIGN_BIT (UINT64_C(1) << 63)
-#define INFINITY_BITS (UINT64_C(0x7ff) << 52)
 #define QUIET_NAN_BITS (UINT64_C(0xfff) << 51)
-#define TEN_TO_8 UINT64_C(100000000)
-#define TEN_TO_16 (TEN_TO_8 * TEN_TO_8)
 #define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
-
-typedef struct {
-  uint64_t high, low;
-} wide;
-
-#if defined(__SIZEOF_INT128__) && !defined(TRX_PORTABLE)
-static inline wide multiply(uint64_t a, uint64_t b) {
-  __extension__ const unsigned __int128 product = (unsigned __int128)a * b;
-  return (wide){(uint64_t)(product >> 64), (uint64_t)product};
-}
-
-static inline int leading_zeros(uint64_t word) { return __builtin_clzll(word); }
-
-static inline int trailing_zeros(uint64_t word) { return __builtin_ctzll(word); }
-#else
-static inline wide multiply(uint64_t a, uint64_t b) {
-  const uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
-  const uint64_t middle = a1 * b0 + (a0 * b0 >> 32), other = a0 * b1 + (uint32_t)middle;
-  return (wide){a1 * b1 + (middle >> 32) + (other >> 32), a * b};
-}
-
-static inline int leading_zeros(uint64_t word) {
-  int zeros = 0;
-  for (; !(word & SIGN_BIT); word <<= 1) zeros++;
-  return zeros;
-}
-
-static inline int trailing_zeros(uint64_t word) { return 63 - leading_zeros(word & (0 - word)); }
-#endif
-
-/* The leading 128 bits of digits * 10^power, too low by less than 2 in the last place. */
-static inline wide scale(uint64_t digits, int power) {
-  const uint64_t* ten = trx_powers_of_ten[power - TRX_LOWEST_POWER];
-  wide product = multiply(digits, ten[0]);
-  const uint64_t rest = multiply(digits, ten[1]).high;
-  product.low += rest;
-  product.high += product.low < rest;
-  return product;
-}
-
-/* Floors of logarithms, exact over the range of doubles. The offsets keep the shifts positive. */
-static inline int log2_of_power_of_ten(int n) { return ((n * 217706 + (2048 << 16)) >> 16) - 2048; }
-
-static inline int log10_of_power_of_two(int n) { return ((n * 78913 + (512 << 18)) >> 18) - 512; }
 
 /* A digit in each byte. Splits into halves, pairs and digits, with the parts side by side. */
 static inline uint64_t split_eight(uint64_t number) {
@@ -125,27 +75,9 @@ static uint64_t round_with_libc(double value, int* exponent) {
   return digits;
 }
 
-/* The 17 leading digits of a finite magnitude other than 0, and the exponent of the first. */
-static inline uint64_t round_to_17(double value, uint64_t bits, int* exponent) {
-  const int biased = (int)(bits >> 52);
-  uint64_t mantissa = biased ? (bits << 11 | SIGN_BIT) : bits;
-  const int zeros = leading_zeros(mantissa);
-  const int top_bit = biased ? biased - 1023 : -1011 - zeros;
-  mantissa <<= zeros;
-  for (*exponent = log10_of_power_of_two(top_bit);; ++*exponent) {
-    const int power = 16 - *exponent;
-    const wide product = scale(mantissa, power);
-    const int shift = 62 - top_bit - log2_of_power_of_ten(power);
-    const uint64_t fraction = product.high << (64 - shift) | product.low >> shift;
-    if (fraction - (SIGN_BIT - 2) <= 2) return round_with_libc(value, exponent);
-    const uint64_t digits = (product.high >> shift) + (fraction >> 63);
-    if (digits < 10 * TEN_TO_16) return digits;
-  }
-}
-
 void trx_format_float(char* out, double value) {
-  uint64_t bits;
-  int exponent = 0;
+  uint64_t bits, digits;
+  int exponent;
   memcpy(&bits, &value, sizeof bits);
   const char sign = bits & SIGN_BIT ? '-' : ' ';
   bits &= ~SIGN_BIT;
@@ -155,7 +87,7 @@ void trx_format_float(char* out, double value) {
     memcpy(out + 21, bits == INFINITY_BITS ? "inf" : "nan", 3);
     return;
   }
-  const uint64_t digits = bits ? round_to_17(value, bits, &exponent) : 0;
+  if (!round_to_17(bits, &digits, &exponent)) digits = round_with_libc(value, &exponent);
   const unsigned size = (unsigned)abs(exponent);
   char* start = out + (size < 100);
   out[0] = ' ';
@@ -171,13 +103,18 @@ void trx_format_float(char* out, double value) {
   start[20] = exponent < 0 ? '-' : '+';
 }
 
+/* Sets the top bit of the first byte that is no digit, and perhaps of later ones. */
+static inline uint64_t non_digits(uint64_t word) {
+  return ((word + EACH_BYTE(0x7f - '9')) | (word - EACH_BYTE('0'))) & EACH_BYTE(0x80);
+}
+
 /* The number wraps around after 19 digits, which the caller sees from their count. */
 static inline const char* parse_digits(const char* text, const char* end, uint64_t* number) {
   static const uint32_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
   uint64_t sum = *number;
   while (end - text >= 8) {
     const uint64_t word = trx_load_word(text), digits = word - EACH_BYTE('0');
-    const uint64_t others = ((word + EACH_BYTE(0x7f - '9')) | digits) & EACH_BYTE(0x80);
+    const uint64_t others = non_digits(word);
     if (others) {
       const int count = trailing_zeros(others) / 8;
       *number = sum * powers[count] + join_eight(digits << (63 - 8 * count) << 1);
@@ -245,25 +182,6 @@ static uint64_t parse_with_libc(const char* text, const char* end, int64_t power
   return bits;
 }
 
-/* The bits of the double nearest to digits * 10^power; false if that is too close to call. */
-static inline bool round_to_double(uint64_t digits, int64_t power, uint64_t* bits) {
-  *bits = 0;
-  if (digits == 0) return true;
-  if (power < TRX_LOWEST_POWER || power > TRX_HIGHEST_POWER) return false;
-  const int zeros = leading_zeros(digits);
-  const wide product = scale(digits << zeros, (int)power);
-  const int carry = (int)(product.high >> 63);
-  const int top_bit = log2_of_power_of_ten((int)power) + 63 - zeros + carry;
-  const int exponent = top_bit < -1022 ? -1022 : top_bit;
-  const int dropped = 10 + carry + exponent - top_bit;
-  if (dropped > 63 || exponent > 1023) return false;
-  const uint64_t half = UINT64_C(1) << (dropped - 1), rest = product.high & (2 * half - 1);
-  if ((rest == half && product.low == 0) || (rest == half - 1 && product.low >= UINT64_MAX - 2))
-    return false;
-  *bits = ((uint64_t)(exponent + 1022) << 52) + (product.high >> dropped) + (rest >= half);
-  return true;
-}
-
 static const char* parse_word(const char* text, const char* end, const char* word) {
   while (*word && text < end && (*text | 0x20) == *word) text++, word++;
   return *word ? NULL : text;
@@ -304,12 +222,34 @@ static inline const char* parse_magnitude(const char* first, const char* end, ui
   return after;
 }
 
+/* Nearly every float that we read is a "%24.16e" with two digits of exponent, whose parts need no
+ * searching. False for any other text of that width. */
+static inline bool parse_usual_float(const char* text, uint64_t* bits) {
+  const uint64_t upper = trx_load_word(text + 4), lower = trx_load_word(text + 12);
+  const bool is_negative = text[1] == '-', is_small = text[21] == '-';
+  const bool has_signs = (is_negative | (text[1] == ' ')) & (is_small | (text[21] == '+'));
+  if (text[0] != ' ' || !has_signs || text[3] != '.' || text[20] != 'e' || !is_digit(text[2]) ||
+      !is_digit(text[22]) || !is_digit(text[23]) || (non_digits(upper) | non_digits(lower)))
+    return false;
+  const uint64_t digits = (uint64_t)(text[2] - '0') * TEN_TO_16 +
+                          join_eight(upper - EACH_BYTE('0')) * TEN_TO_8 +
+                          join_eight(lower - EACH_BYTE('0'));
+  const int exponent = (1 - 2 * is_small) * (10 * (text[22] - '0') + text[23] - '0');
+  if (!round_to_usual_double(digits, exponent - 16, bits)) return false;
+  *bits |= (uint64_t)is_negative << 63;
+  return true;
+}
+
 const char* trx_parse_float(const char* text, const char* end, double* value) {
   bool is_negative;
   uint64_t bits;
-  text = parse_magnitude(parse_sign(skip_blanks(text, end), end, &is_negative), end, &bits);
-  if (!text) return NULL;
-  bits |= (uint64_t)is_negative << 63;
+  if (end - text == TRX_FLOAT_WIDTH && parse_usual_float(text, &bits)) {
+    text = end;
+  } else {
+    text = parse_magnitude(parse_sign(skip_blanks(text, end), end, &is_negative), end, &bits);
+    if (!text) return NULL;
+    bits |= (uint64_t)is_negative << 63;
+  }
   memcpy(value, &bits, sizeof bits);
   return if_whole(text, end);
 }

@@ -26,7 +26,4 @@ static inline const char* trx_skip_blanks(const char* text, const char* end) {
   return text;
 }
 
-/* The leading 128 bits of each power of ten from TRX_LOWEST_POWER on, high word first. */
-extern const uint64_t trx_powers_of_ten[][2];
-
 #endif

@@ -5,13 +5,6 @@
 
 bool trx_allows_vectors = true;
 
-/* A vector loop does the bulk, and says how far it got. The portable loop goes on from there. */
-#ifdef TRX_HAVE_AVX2
-#define VECTOR_PART(call) (trx_allows_vectors && __builtin_cpu_supports("avx2") ? (call) : 0)
-#else
-#define VECTOR_PART(call) 0
-#endif
-
 static int bits_in(uint64_t word) {
   word -= (word >> 1) & UINT64_C(0x5555555555555555);
   word = (word & UINT64_C(0x3333333333333333)) + ((word >> 2) & UINT64_C(0x3333333333333333));

@@ -3,9 +3,7 @@
 #define TRX_LOOPS_H
 
 #include "occupation.h"
-
-/* Vector instructions are used where the processor has them. Tests turn that off, to compare. */
-extern bool trx_allows_vectors;
+#include "vectors.h"
 
 int64_t trx_count_bits(const bitfield_t* words, int32_t count);
 

@@ -3,12 +3,6 @@
 #ifdef TRX_HAVE_AVX2
 #include <immintrin.h>
 
-/* Only these functions are compiled for AVX2, so the library still runs without it. */
-#define AVX2 __attribute__((target("avx2")))
-
-/* The checks stream through memory, and the processor stops looking ahead at each page. */
-#define LOOK_AHEAD(address) _mm_prefetch((const char*)((uintptr_t)(address) + 2048), _MM_HINT_T0)
-
 AVX2 static inline __m256i load(const void* address) { return _mm256_loadu_si256(address); }
 
 AVX2 static inline bool is_zero(__m256i bits) { return _mm256_testz_si256(bits, bits); }

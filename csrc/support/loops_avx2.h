@@ -4,10 +4,9 @@
 #define TRX_LOOPS_AVX2_H
 
 #include "occupation.h"
+#include "vectors.h"
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__NVCOMPILER) && !defined(TRX_PORTABLE)
-#define TRX_HAVE_AVX2
-
+#ifdef TRX_HAVE_AVX2
 int64_t trx_avx2_good_determinants(const bitfield_t* list, int64_t count,
                                    const trx_occupation* rule, uint64_t unused_bits);
 int64_t trx_avx2_good_indices(const int32_t* indices, int64_t count, int32_t base, uint32_t end);

@@ -31,5 +31,5 @@ def test_the_c_tests_pass_under_sanitizers(compiler, sanitizers):
             "-C",
             build,
             "--print-errorlogs",
-            *["test_threads"] * (sanitizers == "thread"),
+            *["test_threads", "test_even_lines"] * (sanitizers == "thread"),
         )

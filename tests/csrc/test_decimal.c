@@ -3,15 +3,8 @@
 #include <math.h>
 
 #include "check.h"
+#include "random_word.h"
 #include "support/decimal.h"
-
-static uint64_t random_word(void) {
-  static uint64_t state = 1;
-  uint64_t word = state += UINT64_C(0x9e3779b97f4a7c15);
-  word = (word ^ (word >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-  word = (word ^ (word >> 27)) * UINT64_C(0x94d049bb133111eb);
-  return word ^ (word >> 31);
-}
 
 static void check_parse_as(const char* text, const char* for_libc) {
   const char* end = text + strlen(text);

@@ -1,6 +1,7 @@
 /* Finds the arrays of a group file, and turns the text of a field into values. */
 #include <math.h>
 
+#include "even_lines.h"
 #include "group.h"
 
 #define FLOAT_LINE (TRX_FLOAT_WIDTH + 1)
@@ -162,11 +163,17 @@ static trx_rc take_number(void* context, const trx_lines* lines, const trx_line*
 }
 
 trx_rc trx_item_read_numbers(trx_group* group, const trx_item* item, int32_t type, void* values) {
-  if (!item->is_new_array)
-    return trx_each_element(group, item, take_number,
-                            &(number_sink){group, item->key, type, values});
-  memcpy(values, item->value.data, item->value.size);
-  return TREXIO_SUCCESS;
+  if (item->is_new_array) {
+    memcpy(values, item->value.data, item->value.size);
+    return TREXIO_SUCCESS;
+  }
+  if (item->part == TRX_PART_ARRAY && type == TREXIO_TYPE_FLOAT64) {
+    TRY(trx_item_locate(group, item));
+    const trx_rc even = trx_read_even_lines(group->fd, item->body.start, TRX_LONE_FLOAT,
+                                            item->body.count, NULL, values);
+    if (even != TREXIO_END) return even;
+  }
+  return trx_each_element(group, item, take_number, &(number_sink){group, item->key, type, values});
 }
 
 static trx_rc take_string(void* packed, const trx_lines* lines, const trx_line* element) {

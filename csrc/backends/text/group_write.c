@@ -1,4 +1,5 @@
 /* Changes to a group, and writing its file anew. Fields that we do not know are carried along. */
+#include "even_lines.h"
 #include "group.h"
 
 static bool is_copied(const trx_item* item) {
@@ -110,6 +111,10 @@ static trx_rc write_elements(slot* s) {
   TRY(trx_output_print(s->output, "%s", s->key));
   if (!item) return TREXIO_SUCCESS;
   if (is_copied(item)) return trx_each_element(s->group, item, copy_element, s);
+  if (item->new_type == TREXIO_TYPE_FLOAT64) {
+    return trx_add_even_lines(s->output, TRX_LONE_FLOAT, (int64_t)(item->value.size / TRX_WORD),
+                              NULL, item->value.data);
+  }
   const bool is_text = item->new_type == TREXIO_TYPE_STRING;
   for (size_t at = 0; at < item->value.size;) {
     char number[TRX_FLOAT_WIDTH];

@@ -4,16 +4,17 @@
 
 #include "backends/backend.h"
 #include "lines.h"
+#include "support/fixed_width.h"
 
 /* The columns that an index takes, which follow from the field's dimensions. */
 int trx_index_columns(const trx_layout* layout);
 
+trx_line_form trx_form_of(const trx_layout* layout, int columns);
+
 /* The bytes of a line, with its line feed. */
 int64_t trx_line_width(const trx_layout* layout, int columns);
 
-/* False if an index needs more columns, or if the line is not one whole record. */
-bool trx_format_record(char* out, const trx_layout* layout, int columns, const int32_t* indices,
-                       const void* values);
+/* Takes any spacing. False if the line is not one whole record. */
 bool trx_parse_record(const trx_line* line, const trx_layout* layout, int32_t* indices,
                       void* values);
 

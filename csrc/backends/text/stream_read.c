@@ -1,6 +1,7 @@
 /* Measures and reads the file of a stream. */
 #include <errno.h>
 
+#include "even_lines.h"
 #include "stream_file.h"
 #include "support/system.h"
 
@@ -47,7 +48,8 @@ static trx_rc scan_lines(trx_stream_file* file, trx_lines* lines, const trx_layo
   bool had_full_width = false;
   int64_t count = 0, end = 0;
   file->marks.size = 0;
-  for (; count != claimed; count++) {
+  /* What a killed writer left past the end may have holes, so it is not looked at. */
+  for (; count != claimed && (claimed >= 0 || end < file->end); count++) {
     trx_line line;
     const trx_rc rc = trx_next_filled_line(lines, &line);
     if (rc != TREXIO_SUCCESS && rc != TREXIO_END) return rc;
@@ -147,6 +149,11 @@ trx_rc trx_stream_file_read(trx_stream_file* file, const trx_layout* layout, int
   const int64_t start = file->columns
                             ? offset * width
                             : ((const int64_t*)(void*)file->marks.data)[offset / TRX_MARK_STEP];
+  if (file->columns) {
+    const trx_rc even = trx_read_even_lines(file->fd, start, trx_form_of(layout, file->columns),
+                                            count, indices, values);
+    if (even != TREXIO_END) return even;
+  }
   trx_lines lines = trx_lines_at(file->fd, file->name, start, (skipped + count) * width);
   const trx_rc rc = read_lines(file, &lines, layout, skipped, count, indices, values);
   trx_lines_close(&lines);

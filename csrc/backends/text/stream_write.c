@@ -1,30 +1,11 @@
 /* Appends to the file of a stream, removes it, and gets it ready for a commit. */
 #include <stdlib.h>
 
-#include "output.h"
+#include "even_lines.h"
 #include "stream_file.h"
 #include "support/system.h"
 
 static int64_t lines_in_block(int64_t width) { return TRX_MAX(1, TRX_OUTPUT_BLOCK / width); }
-
-static trx_rc write_lines(trx_output* output, const trx_layout* layout, int columns, int64_t count,
-                          const int32_t* indices, const char* values) {
-  const int64_t width = trx_line_width(layout, columns);
-  for (int64_t done = 0; done < count;) {
-    const int64_t end = TRX_MIN(count, done + lines_in_block(width));
-    char* place;
-    TRY(trx_output_claim(output, (size_t)((end - done) * width), &place));
-    for (; done < end; done++, place += width) {
-      if (!trx_format_record(place, layout, columns,
-                             layout->indices ? indices + done * layout->indices : NULL,
-                             values + trx_values_size(layout, done))) {
-        return trx_fail(TREXIO_INVALID_MO_INDEX, "%s holds an index beyond its dimensions",
-                        output->name);
-      }
-    }
-  }
-  return TREXIO_SUCCESS;
-}
 
 typedef struct {
   trx_stream_file* file;
@@ -42,7 +23,8 @@ static trx_rc copy_records(void* context, trx_output* output) {
   for (int64_t done = 0; done < job->file->count; done += block) {
     const int64_t count = TRX_MIN(block, job->file->count - done);
     TRY_OR_CLEAN(trx_stream_file_read(job->file, job->layout, done, count, indices, values));
-    TRY_OR_CLEAN(write_lines(output, job->layout, job->columns, count, indices, values));
+    TRY_OR_CLEAN(
+        trx_add_even_lines(output, trx_form_of(job->layout, job->columns), count, indices, values));
   }
 cleanup:
   free(values);
@@ -103,7 +85,8 @@ trx_rc trx_stream_file_append(trx_notice* notice, trx_stream_file* file, const t
                               int64_t count, const int32_t* indices, const void* values) {
   TRY(make_room(notice, file, layout));
   trx_output output = {.fd = file->fd, .name = file->name, .offset = file->end};
-  trx_rc rc = write_lines(&output, layout, file->columns, count, indices, values);
+  trx_rc rc =
+      trx_add_even_lines(&output, trx_form_of(layout, file->columns), count, indices, values);
   if (rc == TREXIO_SUCCESS) rc = trx_output_flush(&output);
   if (rc == TREXIO_SUCCESS) {
     file->count += count;
