@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +26,7 @@ from .harness import (
 )
 
 MILLION = 10**6
+LARGE_CALL = 100_000  # records; no smaller call in these cases starts a thread
 
 
 class Case(NamedTuple):
@@ -61,7 +64,7 @@ CASES = [
         "Python, HDF5 4000 x 4000 matrix",
         HDF5,
         DENSE,
-        0,
+        16 * MILLION,
         16 * MILLION,
         interface="python",
         raw_interface="numpy",
@@ -69,21 +72,36 @@ CASES = [
 ]
 
 
+class Contestant(NamedTuple):
+    name: str
+    threads: int = 1
+
+
+REFERENCE, RAW = Contestant("reference"), Contestant("raw")
+
+
+def our_contestants(case: Case) -> list[Contestant]:
+    most = len(os.sched_getaffinity(0)) if case.step >= LARGE_CALL else 1
+    return [Contestant("ours", threads) for threads in sorted({1, most})]
+
+
 def measure(
     case: Case, workers: dict[str, Worker], path: Path, rounds: int
-) -> dict[tuple[str, str], list[float]]:
-    rates: dict[tuple[str, str], list[float]] = defaultdict(list)
-    contestants = ["ours", "reference", "raw"]
+) -> dict[tuple[str, Contestant], list[float]]:
+    rates: dict[tuple[str, Contestant], list[float]] = defaultdict(list)
+    contestants = [*our_contestants(case), REFERENCE, RAW]
     for turn in range(rounds):
-        for name in contestants[turn % 3 :] + contestants[: turn % 3]:
+        first = turn % len(contestants)
+        for who in contestants[first:] + contestants[:first]:
             total = (
-                case.reference_total if name == "reference" and case.reference_total else case.total
+                case.reference_total if who == REFERENCE and case.reference_total else case.total
             )
             arguments = (path, case.back_end, case.kind, total, case.step)
-            run = workers.get(name, workers["ours"])
-            interface = case.raw_interface if name == "raw" else case.interface
+            run = workers.get(who.name, workers["ours"])
+            run("allow_threads", who.threads)
+            interface = case.raw_interface if who == RAW else case.interface
             for verb in ("write", "read"):
-                rates[verb, name].append(total / run(f"{interface}_{verb}", *arguments) / MILLION)
+                rates[verb, who].append(total / run(f"{interface}_{verb}", *arguments) / MILLION)
             if interface == "library" and turn == 0:
                 run("library_check", *arguments)
             remove(path)
@@ -92,15 +110,18 @@ def measure(
 
 def throughput(folder: Path, rounds: int, only: str) -> None:
     print_heading(
-        "Million records a second", "", "Ours", "Reference", "Raw", "Ours / reference", "Ours / raw"
+        *("Million records a second", "", "Threads"),
+        *("Ours", "Reference", "Raw", "Ours / reference", "Ours / raw"),
     )
     with worker("ours") as ours, worker("reference") as reference:
         for case in (case for case in CASES if only in case.name):
             rates = measure(case, {"ours": ours, "reference": reference}, folder / "file", rounds)
-            for verb in ("write", "read"):
-                mine, theirs, raw = (rates[verb, name] for name in ("ours", "reference", "raw"))
+            for verb, who in product(("write", "read"), our_contestants(case)):
+                mine, theirs, raw = rates[verb, who], rates[verb, REFERENCE], rates[verb, RAW]
                 ratios = [ratio(mine, theirs), ratio(mine, raw)]
-                print_row([case.name, verb, *map(summary, (mine, theirs, raw)), *ratios])
+                print_row(
+                    [case.name, verb, who.threads, *map(summary, (mine, theirs, raw)), *ratios]
+                )
 
 
 def importing(folder: Path, rounds: int, _: str) -> None:

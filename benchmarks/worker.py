@@ -2,6 +2,7 @@
 
 import ctypes
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -51,6 +52,12 @@ def numpy_write(path: str, *_: int) -> float:
 
 def numpy_read(path: str, *_: int) -> float:
     return timed_read(lambda: np.fromfile(path))
+
+
+def allow_threads(count: int) -> float:
+    """Our library looks at the setting in each large call."""
+    os.environ["OMP_NUM_THREADS"] = str(count)
+    return 0
 
 
 def peak_megabytes() -> float:
