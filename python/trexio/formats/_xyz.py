@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model import BOHR_IN_ANGSTROM, Wavefunction, element_of_label
-from .._support import DataError
+from .._model import BOHR_IN_ANGSTROM, Wavefunction
+from .._support import Array, DataError
 from ..basis import TREXIO, import_shells
 from ._basis_sets import apply_basis_set
 from ._imported_system import Atom, make_periodic, molecule, split_electrons
@@ -17,18 +17,20 @@ from ._length_unit import unit_notes
 from ._options import Options
 from ._reading import Reading
 from ._source import Source, parse_numbers, pattern
-from ._xyz_comment import CHARGE, MULTIPLICITY, Comment, comment_of
+from ._xyz_comment import CHARGE, MULTIPLICITY, Comment, comment_of, require_volume
+from ._xyz_labels import MOST_DIGITS, atomic_numbers
 
 ATOM = r"([a-z]\S*|\d+)((?:\s+[-+]?[\d.]\S*){3})(?:\s.*)?"
 SIGNATURE = rf"\A\s*\d+[^\S\n]*\n(\s*\S.*\n)?\s*{ATOM}$"
 GHOST = r"(?i)ghost|@|bq|x(?![a-z])"
 FARTHEST = 1e12  # in either unit
-MOST_DIGITS = 12  # of an integer
+VECTOR = r"(?:Tv|VEC[123]) .*"  # of the lattice, as Gaussian, MOPAC and AMS write it
 
 
 class _Frame(NamedTuple):
     comment: str
     rows: range  # of the atoms
+    vectors: range  # the rows of the lattice
 
 
 def _is_integer(text: str) -> bool:
@@ -55,8 +57,14 @@ def _frames(source: Source) -> list[_Frame]:
         start = row + 2 if comment else row + 1
         if start + count > len(source):
             source.fail(len(source), f"the file ends before its {count} atoms")
-        frames.append(_Frame(comment, range(start, start + count)))
+        # Some writers count the vectors among the atoms, and some do not.
         row = start + count
+        while source.match(row, VECTOR):
+            row += 1
+        first_vector = row
+        while first_vector > start + 1 and source.match(first_vector - 1, VECTOR):
+            first_vector -= 1
+        frames.append(_Frame(comment, range(start, first_vector), range(first_vector, row)))
     if not frames:
         source.fail(0, "the file is empty")
     return frames
@@ -65,21 +73,27 @@ def _frames(source: Source) -> list[_Frame]:
 def _coordinates(words: list[str]) -> list[float] | None:
     """Numbers that touch make fewer than three words, and other columns may follow."""
     for count in (3, 2, 1):
-        numbers = parse_numbers(" ".join(words[:count]))
+        numbers = parse_numbers(" ".join(words[:count]).replace("*^", "e"))  # Mathematica's
         if numbers is not None and len(numbers) == 3 and max(map(abs, numbers)) < FARTHEST:
             return numbers
     return None
 
 
-def _atomic_number(label: str) -> int:
-    if _is_integer(label):
-        return int(label)
-    if label.upper() in ("D", "T"):  # the isotopes of hydrogen
-        return 1
-    return element_of_label(label)
+def _listed_lattice(source: Source, rows: range) -> Array:
+    """Rows a, b and c in the file's unit."""
+    if len(rows) != 3:
+        source.fail(rows.start, f"TREXIO's cell needs three lattice vectors, and not {len(rows)}")
+    vectors = []
+    for place, row in enumerate(rows, 1):
+        label, *words = source[row].split()
+        vector = _coordinates(words)
+        if vector is None or label.upper() not in ("TV", f"VEC{place}"):
+            source.fail(row, f"expected lattice vector {place}, but found '{source[row][:60]}'")
+        vectors.append(vector)
+    return require_volume(np.array(vectors))
 
 
-def _first_coordinate(source: Source, rows: range, notes: list[str]) -> int:
+def _first_coordinate(source: Source, rows: range, numbers: list[int], notes: list[str]) -> int:
     """The column of x, from 0, in a frame whose comment does not name the columns."""
     table = [source[row].split() for row in rows]
     if all(len(words) <= 4 for words in table):
@@ -88,7 +102,7 @@ def _first_coordinate(source: Source, rows: range, notes: list[str]) -> int:
     if all(len(four) == 4 for four in fours):
         firsts = [four[0] for four in fours]
         labels = [words[0] for words in table]
-        if firsts == [_atomic_number(label) for label in labels]:
+        if firsts == numbers:
             notes.append("the second column is taken as the atomic number, as in GAMESS input")
             return 2
         is_numbered = labels == [str(n + 1) for n in range(len(table))]
@@ -98,12 +112,11 @@ def _first_coordinate(source: Source, rows: range, notes: list[str]) -> int:
     return 1
 
 
-def _atom(source: Source, row: int, column: int, bohr: float) -> Atom:
+def _atom(source: Source, row: int, number: int, column: int, bohr: float) -> Atom:
     """`column` is that of x, and `bohr` is one bohr in the unit of the file."""
     words = source[row].split()
     label = words[0]
     position = _coordinates(words[column:])
-    number = _atomic_number(label)
     is_ghost = bool(re.match(GHOST, label)) or label.endswith(":") or label == "0"
     if position is None or not (1 <= number <= 118 or is_ghost):
         source.fail(
@@ -128,7 +141,7 @@ def read(path: Path, options: Options) -> Reading:
     chosen = options.frame or 0
     if not -len(frames) <= chosen < len(frames):
         raise DataError(f"{path} has the frames 0 to {len(frames) - 1}, not {options.frame}")
-    text, rows = frames[chosen]
+    text, rows, vector_rows = frames[chosen]
     comment = Comment(text)
     try:
         comment.require_usual_columns()
@@ -140,8 +153,15 @@ def read(path: Path, options: Options) -> Reading:
         source.fail(rows.start - 1, str(problem))
 
     bohr = 1.0 if unit == "bohr" else BOHR_IN_ANGSTROM
-    column = 1 if comment.names_columns else _first_coordinate(source, rows, comment.notes)
-    atoms = [_atom(source, row, column, bohr) for row in rows]
+    if vector_rows:
+        listed = _listed_lattice(source, vector_rows)
+        if lattice is not None and not np.allclose(lattice, listed, atol=1e-4):
+            source.fail(vector_rows.start, "these vectors are not those of the key Lattice")
+        lattice = listed
+    notes = comment.notes
+    numbers = atomic_numbers([source[row].partition(" ")[0] for row in rows], notes)
+    column = 1 if comment.names_columns else _first_coordinate(source, rows, numbers, notes)
+    atoms = [_atom(source, row, number, column, bohr) for row, number in zip(rows, numbers)]
     shells = apply_basis_set(options.basis, atoms) if options.basis else None
     _require_distinct_nuclei(source, rows, atoms)
     electrons = sum(atom.charge for atom in atoms) - (charge or 0)

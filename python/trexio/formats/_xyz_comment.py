@@ -43,6 +43,13 @@ def _words(value: str) -> list[str]:
     return re.sub(r"[\[\]{},]", " ", value).split()
 
 
+def require_volume(vectors: Array) -> Array:
+    scaled = vectors / (np.abs(vectors).max() or 1)
+    if abs(np.linalg.det(scaled)) <= FLATTEST_CELL * np.linalg.norm(scaled, axis=1).prod():
+        raise DataError("the Lattice has no volume, and TREXIO's cell needs three vectors")
+    return vectors
+
+
 class Comment:
     """The keys are in lower case. `notes` gathers what was left out or overruled."""
 
@@ -148,10 +155,7 @@ class Comment:
             if axes or text:
                 self.notes.append("the lattice is zero or absent, so the system is not periodic")
             return None
-        vectors = np.reshape(numbers, (3, 3))
-        scaled = vectors / np.abs(vectors).max()
-        if abs(np.linalg.det(scaled)) <= FLATTEST_CELL * np.linalg.norm(scaled, axis=1).prod():
-            raise DataError("the Lattice has no volume, and TREXIO's cell needs three vectors")
+        vectors = require_volume(np.reshape(numbers, (3, 3)))
         if axes and not all(axes):
             along = " and ".join(name for name, is_periodic in zip("abc", axes) if is_periodic)
             self.notes.append(

@@ -56,6 +56,39 @@ def test_keys_that_are_refused(imported, comment):
         imported(comment)
 
 
+@pytest.mark.parametrize("count", [3, 6])
+@pytest.mark.parametrize("labels", [["Tv"] * 3, ["VEC1", "VEC2", "VEC3"]])
+def test_lattice_vectors_after_the_atoms(tmp_path, labels, count):
+    vectors = "{} 9 0 0\n{} 0 8 0\n{} 1 0 7\n".format(*labels)
+    (tmp_path / "input").write_text(f"{count}\n\n{WATER}{vectors}" * 2)
+    data = read(tmp_path / "input", frame=1, unit="bohr")
+    assert data["nucleus.label"] == ["O", "H", "H"]
+    assert data.is_periodic and list(data["cell.c"]) == [1, 0, 7]
+
+
+@pytest.mark.parametrize(
+    ("comment", "rows", "reason"),
+    [
+        ("", "Tv 9 0 0\n", "three lattice vectors"),
+        ("", "Tv 9 0 0\nTv 0 9 0\nTv 0 0 0\n", "no volume"),
+        ("", "VEC2 9 0 0\nVEC1 0 9 0\nVEC3 0 0 9\n", "lattice vector 1"),
+        (BOX, "Tv 8 0 0\nTv 0 9 0\nTv 0 0 9\n", "not those of the key"),
+        ("", "CB 3 0 0\nCA 4.5 0 0\n", "CA may be C or Ca"),
+        ("", "SOD 3 0 0\n", "expected an element"),
+    ],
+)
+def test_rows_that_are_refused(imported, comment, rows, reason):
+    with pytest.raises(DataError, match=reason):
+        imported(comment, WATER + rows)
+
+
+def test_names_of_force_fields_and_exponents_of_mathematica(imported):
+    data = imported("", "OW 0 0 1.5*^-6\nHW1 0 1.4 1.1\nHW2 0 -1.4 1.1\nCL 6 0 0\n", unit="bohr")
+    assert data["nucleus.label"] == ["O", "H", "H", "Cl"]
+    assert data["nucleus.coord"][0, 2] == 1.5e-6
+    assert has_note(data, "OW as O")
+
+
 def test_charge_and_multiplicity(imported, tmp_path):
     assert imported("charge=1").electrons == (5, 4)
     assert imported('partial_charge=1 name="a charge=1"').electrons == (5, 5)
