@@ -74,6 +74,45 @@ def test_a_path_lists_its_geometry_after_the_calculation(imported, run, unit):
         imported(logs.single_point(1.4, point, run=run))
 
 
+def test_the_words_of_a_scan(imported):
+    listed = (
+        " ---- SURFACE MAPPING GEOMETRY ----\n COORD 1= 0.05292 COORD 2= 0.00000\n"
+        f" HAS ENERGY VALUE -1.1\n{logs.positions(1.3, logs.BOHR, charge='', decimals=5)} ----\n"
+    )
+    text = logs.single_point(1.4, logs.energy(1.3), logs.orbitals(1.3), listed, run="SURFACE")
+    assert_at(imported(text), 1.3)
+
+
+@pytest.mark.parametrize(
+    "order", ["energy orbitals point", "energy point orbitals", "point energy orbitals"]
+)
+def test_the_points_of_an_irc(imported, order):
+    def parts(distance):
+        heading = " * POINT 1 ON THE REACTION PATH *\n AT PATH DISTANCE STOTAL = 0.1\n"
+        named = {
+            "energy": logs.energy(distance),
+            "orbitals": logs.orbitals(distance),
+            "point": heading + logs.geometry(distance),
+        }
+        return "".join(named[name] for name in order.split())
+
+    text = logs.single_point(1.4, parts(1.3), parts(1.2), run="IRC")
+    for step, distance in enumerate([1.4, 1.3, 1.2]):
+        assert_at(imported(text, step=step), distance)
+
+
+def test_a_printed_overlap_is_compared(imported):
+    def with_overlap(element):
+        rows = f" OVERLAP MATRIX\n 1 2\n 1 H 1 S 1.000000\n 2 H 2 S {element:.6f} 1.000000\n"
+        return imported(
+            logs.header(1.4) + rows + logs.energy(1.4) + logs.orbitals(1.4) + logs.FINISH
+        )
+
+    assert not says(with_overlap(logs.hydrogen(1.4).get_ovlp()[0, 1]), "overlap")
+    with pytest.raises(DataError, match="AO overlap"):
+        with_overlap(0.5)
+
+
 def test_joined_jobs(imported):
     text = logs.single_point(1.2, " DFTTYP=PBE\n") + logs.single_point(1.4)
     first, last = imported(text, step=0), imported(text)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._model import Wavefunction
-from ..._support import DataError, NotApplicable
+from ..._support import Array, DataError, NotApplicable
 from ...basis import GAMESS
 from .._imported_orbitals import Orbitals, fill, scf_kind
 from .._imported_system import molecule
 from .._options import Options
 from .._orbital_gate import add_orbitals
+from .._printed_matrices import overlap_over_our_aos, read_triangle
 from .._reading import Reading
 from .._source import Source
 from .gamess_states import add_expansion
@@ -144,12 +145,29 @@ def _orbital_type(name: str, step: Step, sets: list[Orbitals], electrons: tuple[
     return kind
 
 
-def _reading(result: Wavefunction, job: Source, repulsion: float | None) -> Reading:
+def _printed_overlap(text: Source, matrix: Array, notes: list[str]) -> Array | None:
+    """NPRINT=3 prints it among the one-electron integrals. Later ones may be of other functions."""
+    ends = text.find(r"^\.+ END OF ONE-ELECTRON INTEGRALS")
+    heading = text.last("^OVERLAP MATRIX$", ends[0].row) if len(ends) == 1 else None
+    if not heading:
+        return None
+    overlap = read_triangle(text, heading.row + 1, len(matrix), r"-?\d?\.\d{6}")
+    if overlap is None:
+        notes.append("the printed overlap was not understood, and is not compared")
+        return None
+    return overlap_over_our_aos(overlap, matrix)
+
+
+def _reading(
+    result: Wavefunction, job: Source, repulsion: float | None, overlap: Array | None
+) -> Reading:
     electrons, charge, multiplicity = read_counts(job)
     if "determinant.list" in result:  # a CI has a spin of its own, which need not be MULT
         multiplicity = None
     is_plain_scf = "determinant.list" not in result and not has_further_terms(job)
-    return Reading(result, repulsion, electrons, charge, multiplicity, is_plain_scf=is_plain_scf)
+    return Reading(
+        result, repulsion, electrons, charge, multiplicity, overlap, is_plain_scf=is_plain_scf
+    )
 
 
 def read(path: Path, options: Options) -> Reading:
@@ -186,4 +204,5 @@ def read(path: Path, options: Options) -> Reading:
     result.notes.append(note)
 
     add_expansion(result, step, matrix, is_own_orbitals=name == own_set(scf_type))
-    return _reading(result, job, geometry.repulsion)
+    overlap = _printed_overlap(text, matrix, result.notes)
+    return _reading(result, job, geometry.repulsion, overlap)

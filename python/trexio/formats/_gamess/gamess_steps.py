@@ -25,6 +25,7 @@ STEP_MARKS = (
     r"|(?P<state>STATE #? ?\d+ ENERGY ?=)"
     r"|(?P<integrals>\.+ END OF ONE-ELECTRON INTEGRALS)"
     r"|(?P<scf>\S+ SCF CALCULATION$)"
+    r"|(?P<point>(?:\S+ ){0,2}POINT \d+ ON THE REACTION PATH)"
     r"|(?P<displacement>WORKING ON IMODE)"
     r"|(?P<summary>[1* ]{0,12}(?:EQUILIBRIUM GEOMETRY LOCATED|SADDLE POINT LOCATED"
     r"|FAILURE TO LOCATE STATIONARY POINT|THE GEOMETRY SEARCH IS NOT CONVERGED"
@@ -79,6 +80,8 @@ class _Cutter:
         self.start = 0  # the first row that no step has yet
         self.restart: int | None = None  # where another calculation seems to have begun
         self.expects_summary_geometry = False
+        self.is_at_path_point = False
+        self.path_geometry: int | None = None
 
     def hand_over(self, row: int, step: Step) -> None:
         self.current.parts.append(range(self.start, row))
@@ -95,6 +98,13 @@ class _Cutter:
         if self.expects_summary_geometry:
             self.expects_summary_geometry = False
             return
+        if self.is_at_path_point and self.current.has_energy:
+            # An IRC lists a point after computing it, or before. The nuclear repulsion tells which.
+            self.is_at_path_point = False
+            self.path_geometry = row
+            return
+        self.is_at_path_point = False
+        self.path_geometry = None
         if self.current.has_energy or self.current.has_states:
             self.begin(row)
         self.current.geometry = row
@@ -102,6 +112,7 @@ class _Cutter:
     def energy(self, row: int) -> None:
         if self.current.has_energy:
             self.begin(self.restart or row)
+            self.current.geometry, self.path_geometry = self.path_geometry, None
         self.current.has_energy = True
         self.restart = None
         self.computed()
@@ -122,6 +133,8 @@ class _Cutter:
             self.computed()
         elif kind == "integrals" or (kind == "scf" and self.restart is None):
             self.restart = mark.row
+        elif kind == "point":
+            self.is_at_path_point = True
         elif kind == "displacement":
             self.begin(mark.row, is_displaced=True)
         elif kind == "summary":
