@@ -81,9 +81,16 @@ def _add_import_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--multiplicity", type=int, help="xyz, Molden, PySCF: 2S + 1, if the file does not tell"
     )
+    group.add_argument(
+        "--functional",
+        metavar="NAME",
+        help="fchk, ORCA, PySCF: HF or a density functional, if the file does not tell",
+    )
     group.add_argument("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
     group.add_argument(
-        "--unit", choices=formats.UNITS, help="xyz: of the coordinates (default: angstrom)"
+        "--unit",
+        choices=formats.UNITS,
+        help="of the coordinates: xyz (default: angstrom), or Molden without a unit",
     )
 
 

@@ -22,6 +22,7 @@ from ._imported_shells import shells_of
 from ._imported_system import Atom, Term, molecule
 from ._options import Options
 from ._orbital_gate import add_orbitals
+from ._printed_matrices import overlap_over_our_aos
 from ._reading import Reading
 from ._source import Source
 
@@ -243,8 +244,7 @@ def read(path: Path, options: Options) -> Reading:
 
     overlap = None
     if "Overlap Matrix" in sections and matrix.shape == (size, size):
-        inverse = np.linalg.pinv(matrix)
-        overlap = inverse @ sections.symmetric("Overlap Matrix", size) @ inverse.T
+        overlap = overlap_over_our_aos(sections.symmetric("Overlap Matrix", size), matrix)
     has_other_energy = _has_correlated_energy(sections) or _has_further_terms(sections)
     return Reading(
         result,
@@ -254,4 +254,5 @@ def read(path: Path, options: Options) -> Reading:
         overlap=overlap,
         density=density,
         is_plain_scf=is_named(_method(sections)) and not has_other_energy,
+        is_method_known=is_named(_method(sections)),
     )

@@ -10,7 +10,7 @@ from .._model import Wavefunction
 from .._support import Array
 from ..basis import Basis, analytic_overlap
 from ._fchk_sections import Sections, electrons_of
-from ._gaussian_methods import is_correlated, is_named, mean_field_type, multiconfigurational
+from ._gaussian_methods import is_correlated, mean_field_type, multiconfigurational
 from ._imported_orbitals import Orbitals, fill
 
 TOLERANCE = 1e-3  # of an occupation; nine printed digits lose several in a diffuse basis
@@ -120,6 +120,4 @@ def occupied(
             return sets, kind or method
     if kind:
         return sets, kind
-    if not is_named(method):
-        notes.append("the file names no method, so mo.type assumes Hartree-Fock")
     return fill(sets, up, down), mean_field_type(method, sets, up, down)

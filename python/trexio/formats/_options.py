@@ -13,9 +13,10 @@ READING_OPTIONS = {
     "basis": ("xyz",),
     "charge": ("molden", "xyz"),
     "multiplicity": ("molden", "pyscf", "xyz"),
+    "functional": ("fchk", "orca", "pyscf"),
     "frame": ("xyz",),
     "step": ("fchk", "gamess", "gaussian", "molden"),
-    "unit": ("xyz",),
+    "unit": ("molden", "xyz"),
 }
 WRITING_OPTIONS = {
     "state_suffix": ("hdf5", "text"),
@@ -38,6 +39,7 @@ class Options:
     basis: str | None = None
     charge: int | None = None
     multiplicity: int | None = None
+    functional: str | None = None
     frame: int | None = None
     step: int | None = None
     unit: str | None = None

@@ -15,7 +15,7 @@ from .._support import Array, DataError
 from ..basis import ORCA, ForeignShell
 from ._imported_orbitals import Orbitals, scf_kind
 from ._imported_shells import momenta_of
-from ._imported_system import Atom, molecule, split_electrons
+from ._imported_system import Atom, Term, molecule, split_electrons
 from ._options import Options
 from ._orbital_gate import add_orbitals
 from ._reading import Reading
@@ -33,18 +33,55 @@ PASSED_OVER = {
 }
 
 
-def _atom(entry: dict[str, Any], unit: str) -> Atom:
+def _ecp_terms(ecp: dict[str, Any]) -> list[Term]:
+    """A channel has three lists: exponents, coefficients, and powers of r plus 2."""
+    terms = []
+    for channel in ecp["potential"]:
+        (momentum,) = momenta_of(channel["shell"])
+        for exponent, coefficient, power in zip(*channel["ecp"], strict=True):
+            terms.append(Term(momentum, round(power) - 2, float(exponent), float(coefficient)))
+    return terms
+
+
+def _is_ecp_understood(ecp: dict[str, Any]) -> bool:
+    channels = ecp.get("potential", [])
+    has_local = any(channel.get("shell") == ecp.get("lmax") for channel in channels)
+    return has_local and all(len(channel.get("ecp", [])) == 3 for channel in channels)
+
+
+def _has_reduced_charge(entry: dict[str, Any]) -> bool:
+    return bool(0 < entry.get("nuclearcharge", 0) < _element(entry))
+
+
+def _element(entry: dict[str, Any]) -> int:
+    return int(round(entry.get("elementnumber") or element_of_label(entry["elementlabel"])))
+
+
+def _atoms(data: dict[str, Any]) -> list[Atom]:
+    """ORCA repeats an ECP for later atoms that have none, so reduced charges tell who has one."""
+    are_reduced = any(map(_has_reduced_charge, data["atoms"]))
+    return [_atom(entry, data["coordinateunits"], are_reduced) for entry in data["atoms"]]
+
+
+def _atom(entry: dict[str, Any], unit: str, are_charges_reduced: bool) -> Atom:
     scale = BOHR_IN_ANGSTROM if unit.lower().startswith("ang") else 1
-    number = round(entry.get("elementnumber") or element_of_label(entry["elementlabel"]))
+    number = _element(entry)
     charge = entry.get("nuclearcharge", number)
     if not math.isclose(charge, round(charge), abs_tol=1e-6) or not 0 <= charge <= number:
         raise DataError(f"an atom of element {number} has the nuclear charge {charge}")
     charge = round(charge)
-    stated_core = round(entry.get("ecps", {}).get("n_core", 0))
+    ecp = entry.get("ecps", {})
+    stated_core = round(ecp.get("n_core", 0))
     position = np.reshape(entry["coords"], 3) / scale
     if charge == 0:
         return Atom(number, position, is_ghost=True)
-    return Atom(number, position, core=max(number - charge, stated_core))
+    atom = Atom(number, position, core=number - charge if are_charges_reduced else stated_core)
+    if atom.core >= number:
+        raise DataError(f"an atom of element {number} has an ECP for {atom.core} electrons")
+    if atom.core and atom.core == stated_core and _is_ecp_understood(ecp):
+        (atom.local_momentum,) = momenta_of(ecp["lmax"])
+        atom.terms = _ecp_terms(ecp)
+    return atom
 
 
 def _shells(atoms: list[dict[str, Any]]) -> list[ForeignShell]:
@@ -155,8 +192,9 @@ def _density(data: dict[str, Any], matrix: Array) -> Array | None:
 
 def _notes_on_the_rest(data: dict[str, Any], result: Wavefunction) -> list[str]:
     passed_over = [what for key, what in PASSED_OVER.items() if key in data]
-    if any(atom.get("ecps", {}).get("ecp") for atom in data["atoms"]):
-        passed_over.append("the parameters of the ECP")
+    ecps = [atom.get("ecps", {}) for atom in data["atoms"]]
+    if any(set(ecp) - {"n_core", "lmax"} and not _is_ecp_understood(ecp) for ecp in ecps):
+        passed_over.append("the parameters of an ECP, whose layout is not understood")
     notes = [f"in the file, but not imported: {', '.join(passed_over)}"] if passed_over else []
     if "electron.up_num" not in result:
         notes.append("the file does not tell both the charge and the multiplicity")
@@ -171,7 +209,7 @@ def _stated_integer(data: dict[str, Any], key: str) -> int | None:
 
 def _from_document(document: dict[str, Any], options: Options) -> Reading:
     data = document["molecule"]
-    atoms = [_atom(entry, data["coordinateunits"]) for entry in data["atoms"]]
+    atoms = _atoms(data)
     shells = _shells(data["atoms"])
     sets = _orbital_sets(data, sum(shell.size for shell in shells))
     result = molecule(_program(document), atoms, _electrons(data, atoms, sets))
@@ -185,6 +223,7 @@ def _from_document(document: dict[str, Any], options: Options) -> Reading:
         charge=_stated_integer(data, "charge"),
         multiplicity=_stated_integer(data, "multiplicity"),
         density=_density(data, matrix) if method in SCF_TYPES else None,
+        is_method_known=False,
     )
 
 

@@ -15,7 +15,8 @@ class Reading:
     All are of the step that was read, and None stands for "not stated". `electrons` leaves out
     those of ECPs. `overlap` and the spin-summed `density` have the axes (AO, AO), over our AOs.
     `is_plain_scf` tells that the file names its method, and that the energy is of that SCF alone:
-    without correlation, a solvent or another term that is not imported.
+    without correlation, a solvent or another term that is not imported. `is_method_known` is
+    false if a mo.type of RHF, ROHF or UHF tells only the spins, and the orbitals may be of DFT.
     """
 
     wavefunction: Wavefunction
@@ -26,3 +27,4 @@ class Reading:
     overlap: Array | None = None
     density: Array | None = None
     is_plain_scf: bool = False
+    is_method_known: bool = True

@@ -12,6 +12,7 @@ from pyscf import gto, scf
 from pyscf.pbc import gto as pbc_gto
 from pyscf.tools import molden
 from support.molecules import water
+from trexio.checks import examine
 from trexio.formats import read, write
 from trexio.wavefunction import DataError, energies
 
@@ -83,7 +84,11 @@ def test_placeholders_are_left_out(imported):
 
 
 def test_occupations_of_one_spin(imported):
-    assert imported(water_text([1, 1, 1, 1, 1, 0, 0])).electrons == (5, 5)
+    alpha = water_text([1, 1, 1, 1, 1, 0, 0])  # of the molecule, or of its cation
+    assert "electron.up_num" not in imported(alpha)
+    assert imported(alpha)["mo.occupation"].max() == 1
+    assert "--charge 0" in notes_of(imported(alpha))
+    assert imported(alpha, charge=0).electrons == (5, 5)
     assert imported(water_text([2, 2, 2, 2, 0, 0, 0])).electrons == (4, 4)
     beta = imported(water_text([1, 1, 1, 1, 1, 0, 0]).replace("Alpha", "Beta"))
     assert "electron.up_num" not in beta
@@ -309,8 +314,59 @@ def test_what_the_counts_assume_is_told(imported):
     high_spin = imported(water_text([2, 2, 2, 2, 1, 1, 0]))
     assert high_spin.electrons == (6, 4)
     assert "parallel spins" in notes_of(high_spin)
-    assert "assumes a closed shell" in notes_of(imported(water_text([1, 1, 1, 1, 1, 0, 0])))
-    assert "no occupied one is missing" in notes_of(imported(water_text(kept=[0, 2, 3, 4, 5])))
+
+
+def test_a_partial_list_is_no_cation(imported):
+    text = water_text(kept=[0, 2, 3, 4, 5])
+    assert "electron.up_num" not in imported(text)
+    assert "no occupied one is missing" in notes_of(imported(text))
+    assert imported(text, charge=2).electrons == (4, 4)
+
+
+def test_a_half_filled_level_needs_evidence_of_its_spin(imported):
+    def text(run):
+        run.run(chkfile=None)
+        return text_of(run.mol, run.mo_coeff, run.mo_occ, orbital_energies=run.mo_energy)
+
+    singlet, triplet = (
+        gto.M(atom="O 0 0 0; H 0 0 1", basis="6-31g", charge=1, spin=spin, verbose=0)
+        for spin in (0, 2)
+    )
+    shared = text(scf.addons.frac_occ(scf.RHF(singlet)))
+    assert "electron.up_num" not in imported(shared)
+    assert imported(shared)["electron.num"] == 8
+    assert imported(shared, multiplicity=1).electrons == (4, 4)
+    assert imported(text(scf.ROHF(triplet))).electrons == (5, 3)
+
+
+@pytest.mark.parametrize(("unit", "bohr"), [("bohr", 1), ("angstrom", BOHR)])
+def test_atoms_without_a_unit(imported, unit, bohr):
+    positions = water().mol.atom_coords()
+    rows = [
+        f"{symbol} {n} {charge} {x:.10f} {y:.10f} {z:.10f}\n"
+        for n, (symbol, charge, (x, y, z)) in enumerate(zip("OHH", (8, 1, 1), positions * bohr), 1)
+    ]
+    text = "[Atoms]\n" + "".join(rows) + water_text()[water_text().index("[GTO]") :]
+    assert f"only in {unit}" in notes_of(imported(text))
+    assert imported(text)["nucleus.coord"] == pytest.approx(positions, abs=1e-8)
+
+
+def test_a_unit_that_the_orbitals_do_not_tell(imported):
+    text = "[Atoms]\nHe 1 2 0 0 1\n[GTO]\n1 0\ns 1 1.0\n1.0 1.0\n[MO]\nOccup= 2\n1 1.0\n"
+    with pytest.raises(DataError, match="--unit gives it"):
+        imported(text)
+    assert imported(text, unit="angstrom")["nucleus.coord"][0, 2] == pytest.approx(1 / BOHR)
+    with pytest.raises(DataError, match="another unit"):
+        imported(text.replace("[Atoms]", "[Atoms] AU"), unit="angstrom")
+
+
+def test_the_note_on_few_digits_names_a_tolerance_that_passes(imported, tmp_path):
+    result = imported(with_rows(water_text(momentum=2), lambda k, value: f"{k} {value:.3f}"))
+    write(result, tmp_path / "out.text")
+    named = float(re.search(r"--tolerance (\S+)", notes_of(result))[1])
+    for tolerance, status in ((1e-4, "failed"), (named, "passed")):
+        (outcome,) = examine(tmp_path / "out.text", tolerance, only=["MO orthonormality"])
+        assert outcome.result.status == status
 
 
 def test_energies_that_number_the_orbitals(imported):

@@ -6,10 +6,10 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from pyscf import gto, mcscf, scf
+from pyscf import dft, gto, mcscf, scf
 from support import foreign
 from support.molecules import water
-from trexio.formats import read
+from trexio.formats import from_pyscf, read
 from trexio.wavefunction import DataError, energies
 
 
@@ -44,6 +44,34 @@ def test_the_density_of_orca_is_compared(path, share):
     densities = {"scfp": (share * 2 * orbitals[:5].T @ orbitals[:5]).tolist()}
     result = from_orca(path, water(), lambda molecule: molecule.update(Densities=densities))
     assert ("mo.occupation" in result) == (share == 1)
+
+
+@pytest.mark.parametrize(("spin", "kind"), [(0, "R"), (1, "U")])
+def test_kohn_sham_orbitals_of_orca_are_not_called_hartree_fock(path, spin, kind):
+    assert from_orca(path, water(spin=spin), dict)["mo.type"] == f"{kind}HF"
+    kohn_sham = dft.KS(water(spin=spin).mol, xc="pbe0")
+    kohn_sham.grids.level = 0
+    result = from_orca(path, kohn_sham.run(chkfile=None), dict)
+    assert result["mo.type"] == "SCF"
+    assert any("--functional" in note for note in result.notes)
+    assert read(path, functional="pbe0")["mo.type"] == f"{kind}KS pbe0"
+
+
+def test_the_ecp_of_orca_is_only_on_atoms_with_a_reduced_charge(path):
+    channels = {"s": [[10.4, 3], [50.7, 1], [2, 1]], "p": [[1.5], [-0.5], [2]]}
+    ecp = "O nelec 2\nO ul\n2 1.5 -0.5\nO S\n2 10.4 50.7\n1 3 1"
+    mole = gto.M(atom="O 0 0 0; H 0 0 1; H 1 0 0", ecp={"O": gto.basis.parse_ecp(ecp)}, verbose=0)
+    calculation = scf.RHF(mole).run(chkfile=None)
+
+    def add_ecp(molecule):
+        molecule["Atoms"][0]["ElementNumber"] = 8
+        potential = [{"Shell": shell, "ecp": lists} for shell, lists in channels.items()]
+        for atom in molecule["Atoms"]:
+            atom["ECPs"] = {"N_core": 2, "lmax": "p", "potential": potential}
+
+    result = from_orca(path, calculation, add_ecp)
+    assert result["nucleus.charge"].tolist() == [6, 1, 1]
+    assert energies(result)[0].hartree == pytest.approx(calculation.e_tot, abs=1e-7)
 
 
 def test_a_fractional_nucleus_is_not_rounded(path):
@@ -100,6 +128,38 @@ def test_an_scf_with_other_electrons_than_its_molecule(path):
     result = read(path)
     assert result.electrons == (6, 4)
     assert energies(result)[0].hartree == pytest.approx(calculation.e_tot, abs=1e-8)
+    assert from_pyscf(calculation).electrons == (6, 4)
+
+
+@pytest.mark.parametrize("cycles", [1, 50])
+@pytest.mark.parametrize(("method", "spin"), [(scf.RHF, 0), (scf.ROHF, 1), (scf.UHF, 1)])
+def test_a_checkpoint_that_did_not_converge(path, method, spin, cycles):
+    calculation = method(water(spin=spin).mol).run(chkfile=str(path), max_cycle=cycles)
+    assert any("did not converge" in note for note in read(path).notes) != calculation.converged
+
+
+def test_a_checkpoint_that_cannot_be_tested_names_no_method(path, monkeypatch):
+    scf.RHF(water().mol).run(chkfile=str(path))
+    for module in ("_hartree_fock", "_pyscf.saved_hamiltonian"):
+        monkeypatch.setattr(f"trexio.formats.{module}.MOST_AOS", 6)
+    assert read(path)["mo.type"] == "SCF"
+    assert read(path, functional="HF")["mo.type"] == "RHF"
+
+
+def test_the_gate_only_notes_its_doubts_of_a_live_object():
+    calculation = water().copy()
+    assert from_pyscf(calculation).notes[-1].startswith("read as H2O, charge 0, multiplicity 1")
+    calculation.mo_occ = np.array([2.0, 2, 2, 2, 1.5, 0, 0])
+    result = from_pyscf(calculation)
+    assert result["mo.occupation"][4] == 1.5
+    assert any(note.startswith("NOT SOUND") for note in result.notes)
+
+
+@pytest.mark.parametrize("method", [scf.RHF, scf.UHF])
+def test_a_live_object_with_smearing_keeps_its_electrons(method):
+    smeared = scf.addons.smearing(method(water(spin=int(method is scf.UHF)).mol), sigma=0.1)
+    result = from_pyscf(smeared.run(chkfile=None), integrals=True)
+    assert result.electrons == smeared.mol.nelec
 
 
 def test_a_singlet_with_a_half_filled_level_is_no_triplet(path):
@@ -108,3 +168,4 @@ def test_a_singlet_with_a_half_filled_level_is_no_triplet(path):
     result = read(path)
     assert "electron.up_num" not in result
     assert "16 electrons, multiplicity unknown" in result.notes[-1]
+    assert read(path, multiplicity=1).electrons == (8, 8)

@@ -10,6 +10,7 @@ from .objection import ELECTRON_COUNTS, Objection, settle
 from .plausibility import has_unlikely_charge, implausibility
 from .stated_facts import contradictions
 from .understanding import understood
+from .unnamed_method import settle_method
 from .verification import verify_energy
 
 
@@ -28,6 +29,7 @@ def admit(reading: Reading, options: Options) -> Wavefunction:
         else:
             settle(data, [Objection(doubt, ELECTRON_COUNTS)], options.unchecked)
     settle(data, list(failures(reading, are_counts_stated)), options.unchecked)
+    settle_method(reading, options.functional)
     data.notes.append(understood(data))
     if options.verify:
         verify_energy(reading, options.unchecked)

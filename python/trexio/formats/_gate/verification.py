@@ -8,8 +8,8 @@ from ..._support import DataError, MissingExtra, NotApplicable
 from ...checks import examine
 from .._reading import Reading
 from .objection import Objection, settle
+from .unnamed_method import HARTREE_FOCK
 
-HARTREE_FOCK = ("RHF", "ROHF", "UHF")
 # In hartree: what rounding may change in each 100 hartree, and a functional's grid for each electron.
 ROUNDING = 1e-4
 GRID = 1e-4

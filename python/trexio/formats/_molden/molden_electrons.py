@@ -7,6 +7,7 @@ import numpy as np
 from ..._model import Wavefunction
 from ..._support import Array
 from ...basis import Basis
+from .._hartree_fock import solves_high_spin_alone
 from .._imported_system import split_electrons
 from .._options import Options
 
@@ -16,6 +17,7 @@ NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals ar
 # the valence orbitals give less than 0.1.
 LEAST_CORE_DENSITY = 0.13
 WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
+DEGENERATE = 1e-3  # hartree, within which frac_occ and smearing share electrons among levels
 OPEN_SHELL = 0.4  # how far from 1 the natural occupation of an unpaired electron may be
 
 
@@ -25,6 +27,12 @@ class _NoCounts(Exception):
 
 class _NoSpin(Exception):
     """The occupations count the electrons, but not those of each spin."""
+
+
+def only_numbers_orbitals(result: Wavefunction) -> bool:
+    """Without energies, as for localized orbitals, writers put 0, 1, 2, … or 1, 2, 3, … in Ene."""
+    of_spins = [result["mo.energy"][result.spins == spin] for spin in np.unique(result.spins)]
+    return all(len(ene) > 1 and ene[0] in (0, 1) and np.all(np.diff(ene) == 1) for ene in of_spins)
 
 
 def _bare_atoms(result: Wavefunction) -> tuple[Array, Array]:
@@ -78,7 +86,7 @@ def _require_occupations(result: Wavefunction) -> None:
 
 
 def _double_one_spin(result: Wavefunction, protons: int, stated: int | None, cfour: bool) -> None:
-    """CFOUR gives the occupations of one spin. From others, twice their sum must be the electrons."""
+    """CFOUR gives the occupations of one spin. Others need the electrons stated to show that."""
     occupations = result["mo.occupation"]
     total = occupations.sum()
     expected = protons if stated is None else stated
@@ -91,11 +99,13 @@ def _double_one_spin(result: Wavefunction, protons: int, stated: int | None, cfo
     is_nearer = abs(2 * total - expected) < expected - total
     if abs(2 * total - expected) > NEARLY_WHOLE and not (cfour and is_nearer):
         raise _NoCounts("the occupations are those of one spin, or of a part of the electrons")
+    if not cfour and stated is None:
+        raise _NoCounts(
+            "the occupations may be those of one spin of a neutral closed shell, which --charge 0 "
+            "doubles, or the alpha ones of an open shell"
+        )
     result.fields["mo.occupation"] = 2 * occupations
-    note = "the occupations count one spin, and were doubled"
-    if stated is None:
-        note += "; this assumes a closed shell, and is wrong for the alpha orbitals of an open one"
-    result.notes.append(note)
+    result.notes.append("the occupations count one spin, and were doubled")
 
 
 def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> None:
@@ -116,11 +126,24 @@ def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> No
         raise _NoCounts(
             f"the list ends with an occupied orbital, at the charge {charge:+d}, and may lack others"
         )
-    if charge > 0 and len(last_set) < result["ao.num"]:
-        result.notes.append(
-            f"the source lists {len(last_set)} orbitals for {result['ao.num']} AOs, so the charge "
-            f"{charge:+d} holds only if no occupied one is missing"
+    # Orbitals over Cartesian functions are often only as many as the pure ones.
+    pure_functions = int(np.sum(2 * result["basis.shell_ang_mom"] + 1))
+    if charge > 0 and len(last_set) < pure_functions:
+        raise _NoCounts(
+            f"the source lists {len(last_set)} orbitals for {result['ao.num']} AOs, and has the "
+            f"charge {charge:+d} only if no occupied one is missing"
         )
+
+
+def _may_share_a_level(result: Wavefunction, total: int, open_shells: int) -> bool:
+    """A singlet with a half-filled degenerate level has the occupations of a high spin."""
+    if "mo.energy" in result and not only_numbers_orbitals(result):
+        levels = result["mo.energy"][np.abs(result["mo.occupation"] - 1) < OPEN_SHELL]
+        if np.ptp(levels) > DEGENERATE:
+            return False
+    up, down = split_electrons(total, 1 + open_shells)
+    high_spin = result.changed({"electron.up_num": up, "electron.dn_num": down})
+    return not solves_high_spin_alone(high_spin)
 
 
 def _split(result: Wavefunction, total: int, multiplicity: int | None) -> tuple[int, int]:
@@ -130,6 +153,12 @@ def _split(result: Wavefunction, total: int, multiplicity: int | None) -> tuple[
         return split_electrons(total, multiplicity)
     open_shells = int(np.count_nonzero(np.abs(occupations - 1) < OPEN_SHELL))
     if np.abs(occupations - np.rint(occupations)).max() <= WHOLE:
+        if open_shells > 1 and _may_share_a_level(result, total, open_shells):
+            result.fields["electron.num"] = total
+            raise _NoSpin(
+                f"the {open_shells} singly occupied orbitals may have parallel spins, or be one "
+                "level that smearing has half filled"
+            )
         if open_shells > 1:
             result.notes.append(
                 f"the {open_shells} singly occupied orbitals are taken to have parallel spins; "

@@ -46,6 +46,21 @@ def _fits(system: Wavefunction, printed: Printed, trial: Trial) -> bool:
     return is_within_rounding(system, trial, printed.position_rounding, overlap)
 
 
+def has_known_fit(system: Wavefunction, printed: Printed) -> bool:
+    """Whether the orbitals are orthonormal in a known dialect."""
+    best = best_reading(system, printed.readings, printed.conventions, printed.sets)
+    return _fits(system, printed, best)
+
+
+def rounding_note(trial: Trial) -> str:
+    return (
+        f"the orbitals are {trial.error:.1e} from orthonormal in the convention of "
+        f"{trial.convention.name}, as the low precision of the printed digits allows; "
+        "what is computed from them is no more exact, and `trexio check` needs "
+        f"--tolerance {2 * trial.error:.0e} or wider"
+    )
+
+
 def _solved(system: Wavefunction, printed: Printed, base: Convention) -> Trial | None:
     """With the components of the shells as the orbitals require them."""
     shells = min(printed.readings, key=lambda shells: sum(shell.size for shell in shells))
@@ -77,11 +92,7 @@ def _accepted(system: Wavefunction, printed: Printed, trial: Trial) -> Wavefunct
     if trial.error <= TOLERANCE:
         judge(system, trial.error, trial.convention, Options())
     else:
-        system.notes.append(
-            f"the orbitals are {trial.error:.1e} from orthonormal in the convention of "
-            f"{trial.convention.name}, as the low precision of the printed digits allows; "
-            "what is computed from them is no more exact"
-        )
+        system.notes.append(rounding_note(trial))
     keep(system, trial, printed.readings[0])
     return system
 

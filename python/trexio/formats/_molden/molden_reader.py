@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from .._orbital_gate import note_hidden_ecp
 from .._reading import Reading
 from .._source import Source
 from .molden_blocks import Sections, find_blocks, have_one_system, unread_notes
-from .molden_electrons import add_electrons
-from .molden_fitting import Printed, with_orbitals
+from .molden_electrons import add_electrons, only_numbers_orbitals
+from .molden_fitting import Printed, has_known_fit, with_orbitals
 from .molden_orbitals import Entry, label_notes, orbital_sets, read_entries
 from .molden_slater import add_slater_orbitals, read_functions
 from .molden_system import (
@@ -38,6 +38,7 @@ PROGRAMS = {
     r"^\[Molpro variables": "Molpro",
     r"^\[N_Atoms": "Molcas",
 }
+BOHR_IN_UNITS = {"bohr": 1.0, "angstrom": BOHR_IN_ANGSTROM}
 FREE_MATRIX_SIDE = 10_000
 ELEMENTS_PER_COEFFICIENT = 100
 
@@ -112,54 +113,93 @@ def _limit_matrices(step: Step, functions: int) -> None:
         )
 
 
-def _with_basis(source: Source, step: Step, result: Wavefunction, options: Options) -> Wavefunction:
-    """And with the orbitals."""
+def _widest(step: Step) -> Entry:
+    return max(step.entries, key=lambda entry: entry.last_function)
+
+
+def _refuse_as_too_wide(source: Source, entry: Entry) -> NoReturn:
+    problem = f"this orbital uses function {entry.last_function}, and the basis has fewer"
+    source.fail(entry.row, problem)
+
+
+def _printed(source: Source, step: Step, program: str, bohr: float) -> Printed:
+    """The Gaussian basis and the orbitals. `bohr` is its length in the unit of [Atoms]."""
     sections = step.blocks[0]
-    atom_count = len(sections["atoms"])
-    widest = max(step.entries, key=lambda entry: entry.last_function)
-    size = widest.last_function
-    too_wide = f"this orbital uses function {size}, and the basis has fewer"
+    widest = _widest(step)
+    shells = read_shells(source, sections["gto"], len(sections["atoms"]))
+    readings = possible_readings(shells, sections, widest.last_function)
+    if not readings:
+        _refuse_as_too_wide(source, widest)
+    _limit_matrices(step, sum(shell.size for shell in readings[0]))
+    # On one atom no sign spoils orthonormality, so a file that names its writer is believed first.
+    dialects = sorted(MOLDEN_DIALECTS, key=lambda dialect: dialect.name != program)
+    sets = orbital_sets(source, step.entries, widest.last_function)
+    return Printed(readings, dialects, sets, position_rounding(source, sections["atoms"]) / bohr)
+
+
+def _with_basis(
+    source: Source, step: Step, result: Wavefunction, bohr: float, options: Options
+) -> Wavefunction:
+    """And with the orbitals. `bohr` is its length in the unit of [Atoms]."""
+    sections = step.blocks[0]
     if sections.get("sto"):
-        functions = read_functions(source, sections["sto"], atom_count)
-        if size > len(functions):
-            source.fail(widest.row, too_wide)
+        functions = read_functions(source, sections["sto"], len(sections["atoms"]))
+        widest = _widest(step)
+        if widest.last_function > len(functions):
+            _refuse_as_too_wide(source, widest)
         if "cell" in sections:
             source.fail(sections["cell"].start - 1, "a [Cell] with [STO] is not supported")
         _limit_matrices(step, len(functions))
         sets = orbital_sets(source, step.entries, len(functions))
-        bohr = stated_bohr(source, sections["atoms"]) or 1
         add_slater_orbitals(result, functions, sets, bohr, options)
         return result
 
-    readings = possible_readings(read_shells(source, sections["gto"], atom_count), sections, size)
-    if not readings:
-        source.fail(widest.row, too_wide)
-    _limit_matrices(step, sum(shell.size for shell in readings[0]))
-    # On one atom no sign spoils orthonormality, so a file that names its writer is believed first.
     (program,) = result["metadata.code"]
-    dialects = sorted(MOLDEN_DIALECTS, key=lambda dialect: dialect.name != program)
-    sets = orbital_sets(source, step.entries, size)
-    printed = Printed(readings, dialects, sets, position_rounding(source, sections["atoms"]))
+    printed = _printed(source, step, program, bohr)
     return with_orbitals(_with_cells(source, sections, result), printed, options)
 
 
+def _bohr_of_atoms(source: Source, step: Step, options: Options, notes: list[str]) -> float:
+    """Where [Atoms] names no unit, the orbitals are orthonormal in only one."""
+    sections = step.blocks[0]
+    heading = sections["atoms"].start - 1
+    stated = stated_bohr(source, sections["atoms"])
+    asked = BOHR_IN_UNITS[options.unit] if options.unit else None
+    if stated and asked and stated != asked:
+        source.fail(heading, f"[Atoms] names another unit than --unit {options.unit}")
+    if known := stated or asked:
+        return known
+    systems = {
+        unit: molecule("", read_atoms(source, sections, bohr), None)
+        for unit, bohr in BOHR_IN_UNITS.items()
+    }
+    if not np.any(systems["bohr"]["nucleus.coord"]):
+        return 1
+    fitting = []
+    if sections.get("gto"):
+        printed = _printed(source, step, "", 1)
+        fitting = [unit for unit, system in systems.items() if has_known_fit(system, printed)]
+    if len(fitting) != 1:
+        source.fail(heading, "[Atoms] names no unit, nor do the orbitals tell it; --unit gives it")
+    notes.append(f"[Atoms] names no unit; the orbitals are orthonormal only in {fitting[0]}")
+    return BOHR_IN_UNITS[fitting[0]]
+
+
 def _leave_out_numbering(result: Wavefunction) -> None:
-    """Without energies, as for localized orbitals, writers put 0, 1, 2, … or 1, 2, 3, … in Ene."""
-    if "mo.energy" not in result:
-        return
-    of_spins = [result["mo.energy"][result.spins == spin] for spin in np.unique(result.spins)]
-    if all(len(ene) > 1 and ene[0] in (0, 1) and np.all(np.diff(ene) == 1) for ene in of_spins):
+    if "mo.energy" in result and only_numbers_orbitals(result):
         del result.fields["mo.energy"]
         result.notes.append("Ene only numbers the orbitals, and is left out")
 
 
 def _read_step(source: Source, step: Step, options: Options) -> Reading:
     sections = step.blocks[0]
-    atoms = read_atoms(source, sections)
     notes = label_notes(step.entries)
+    bohr = _bohr_of_atoms(source, step, options, notes)
+    atoms = read_atoms(source, sections, bohr)
     variables = [read_variables(source, block) for block in step.blocks]
     energy = total_energy(variables, atoms, notes)
-    result = _with_basis(source, step, molecule(_program(source), atoms, None, energy), options)
+    system = molecule(_program(source), atoms, None, energy)
+    result = _with_basis(source, step, system, bohr, options)
     if all(entry.is_beta for entry in step.entries):
         result.fields["mo.spin"] = np.ones(len(step.entries), int)
 

@@ -14,6 +14,7 @@ from .._imported_orbitals import Orbitals, orbital_fields
 from .._options import Options
 from .._orbital_gate import Trial, error_of, judge
 from .._source import Source
+from .molden_fitting import rounding_note
 from .printed_digits import is_within_rounding
 
 HIGHEST_POWER = 10
@@ -109,10 +110,7 @@ def add_slater_orbitals(
                 "as those of a semi-empirical method do"
             )
     if is_rounded:
-        result.notes.append(
-            f"the orbitals are {trial.error:.1e} from orthonormal in the convention of "
-            f"{trial.convention.name}, as the low precision of the printed digits allows"
-        )
+        result.notes.append(rounding_note(trial))
     else:
         judge(result, trial.error, trial.convention, options)
     result.fields |= trial.basis_fields | orbital_fields(sets, trial.matrix)

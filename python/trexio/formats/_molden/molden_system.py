@@ -71,10 +71,7 @@ def stated_bohr(source: Source, rows: range) -> float | None:
     return BOHR_IN_ANGSTROM if unit[1].lower() == "ang" else 1
 
 
-def read_atoms(source: Source, sections: Sections) -> list[Atom]:
-    bohr = stated_bohr(source, sections["atoms"])
-    if bohr is None:
-        source.fail(sections["atoms"].start - 1, "[Atoms] must be followed by AU or Angs")
+def read_atoms(source: Source, sections: Sections, bohr: float) -> list[Atom]:
     atoms = [_atom(source, row, bohr) for row in sections["atoms"]]
     for name in ("core", "pseudo", "nval"):
         for row in sections.get(name, ()):
@@ -83,12 +80,12 @@ def read_atoms(source: Source, sections: Sections) -> list[Atom]:
 
 
 def position_rounding(source: Source, rows: range) -> float:
-    """Half of the last printed place, in bohr. Fewer than four decimals were typed, not rounded."""
+    """Half of the last printed place. Fewer than four decimals were typed, not rounded."""
     words = [word for row in rows for word in source[row].split()[3:]]
     decimals = max(len(word.partition(".")[2]) for word in words)
     if decimals < 4:
         return 0
-    return 0.5 * 0.1**decimals / (stated_bohr(source, rows) or 1)
+    return 0.5 * 0.1**decimals
 
 
 def _vectors_from_angles(lengths: Array, degrees: Array) -> Array:

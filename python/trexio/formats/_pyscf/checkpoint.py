@@ -26,7 +26,7 @@ from .active_space import (
 from .correlated_states import add_states
 from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with_energies
 from .saved_results import add_results
-from .saved_spin import leave_out_spin, settle_spin
+from .saved_spin import count_occupied, leave_out_spin, settle_spin
 from .saved_system import system
 from .string_heaps import has_damaged_heap
 from .symmetry_labels import add_symmetry
@@ -113,38 +113,29 @@ def _add_casscf(result: Wavefunction, cas: dict[str, Any], options: Options) -> 
     add_roots(result, space, roots, determinants=True, rdms=False)
 
 
-def _count_occupied(result: Wavefunction) -> None:
-    """An SCF object may have other electrons than its molecule, as by nelec or by smearing."""
-    if "mo.occupation" not in result or result.is_periodic:
-        return
-    occupations = result["mo.occupation"]
-    if result.is_unrestricted:
-        sums = np.array([occupations[result.spins == spin].sum() for spin in (0, 1)])
-    elif np.all(np.isin(occupations, (0, 1, 2))):
-        sums = np.array([np.count_nonzero(occupations > 0), np.count_nonzero(occupations > 1)])
-    else:
-        return
-    if np.allclose(sorted(sums), sorted(result.electrons), atol=1e-3):
-        return
-    if np.allclose(sums, np.rint(sums), atol=1e-3):
-        result.fields["electron.up_num"], result.fields["electron.dn_num"] = map(round, sums)
-        result.notes.append("the electrons are those of the occupations, and not of the molecule")
-    else:
-        leave_out_spin(result, "the occupations of each spin do not add up to a whole number")
-
-
-def _add_scf(result: Wavefunction) -> None:
-    """Orbitals that do not give their energy by Hartree-Fock are not called so."""
+def _add_scf(result: Wavefunction, multiplicity: int | None) -> bool:
+    """Returns whether the orbitals give the saved energy by Hartree-Fock."""
     of_molecule = sorted(result.electrons)
-    _count_occupied(result)
-    add_tested_hamiltonian(result, None, result.get("state.energy"))
-    is_explained = "ao_1e_int.core_hamiltonian" in result
-    if "metadata.description" in result and not is_explained:
-        result.fields["mo.type"] = "SCF"
+    if not count_occupied(result):
+        leave_out_spin(result, "the occupations of each spin do not add up to a whole number")
+    is_confirmed = add_tested_hamiltonian(result, None, result.get("state.energy")) is not None
+    if "electron.up_num" in result and not is_confirmed:
         # With frac_occ, a restricted singlet has half an electron of each spin in such orbitals.
         is_recounted = not result.is_unrestricted and sorted(result.electrons) != of_molecule
         if is_recounted and np.count_nonzero(result["mo.occupation"] == 1) > 1:
-            leave_out_spin(result, "the energy does not confirm that the spins are parallel")
+            _set_spin(result, multiplicity)
+    return is_confirmed
+
+
+def _set_spin(result: Wavefunction, multiplicity: int | None) -> None:
+    if multiplicity is None:
+        reason = (
+            "the energy does not confirm that the spins are parallel, which --multiplicity tells"
+        )
+        leave_out_spin(result, reason)
+        return
+    counts = split_electrons(sum(result.electrons), multiplicity)
+    result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts
 
 
 def _load(path: Path) -> tuple[Any, dict[str, Any]]:
@@ -190,14 +181,15 @@ def _from_groups(attributes: Any, saved: dict[str, Any], options: Options) -> Re
     result, shells = system(attributes, "PySCF", energy if np.ndim(energy) == 0 else None)
     add_results(result, shells, results, options)
     add_symmetry(result, attributes)
+    is_method_known = True
     if GROUPS[wanted] == "mcscf":
         _add_casscf(result, results, options)
     else:
-        _add_scf(result)
+        is_method_known = _add_scf(result, options.multiplicity)
     if "electron.up_num" not in result or result.is_periodic:
-        return Reading(result)
+        return Reading(result, is_method_known=is_method_known)
     up, down = result.electrons
     if options.multiplicity not in (None, abs(up - down) + 1):
         result.notes.append("--multiplicity has no effect, since the checkpoint tells the spin")
     # A checkpoint states its counts, so the gate need not find them plausible.
-    return Reading(result, electrons=up + down)
+    return Reading(result, electrons=up + down, is_method_known=is_method_known)

@@ -10,12 +10,16 @@ from ..._model import Wavefunction
 from ..._physics import determinant_fields, single_determinant
 from ..._support import DataError, extra, largest
 from ...basis import TOLERANCE, ForeignShell, import_shells
+from .._gate import admit
+from .._imported_orbitals import scf_kind
 from .._options import Options
+from .._reading import Reading
 from .active_space import ActiveSpace, add_classes, add_roots, roots_of
 from .fci_orbitals import orbitals_of, repeated_scf
 from .live_tensors import amplitude_fields, determinant_density_fields
 from .own_hamiltonian import add_hamiltonian, describe, hamiltonian_of, hamiltonian_of_mole
 from .saved_results import add_results
+from .saved_spin import count_occupied
 from .saved_system import CONVENTION, system
 from .single_reference import add_cisd, density_fields
 from .symmetry_labels import add_symmetry
@@ -94,13 +98,13 @@ def _require_run(calculation: Any, method: str) -> None:
         raise DataError("the calculation has not been run")
 
 
-def _orbital_type(calculation: Any, method: str, scf_kind: str) -> str:
-    """`scf_kind` is RHF, ROHF or UHF. A functional follows its RKS, ROKS or UKS."""
+def _orbital_type(calculation: Any, method: str, kind: str) -> str:
+    """`kind` is RHF, ROHF or UHF. A functional follows its RKS, ROKS or UKS."""
     if method != "SCF":
-        return f"U{method}" if scf_kind == "UHF" else method
+        return f"U{method}" if kind == "UHF" else method
     if not isinstance(calculation, extra("pyscf.scf.hf").KohnShamDFT):
-        return scf_kind
-    return f"{scf_kind.removesuffix('HF')}KS {calculation.xc}"
+        return kind
+    return f"{kind.removesuffix('HF')}KS {calculation.xc}"
 
 
 def _with_orbitals(mean_field: Any, results: dict[str, Any], energy: float | None) -> Wavefunction:
@@ -148,6 +152,11 @@ def _from_one_determinant(
     if is_same or np.array_equal(calculation.mo_coeff, mean_field.mo_coeff):
         results["mo_energy"] = mean_field.mo_energy
     result = _with_orbitals(mean_field, results, np.ravel(calculation.e_tot).real.tolist()[0])
+    # An RHF object has no spin, whatever its occupations. The others may have their own nelec.
+    if result.is_unrestricted or isinstance(mean_field, extra("pyscf.scf.rohf").ROHF):
+        count_occupied(result)
+        if not result.is_unrestricted:
+            result.fields["mo.type"] = scf_kind([results], *result.electrons)
     is_complex = "mo.coefficient_im" in result or len(result.get("pbc.k_point", [])) > 1
     if determinants or rdms:
         result.require_real_molecule()
@@ -182,6 +191,11 @@ def _from_mole(mole: Any, *, integrals: bool) -> Wavefunction:
     return result
 
 
+def _through_the_gate(result: Wavefunction) -> Wavefunction:
+    """A live object is what its user made it, so what the gate objects to is only noted."""
+    return admit(Reading(result, electrons=sum(result.electrons)), Options(unchecked=True))
+
+
 def from_pyscf(
     calculation: Any,
     *,
@@ -205,7 +219,7 @@ def from_pyscf(
         result = _from_mole(calculation, integrals=integrals)
         if determinants or rdms or amplitudes:
             result.notes.append("a molecule alone has no determinants, densities or amplitudes")
-        return result
+        return _through_the_gate(result)
 
     method = _method(calculation)
     _require_run(calculation, method)
@@ -230,4 +244,4 @@ def from_pyscf(
         result.fields |= amplitude_fields(calculation, result)
     if not np.all(getattr(calculation, "converged", True)):
         result.notes.append("the calculation has not converged")
-    return result
+    return _through_the_gate(result)

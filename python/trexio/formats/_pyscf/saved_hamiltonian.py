@@ -11,6 +11,7 @@ import numpy as np
 from ..._model import Wavefunction
 from ..._physics import single_determinant, to_mole
 from ..._support import Array, DataError, extra
+from .._hartree_fock import CONVERGED_GRADIENT, over_orbitals
 from .active_space import ActiveSpace, Root
 from .own_hamiltonian import describe, one_electron_fields
 
@@ -35,14 +36,14 @@ def _add_x2c(result: Wavefunction, found: Any, matrix: Array) -> None:
         describe(result, "The Hamiltonian has X2C, which reproduces the energy in the checkpoint")
 
 
-def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> Any:
-    """The plain or the X2C one, or None. `densities` has the axes (spin, AO, AO)."""
+def _mean_field_that_gives(mole: Any, densities: Array, energy: float) -> tuple[Any, Array]:
+    """The plain or the X2C one, or None; and J − K. That and `densities` are (spin, AO, AO)."""
     candidates = _candidates(mole)
     potential = candidates[0].get_veff(mole, densities)
     for candidate in candidates:
         if abs(candidate.energy_tot(densities, vhf=potential) - energy) < SAME_ENERGY:
-            return candidate
-    return None
+            return candidate, potential
+    return None, potential
 
 
 def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy: Any) -> Any:
@@ -60,6 +61,7 @@ def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy:
     try:
         result.require_real_molecule()
         mole, matrix = to_mole(result)
+        is_scf = occupied is None
         if occupied is None:
             occupied, _ = single_determinant(result)
     except DataError:
@@ -67,10 +69,18 @@ def add_tested_hamiltonian(result: Wavefunction, occupied: Array | None, energy:
         return None
     orbitals = result["mo.coefficient"] @ matrix
     densities = np.array([orbitals[row].T @ orbitals[row] for row in occupied])
-    found = _mean_field_that_gives(mole, densities, energy)
+    found, potential = _mean_field_that_gives(mole, densities, energy)
     if found is None:
         describe(result, f"The Hamiltonian has {UNKNOWN}")
         describe(result, "An energy computed from this file lacks them")
+    elif is_scf:
+        # Each iteration is saved, and nothing marks the last.
+        fock = over_orbitals(result, orbitals, found.get_hcore() + potential, occupied)
+        if (gradient := fock.gradient()) > CONVERGED_GRADIENT:
+            result.notes.append(
+                f"the SCF did not converge: its orbital gradient is {gradient:.1e}; "
+                "the energy is that of the saved orbitals"
+            )
     _add_x2c(result, found, matrix)
     return found
 

@@ -1,6 +1,6 @@
-"""The spin of a CAS state that was saved without its CI vector.
+"""The spin of a state, where it may not be that of its molecule.
 
-A checkpoint has the molecule's spin, and not that which fcisolver.spin may have set in its place.
+A checkpoint has the molecule's spin, and not what nelec or fcisolver.spin set in its place.
 """
 
 from __future__ import annotations
@@ -26,6 +26,29 @@ def leave_out_spin(result: Wavefunction, reason: str) -> None:
     result.fields["electron.num"] = sum(result.electrons)
     del result.fields["electron.up_num"], result.fields["electron.dn_num"]
     result.notes.append(f"{reason}; left out: electron.up_num, electron.dn_num")
+
+
+def count_occupied(result: Wavefunction) -> bool:
+    """An SCF object may have other electrons than its molecule, as by nelec or by smearing.
+
+    Returns False if the occupations of a spin are no whole number, and so cannot correct the count.
+    """
+    if "mo.occupation" not in result or result.is_periodic:
+        return True
+    occupations = result["mo.occupation"]
+    if result.is_unrestricted:
+        sums = np.array([occupations[result.spins == spin].sum() for spin in (0, 1)])
+    elif np.all(np.isin(occupations, (0, 1, 2))):
+        sums = np.array([np.count_nonzero(occupations > 0), np.count_nonzero(occupations > 1)])
+    else:
+        return True
+    if np.allclose(sorted(sums), sorted(result.electrons), atol=1e-3):
+        return True
+    if not np.allclose(sums, np.rint(sums), atol=1e-3):
+        return False
+    result.fields["electron.up_num"], result.fields["electron.dn_num"] = map(round, sums)
+    result.notes.append("the electrons are those of the occupations, and not of the molecule")
+    return True
 
 
 def _most_unpaired(cas: Mapping[str, Any], space: ActiveSpace, count: int) -> float:
