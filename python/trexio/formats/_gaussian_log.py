@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction
+from .._support import Array
 from ..basis import GAUSSIAN, LETTERS, ForeignShell, import_shells
+from ._gaussian_matrices import printed_density, printed_overlap
 from ._gaussian_methods import FURTHER_TERMS, mean_field_type, multiconfigurational, unsupported
 from ._gaussian_steps import Step, Steps
 from ._imported_orbitals import Orbitals, fill
@@ -168,15 +170,15 @@ def _energy(source: Source, step: Step) -> float | None:
         has_converged = "mcscf" in step.marks
         return source.captured_number(step.marks.get("iteration")) if has_converged else None
     scf = step.marks.get("scf")
-    return source.number(scf.row, scf.match[2]) if scf else None
+    return source.number(scf.row, scf.match[2]) if scf and "unconverged" not in step.marks else None
 
 
 def _step_notes(step: Step) -> list[str]:
     notes = []
     if step.job.has_fragments:
         notes.append("took the whole system of a counterpoise job, with its uncorrected energy")
-    if "unconverged" in step.marks:
-        notes.append("the log reports an SCF that did not converge in this step")
+    if "unconverged" in step.marks and "mcscf" not in step.marks:
+        notes.append("the SCF did not converge, so there is no energy")
     if "stopped" in step.marks:
         notes.append("the optimization did not converge; this is the last geometry computed")
     if "spin_natural" in step.marks:
@@ -208,7 +210,8 @@ def _natural_orbitals(
 
 def _add_orbitals(
     source: Source, step: Step, shells: list[ForeignShell], result: Wavefunction, options: Options
-) -> None:
+) -> Array:
+    """Returns the matrix T with the log's functions = T @ our AOs."""
     size = sum(shell.size for shell in shells)
     up, down = map(int, step.marks["electrons"].match.groups())
     kind = multiconfigurational(step.method)
@@ -231,11 +234,12 @@ def _add_orbitals(
         else:
             kind = "Guess"
             result.notes.append("no SCF comes before the orbitals, so they are taken as a guess")
-    add_orbitals(result, [shells], [GAUSSIAN], sets, options)
+    matrix = add_orbitals(result, [shells], [GAUSSIAN], sets, options)
     result.fields["mo.type"] = kind
     taken = "natural" if "natural" in step.marks and prefers_natural else "scf"
     if options.orbital_set not in (None, taken):
         result.notes.append(f"took the set '{taken}', since '{options.orbital_set}' cannot be had")
+    return matrix
 
 
 def read(path: Path, options: Options) -> Reading:
@@ -256,8 +260,11 @@ def read(path: Path, options: Options) -> Reading:
     up, down = map(int, step.marks["electrons"].match.groups())
     result = molecule(_program(source, step), atoms, (up, down), _energy(source, step))
 
+    overlap = density = None
     if step.has_orbitals:
-        _add_orbitals(source, step, shells, result, options)
+        matrix = _add_orbitals(source, step, shells, result, options)
+        overlap = printed_overlap(source, step, matrix, result)
+        density = printed_density(source, step, matrix, result)
     elif step.job.has_ended_normally or options.step is not None:
         result.notes.append("the step has no orbitals; add Pop=Full to the route")
         basis_fields, _ = import_shells(shells, GAUSSIAN)
@@ -279,5 +286,7 @@ def read(path: Path, options: Options) -> Reading:
         electrons=up + down,
         charge=int(stated.match[1]) if stated else None,
         multiplicity=int(stated.match[2]) if stated else None,
+        overlap=overlap,
+        density=density,
         is_plain_scf=not step.job.has_further_terms,
     )

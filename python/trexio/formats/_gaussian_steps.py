@@ -30,6 +30,13 @@ MARKS = {
     "spin_natural": r"^(?:Alpha|Beta|Spin) (?:spin )?Natural Orbital Coefficients",
     "fragment": r"^Counterpoise: doing .{0,40}fragment",
     "whole": r"^Counterpoise:? (?:corrected energy|doing (?:.{0,40}supermolecule|full-system))",
+    "guess_fragment": r"^Fragment guess: doing .{0,40}for fragment",
+    "guess_whole": r"^Fragment guess: doing (?!.{0,40}for fragment)",
+    "overlap": r"^\*\*\* Overlap \*\*\*$",
+    "analysis": r"^Population analysis using the (\S+)",
+    "density": r"^Density Matrix:?$",
+    "alpha_density": r"^Alpha Density Matrix:?$",
+    "beta_density": r"^Beta Density Matrix:?$",
     "oniom": r"^ONIOM: ",
     "numerical": r"^Numerical(?:ly)? (?:evaluation of|differentiat)",
     "restored": r"^Original coordinates restored",
@@ -39,7 +46,8 @@ MARKS = {
 }
 SETUP = ("charge", "geometry", "kinds", "basis", "ecp")
 RESULTS = ("scf", "orbitals", "natural", "spin_natural", "iteration", "mcscf", "stopped")
-OF_ONE_SCF = (*RESULTS, "unconverged", "correlated")
+DENSITIES = ("density", "alpha_density", "beta_density")
+OF_ONE_SCF = (*RESULTS, *DENSITIES, "analysis", "unconverged", "correlated")
 MOST_ROUTE_ROWS = 8
 
 
@@ -136,6 +144,8 @@ class Steps:
             job.has_fragments = True
             self._is_aside = name == "fragment"
             self._current = None
+        elif name in ("guess_fragment", "guess_whole"):
+            self._take_guess(job, is_whole=name == "guess_whole")
         elif not self._is_aside:
             self._take_of_whole(job, name, found)
 
@@ -163,6 +173,14 @@ class Steps:
             self.steps.pop()
         self._current = None
         self._is_aside = True
+
+    def _take_guess(self, job: Job, *, is_whole: bool) -> None:
+        """Guess=Fragment may set up the whole system, turn to its fragments, and set it up again."""
+        last = self.steps[-1] if self.steps and self.steps[-1].job is job else None
+        if is_whole and last and not any(name in last.marks for name in RESULTS):
+            self.steps.pop()
+        self._is_aside = not is_whole
+        self._current = None
 
     def _take_of_whole(self, job: Job, name: str, found: Found) -> None:
         last = self.steps[-1] if self.steps and self.steps[-1].job is job else None
@@ -199,8 +217,11 @@ class Steps:
             self._begin(Step(step.job, kept | {name: found}), step)
             return
         if name in ("scf", "iteration"):  # orbitals before these are a guess
-            step.marks.pop("orbitals", None)
-            step.marks.pop("natural", None)
+            for stale in ("orbitals", "natural", *DENSITIES):
+                step.marks.pop(stale, None)
+        if name == "analysis":
+            for stale in DENSITIES:
+                step.marks.pop(stale, None)
         step.marks[name] = found
 
     def _has_moved_unseen(self, step: Step, repulsion: Found) -> bool:
