@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .._model import Wavefunction
 from .._support import Array
 from ._gaussian_steps import Step
@@ -34,11 +36,11 @@ def printed_density(
     names = ["alpha_density", "beta_density"] if result.is_unrestricted else ["density"]
     if not all(name in step.marks for name in names):
         return None
-    parts = []
+    density = np.zeros((len(matrix), len(matrix)))
     for name in names:
         part = read_triangle(source, step.marks[name].row + 1, len(matrix), r"-?\d{0,4}\.\d{5}")
         if part is None:
             result.notes.append("the printed density was not understood, and is not compared")
             return None
-        parts.append(matrix.T @ part @ matrix)
-    return parts[0] if len(parts) == 1 else parts[0] + parts[1]
+        density += part
+    return np.asarray(matrix.T @ density @ matrix)

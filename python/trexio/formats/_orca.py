@@ -54,7 +54,8 @@ def _has_reduced_charge(entry: dict[str, Any]) -> bool:
 
 
 def _element(entry: dict[str, Any]) -> int:
-    return int(round(entry.get("elementnumber") or element_of_label(entry["elementlabel"])))
+    number: float = entry.get("elementnumber") or element_of_label(entry["elementlabel"])
+    return round(number)
 
 
 def _atoms(data: dict[str, Any]) -> list[Atom]:
