@@ -14,6 +14,7 @@
 /* A thread must earn its start, and a few use up the bandwidth of the memory. */
 #define BYTES_FOR_A_THREAD (2 * TRX_MIB)
 #define MOST_READERS 4
+#define PARTS_FOR_A_THREAD 8 /* so that one that is held up does less */
 
 typedef struct {
   trx_h5_file* file;
@@ -112,13 +113,14 @@ trx_rc trx_read_directly(trx_h5_file* file, const trx_transfer* transfer, void* 
   job work = job_for(file, transfer, data);
   if (!is_suitable(&work)) return TREXIO_HAS_NOT;
   work.data = data;
-  work.parts = reader_count(transfer, work.width);
-  if (transfer->narrow_bytes) TRY(trx_reserve(&file->scratch, (size_t)work.parts * BLOCK_BYTES));
+  const int readers = reader_count(transfer, work.width);
+  if (readers > 1) work.parts = readers * PARTS_FOR_A_THREAD;
+  if (transfer->narrow_bytes) TRY(trx_reserve(&file->scratch, (size_t)readers * BLOCK_BYTES));
 
   trx_rc rc = take_survey(&work, false);
   if (rc == TREXIO_SUCCESS) {
     trx_h5_pause();
-    rc = trx_run_tasks(work.parts, work.parts, read_part, &work);
+    rc = trx_run_tasks(work.parts, readers, read_part, &work);
     trx_h5_resume();
   }
   trx_release(&work.survey.extents);

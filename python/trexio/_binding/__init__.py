@@ -39,7 +39,16 @@ from .fields import (
 )
 from .gaussian_kernels import GaussianKernels
 from .handle import BACK_END_NAMES, Handle
-from .library import _cp, has_back_end, hdf5_version, info, is_trexio_file, recover, sync_path
+from .library import (
+    _cp,
+    has_back_end,
+    hdf5_version,
+    info,
+    is_trexio_file,
+    recover,
+    sync_path,
+    thread_count,
+)
 from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
 from .numerical_orbitals import convert_nao_radius, evaluate_nao_radial, evaluate_nao_radial_all
 from .streams import (
@@ -122,6 +131,7 @@ __all__ = [
     "stream_size",
     "string_of_error",
     "sync_path",
+    "thread_count",
     "to_bitfield_list",
     "to_bitfields",
     "to_orbital_list",

@@ -72,10 +72,6 @@ class DeterminantKernels:
         self.norm = float(lib.trx_expansion_norm(self._expansion))
         self.leader = int(lib.trx_expansion_leader(self._expansion))
 
-    @staticmethod
-    def threads() -> int:
-        return int(lib.trx_thread_count())
-
     def occupations(self) -> Array:
         """<n_p>, with the axes (spin, orbital)."""
         sums = np.empty((2, self._orbitals))

@@ -48,6 +48,11 @@ def sync_path(path: Path) -> None:
     check(lib.trx_sync_path(path_bytes(path)))
 
 
+def thread_count() -> int:
+    """As OMP_NUM_THREADS says; else the processors that this process may use."""
+    return int(lib.trx_thread_count())
+
+
 def _cp(source: Path, destination: Path) -> None:
     """Copy a TREXIO file to a path where nothing is."""
     check(lib.trexio_cp(path_bytes(source), path_bytes(destination)))

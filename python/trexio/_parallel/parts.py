@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 from collections.abc import Sequence
 from functools import partial
@@ -14,6 +13,7 @@ from .._binding import COUNTER
 from .._file import File
 from .._model import BOOKKEEPING, Stream, Wavefunction, load
 from .._support import DataError, PathLike
+from .read_ahead import chain_ahead
 
 
 def _is_equal(first: Any, second: Any) -> bool:
@@ -68,5 +68,5 @@ def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
             elif name not in (*BOOKKEEPING, COUNTER) and not _is_equal(whole[name], value):
                 raise DataError(f"{name} differs between {origins[name]} and {part}")
     _require_aligned_determinants(parts)
-    joined = {name: Stream(partial(itertools.chain, *pieces)) for name, pieces in streams.items()}
+    joined = {name: Stream(partial(chain_ahead, pieces)) for name, pieces in streams.items()}
     return whole.changed(joined)

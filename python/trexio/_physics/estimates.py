@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._binding import DeterminantKernels
+from .._binding import thread_count
 from .._model import Wavefunction
 from .expansion import (
     DOWN_DOWN,
@@ -87,7 +87,7 @@ def _kernel_seconds(wavefunction: Wavefunction, what: str) -> float:
     if what == "expansion" and elements > MOST_ELEMENTS_IN_MEMORY:
         in_numpy += min(pairs, elements / COST_OF_A_TERM) * PER_FETCHED_INTEGRAL
         in_kernels *= 1 + elements / (2 * MOST_ELEMENTS_IN_MEMORY)  # once for each window
-    return in_numpy + in_kernels / DeterminantKernels.threads()
+    return in_numpy + in_kernels / thread_count()
 
 
 def _records(wavefunction: Wavefunction, name: str, if_complete: float) -> float:
@@ -110,7 +110,7 @@ def _integral_seconds(wavefunction: Wavefunction) -> float:
         if f"{name}_cholesky" in wavefunction:
             vectors = int(wavefunction.get(f"{name}_cholesky_num", 0))
             return float(vectors * size**2 * (PER_STORED_RECORD / 10 + size * PER_MULTIPLICATION))
-    return float(INTEGRALS_OF_100_AOS * (aos / 100) ** 3 / DeterminantKernels.threads())
+    return float(INTEGRALS_OF_100_AOS * (aos / 100) ** 3 / thread_count())
 
 
 def _stored_density_seconds(wavefunction: Wavefunction) -> float:

@@ -34,7 +34,9 @@ def parts(on_disk, tmp_path):
     return write_parts
 
 
-def test_merging_joins_streams_and_keeps_the_rest(parts, tmp_path):
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_merging_joins_streams_and_keeps_the_rest(parts, tmp_path, threads, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", threads)
     first, second = streams(3), streams(5)
     merge(parts(first | {"mo.type": "RHF"}, {}, second), tmp_path / "whole.text")
     joined = {
@@ -65,7 +67,8 @@ def test_parts_that_disagree_are_refused(parts, second, cause, tmp_path):
     assert sorted(tmp_path.iterdir()) == paths
 
 
-def test_merging_holds_one_chunk_at_a_time(parts, on_disk, tmp_path):
+def test_merging_holds_one_chunk_at_a_time(parts, on_disk, tmp_path, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # a second thread reads ahead
     values = np.ones(1_500_000)
     paths = parts(*[{"determinant.coefficient": values}] * 2)
     tracemalloc.start()

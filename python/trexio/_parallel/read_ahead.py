@@ -1,0 +1,30 @@
+"""Reads the next chunk of a stream while the last one is being written."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any
+
+from .._binding import thread_count
+from .._model import Stream
+
+
+def chain_ahead(streams: Sequence[Stream]) -> Iterator[Any]:
+    """The chunks of the streams, end to end."""
+    chunks = itertools.chain(*streams)
+    if thread_count() == 1:
+        yield from chunks
+        return
+    context = copy_context()  # has the progress display
+
+    def fetch() -> Any:
+        return context.run(lambda: next(chunks, None))
+
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(fetch)
+        while (chunk := coming.result()) is not None:
+            coming = reader.submit(fetch)
+            yield chunk
