@@ -8,6 +8,9 @@ wrapped = {
 more_sources = {'test_cuts': ['disk.c', 'model.c']}
 
 c_tests = ['test_decimal', 'test_even_lines', 'test_fixed_width', 'test_exits', 'test_fields', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
+if hdf5.found()
+  c_tests += 'test_codec'
+endif
 if cc.has_function('pwrite64') and cc.has_link_argument('-Wl,--wrap=calloc')
   c_tests += wrapped.keys()
 endif

@@ -22,6 +22,7 @@ def test_the_c_tests_pass_under_sanitizers(compiler, sanitizers):
         "-Dc_args=-fno-sanitize-recover=all",
         "-Doptimization=1",
         "-Ddebug=true",
+        f"-Dlibdeflate={'disabled' if compiler == 'gcc' else 'auto'}",  # both ways to inflate
     ]
     with exclusive(f"{compiler}-{sanitizers.split(',')[0]}") as build:
         run("env", f"CC={compiler}", *MESON, "setup", "--reconfigure", build, ROOT, *options)

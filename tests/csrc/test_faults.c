@@ -10,6 +10,7 @@ typedef enum { NO_MEMORY, ONE_BAD_WRITE, FULL_DISK, DEATH } fault;
 static fault kind;
 static long countdown; /* the fault strikes when this reaches 0 */
 static bool is_armed, has_struck;
+static int32_t compression;
 
 static bool strikes(bool is_write) {
   if (!is_armed || is_write == (kind == NO_MEMORY)) return false;
@@ -48,7 +49,7 @@ WRAP(int, renameat, (int from, const char* old, int to, const char* name), (from
 WRAP(ssize_t, pwrite64, (int fd, const void* bytes, size_t size, int64_t at), (fd, bytes, size, at),
      true, (__real_pwrite64(fd, bytes, size / 1024 * 512, at), fail_write()))
 
-enum { SAVED = 5, ADDED = 11000, TOTAL = SAVED + ADDED + 2 };
+enum { SAVED = 5, ADDED = 11000, TOTAL = SAVED + ADDED + 2, POINTS = 2000 };
 
 static int32_t indices[TOTAL][4];
 static double values[TOTAL];
@@ -56,6 +57,7 @@ static bitfield_t determinants[SAVED + 1][2];
 static const double old_charges[] = {1, 8}, new_charges[] = {2, 9};
 
 static void fill(trexio_t* f) {
+  OK(trexio_set_compression(f, compression));
   OK(trexio_write_nucleus_num(f, 2));
   OK(trexio_write_nucleus_charge(f, old_charges));
   OK(trexio_write_mo_num(f, 10));
@@ -69,12 +71,23 @@ static void fill(trexio_t* f) {
   OK(trexio_field_write(f, "nucleus.mass", old_charges, 2, TREXIO_TYPE_FLOAT64));
 }
 
+/* What succeeds must be right. */
+static bool work_on_compressed(trexio_t* f) {
+  static double found[POINTS];
+  if (trexio_set_compression(f, compression) || trexio_write_qmc_num(f, POINTS) ||
+      trexio_write_qmc_psi(f, values) || trexio_read_qmc_psi(f, found))
+    return false;
+  CHECK(!memcmp(found, values, sizeof found));
+  return true;
+}
+
 /* Goes on after a failure, as careless programs do. True if every call succeeded. */
 static bool work(back_end_t back_end) {
   char text[8];
   int64_t size = 0, count = 1;
   int failures = 0;
   trexio_t* f = trexio_open("file", 'u', back_end, NULL);
+  if (compression > 0) failures += !work_on_compressed(f);
   failures += !!trexio_write_nucleus_label(f, (const char*[]){"H", "O"}, 1);
   failures += !!trexio_write_nucleus_charge_32(f, (float[]){2, 9});
   failures += !!trexio_write_mo_2e_int_eri(f, SAVED, 1, indices[SAVED], values + SAVED);
@@ -191,6 +204,10 @@ int main(void) {
       try_every_moment(back_end);
       try_creating(back_end);
     }
+  }
+  for (kind = NO_MEMORY; trexio_has_back_end(TREXIO_HDF5) && kind <= DEATH; kind++) {
+    compression = kind == NO_MEMORY ? 2 : 1; /* the higher levels take more memory */
+    try_every_moment(TREXIO_HDF5);
   }
   return leave_scratch();
 }

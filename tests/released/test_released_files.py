@@ -61,6 +61,32 @@ def test_a_released_file(name, recovers, path):
     assert fingerprint(HERE / name) == before
 
 
+def packed_values(orbitals):
+    """Noise, skewed bytes and repeats, so that the chunks have blocks of every kind."""
+    n = np.arange(4500)
+    noise = np.random.RandomState(0).randint(0, 2**16, len(n))
+    return {
+        "mo.num": orbitals,
+        "electron.up_num": 1,
+        "electron.dn_num": 1,
+        "qmc.psi": noise[:1100] / 3,
+        "mo_2e_int.eri": (np.column_stack([n // 900, n // 90 % 10, n % 90, n % 7]), 1.0 + noise),
+        "determinant.list": np.kron(1 << n[:600, None] % [5, 7], [1] + [0] * (orbitals // 64)),
+    }
+
+
+@pytest.mark.hdf5
+@pytest.mark.parametrize(("name", "orbitals"), [("packed_1.h5", 90), ("packed_6.h5", 300)])
+def test_a_file_that_is_shuffled_by_tuple(name, orbitals, path):
+    values = packed_values(orbitals)
+    assert_same(contents(HERE / "second" / name), values)
+    trexio._cp(HERE / "second" / name, path)
+    with trexio.File(path, "w") as f:
+        f.append("mo_2e_int.eri", *values["mo_2e_int.eri"])
+    twice = tuple(np.concatenate([part, part]) for part in values["mo_2e_int.eri"])
+    assert_same(contents(path), values | {"mo_2e_int.eri": twice})
+
+
 def test_pickles_of_the_first_release():
     wavefunction, error, data_error = pickle.loads((HERE / "first" / "objects.pickle").read_bytes())
     assert wavefunction.fields == {"own.steps": [1, 2]}

@@ -114,6 +114,7 @@ static trx_rc run_batch(trx_h5_file* file, batch* work, trx_task* task) {
   return trx_fail(TREXIO_FILE_ERROR, "HDF5 was shut down in the middle of a call");
 }
 
+#if H5_VERSION_GE(1, 10, 3)
 static void find_corner(const trx_shape* shape, int64_t element, hsize_t corner[TREXIO_MAX_RANK]) {
   for (int axis = shape->rank - 1; axis > 0; axis--) {
     corner[axis] = (hsize_t)(element % shape->extents[axis]);
@@ -122,7 +123,6 @@ static void find_corner(const trx_shape* shape, int64_t element, hsize_t corner[
   corner[0] = (hsize_t)element;
 }
 
-#if H5_VERSION_GE(1, 10, 3)
 static trx_rc store_chunk(trx_h5_file* file, const trx_pipeline* pipeline, const slot* chunk) {
   hsize_t corner[TREXIO_MAX_RANK];
   find_corner(&pipeline->shape, chunk->start, corner);
