@@ -10,6 +10,7 @@ from .linked_states import (
     main_file_of,
 )
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
+from .rounding import require_precision, roundable_names, rounded, stated_precision
 from .storage import BOOKKEEPING, load, save
 
 __all__ = [
@@ -26,7 +27,11 @@ __all__ = [
     "load_state",
     "main_file_of",
     "nuclear_repulsion",
+    "require_precision",
+    "roundable_names",
+    "rounded",
     "save",
+    "stated_precision",
     "symbol_of",
     "unstored_terms",
     "unstored_terms_note",

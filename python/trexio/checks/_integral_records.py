@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from .._model import stated_precision
 from .._physics import pair_number
 from .._support import Array, NotApplicable, largest
 from ._records import in_physicists_order, repeats, valid_chunks
@@ -66,7 +67,7 @@ def _bounds(name: str, size: int, subject: Subject) -> Finding:
         p, q = np.unravel_index(np.argmin(exchange), exchange.shape)
         return doubt(f"{element(name, (p, p, q, q))} is negative", -exchange.min())
 
-    roots = np.sqrt(np.maximum(exchange, 0) + LARGEST_DROPPED)
+    roots = np.sqrt(np.maximum(exchange, 0) + LARGEST_DROPPED + stated_precision(subject.data))
     finding = Finding(PASSED, 0.0, f"{name} is within the Schwarz bounds")
     for indices, values in valid_chunks(subject, name, size):
         p, r, q, s = indices.T

@@ -32,6 +32,7 @@ from . import (
 )
 from ._intake import subject_of
 from ._result import FAILED, SKIPPED, Explanation, Finding, Result
+from ._rounded_data import allowing_for_rounding
 from ._subject import Subject, TooLong
 
 
@@ -90,7 +91,7 @@ class Outcome(NamedTuple):
 def _run(name: str, subject: Subject, is_faulty: bool) -> Outcome:
     """`is_faulty` tells that an earlier check has failed. That verdict must not be lost to a crash."""
     try:
-        finding = CHECKS[name].run(subject)
+        finding = allowing_for_rounding(name, CHECKS[name].run, subject)
     except NotApplicable as reason:
         return Outcome(Result(name, SKIPPED, None, str(reason)), wants=_wanted(reason))
     except InvalidValueError as fault:

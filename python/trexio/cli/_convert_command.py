@@ -34,6 +34,13 @@ def _add_format_options(parser: ArgumentParser) -> None:
         const=1,
         help="compress an HDF5 file",
     )
+    parser.add_argument(
+        "--precision",
+        type=float,
+        metavar="EPS",
+        help="round two-electron integrals, two-body RDMs and amplitudes to this absolute error, "
+        "and drop the zeros (default: keep them exact)",
+    )
 
 
 def _add_ao_options(parser: ArgumentParser) -> None:

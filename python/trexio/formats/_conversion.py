@@ -12,7 +12,7 @@ import numpy as np
 
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
-from .._model import Wavefunction, load, load_state, save
+from .._model import Wavefunction, load, load_state, roundable_names, rounded, save
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
@@ -151,6 +151,25 @@ def _output_format(path: Path, given: str | None) -> str:
     )
 
 
+def _require_suited_format(name: str, choices: Options) -> None:
+    if choices.compression and name != "hdf5":
+        raise DataError("only HDF5 files can be compressed")
+    if choices.precision is not None and name not in BACK_ENDS:
+        raise DataError(f"--precision is for hdf5 and text files, and not for {name} files")
+
+
+def _rounding_notes(states: Sequence[Wavefunction], name: str, choices: Options) -> list[str]:
+    fields = list(dict.fromkeys(field for state in states for field in roundable_names(state)))
+    if not fields:
+        return ["--precision has no effect without two-electron integrals, RDMs or amplitudes"]
+    notes = [f"rounded to within {choices.precision:g}, with zeros dropped: {', '.join(fields)}"]
+    if any(field.endswith("cholesky") for field in fields):
+        notes.append("that is the error of the Cholesky vectors; their products may have more")
+    if name == "hdf5" and not choices.compression:
+        notes.append("rounded values take less room only with --compress")
+    return notes
+
+
 def write(
     wavefunction: Wavefunction,
     path: PathLike,
@@ -163,8 +182,7 @@ def write(
     path = Path(path)
     choices = Options(**options)
     name = _output_format(path, to)
-    if choices.compression and name != "hdf5":
-        raise DataError("only HDF5 files can be compressed")
+    _require_suited_format(name, choices)
     wavefunction.notes += unused(choices, name, WRITING_OPTIONS).values()
     with ExitStack() as outputs:
         if name in WRITERS:
@@ -175,6 +193,10 @@ def write(
                 wavefunction.notes.append(f"only the first of {count} states is written")
             return
         files = _linked_files(wavefunction, path, choices.state_suffix)
+        if choices.precision is not None:
+            wavefunction.notes += _rounding_notes(list(files.values()), name, choices)
+            precision = float(choices.precision)
+            files = {place: rounded(state, precision) for place, state in files.items()}
         drafts = [outputs.enter_context(staged(place, force)) for place in files]
         for draft, state in zip(drafts, files.values()):
             save(state, draft, BACK_ENDS[name], choices.compression)
@@ -202,10 +224,13 @@ def convert(
 ) -> list[str]:
     """Converts a file, and returns notes on what was understood, assumed or left out.
 
-    `cartesian` True or False also transforms the AOs. The other options are those of Options.
+    `cartesian` True or False also transforms the AOs. `precision` rounds two-electron integrals,
+    two-body RDMs and amplitudes to that absolute error. The other options are those of Options.
     """
     # A bad destination is refused before the long work of reading.
-    is_export = _output_format(Path(destination), to) in WRITERS
+    output_format = _output_format(Path(destination), to)
+    is_export = output_format in WRITERS
+    _require_suited_format(output_format, Options(**options))
     require_free(Path(destination), force)
     # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
     reader = read_state if is_export or cartesian is not None else read

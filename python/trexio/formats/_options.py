@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._model import require_precision
 from .._physics import Orbital
 from .._support import DataError
 
@@ -50,10 +51,13 @@ class Options:
     spin_order: str = "interleave"
     orbital: Orbital = None
     spacing: float = 0.2
+    precision: float | None = None
 
     def __post_init__(self) -> None:
         if self.unit not in (None, *UNITS):
             raise DataError(f"the unit is '{self.unit}', and must be {' or '.join(UNITS)}")
+        if self.precision is not None:
+            require_precision(self.precision)
 
 
 def unused(options: Options, format_name: str, uses: dict[str, tuple[str, ...]]) -> dict[str, str]:
