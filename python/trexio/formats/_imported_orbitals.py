@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support import Array, DataError
+from ._shell_blocks import times_blocks
 
 
 @dataclass
@@ -90,7 +91,9 @@ def orbital_fields(sets: list[Orbitals], matrix: Array) -> dict[str, Any]:
     C holds the coefficients of all sets. `matrix` is T, with the axes (function of the source, AO)
     and the source's functions = T @ our AOs.
     """
-    coefficients = np.concatenate([orbitals.coefficients for orbitals in sets]) @ matrix
+    coefficients = times_blocks(
+        np.concatenate([orbitals.coefficients for orbitals in sets]), matrix
+    )
     energies = _joined([orbitals.energies for orbitals in sets])
     occupations = _joined([orbitals.occupations for orbitals in sets])
     symmetries = _joined([orbitals.symmetries for orbitals in sets])

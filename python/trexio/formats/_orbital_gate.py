@@ -34,6 +34,7 @@ from ..basis import (
 )
 from ._imported_orbitals import Orbitals, orbital_fields, spins_of
 from ._options import Options
+from ._shell_blocks import times_blocks
 
 EXACT = 1e-9  # an error that no other convention can improve on
 
@@ -56,7 +57,7 @@ def overlap_of(wavefunction: Wavefunction) -> Array:
 
 def error_of(sets: list[Orbitals], matrix: Array, overlap: Array) -> float:
     """The largest element of |(C T)* S (C T)ᵀ − 1|."""
-    over_aos = np.concatenate([orbitals.coefficients for orbitals in sets]) @ matrix
+    over_aos = times_blocks(np.concatenate([orbitals.coefficients for orbitals in sets]), matrix)
     return largest(orthonormality_errors(over_aos, overlap, spins_of(sets)))
 
 
@@ -117,8 +118,10 @@ def _best_convention(trials: Iterator[Trial], known_count: int) -> Trial:
     best = next(trials)
     if best.error <= EXACT:
         return best
-    for position, trial in enumerate(trials, 1):
-        if position >= known_count and best.error <= TOLERANCE:
+    for position in itertools.count(1):
+        is_settled = position >= known_count and best.error <= TOLERANCE
+        trial = None if is_settled else next(trials, None)
+        if trial is None:
             break
         if trial.error < best.error / 2:
             best = trial

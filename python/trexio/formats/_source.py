@@ -108,18 +108,20 @@ class Source:
         self.path = path
         self.line_numbers = array("q")
         ends = array("q")
-        text = ""
+        texts = []
+        length = 0
         first = 1
         for block in blocks_of_lines(path):
             squeezed = squeeze_lines(block)
             _require_short_numbers(path, squeezed, first)
             self.line_numbers.frombytes((first + squeezed.lines).tobytes())
-            ends.frombytes((len(text) + squeezed.ends).tobytes())
-            text += squeezed.text  # grows in place, where a join would hold all twice
+            ends.frombytes((length + squeezed.ends).tobytes())
+            texts.append(squeezed.text)
+            length += len(squeezed.text)
             first += block.count("\n")
-        self._text = text
+        self._text = "".join(texts)
         self._row_ends = np.frombuffer(ends, np.int64)
-        self.rows: Sequence[str] = _Rows(text, ends)
+        self.rows: Sequence[str] = _Rows(self._text, ends)
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -25,7 +25,7 @@ FREE_EXPANSION = 16 << 20  # bytes
 LONGEST_LINE = 1_000_000  # bytes
 BUFFER = 1 << 18  # bytes; less than the longest line, so that no longer one hides inside
 BLOCK = 1 << 20  # characters
-LINES_BLOCK = 1 << 16  # characters; larger ones leave holes in the heap as a file's text grows
+LINES_BLOCK = 1 << 16  # characters; few, since each block needs many times its size for a while
 
 COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")  # in output that was captured from a terminal
 LINE_END = re.compile(rb"[\r\n]")
@@ -114,7 +114,8 @@ def open_text(path: Path, *, limits_lines: bool = True) -> Iterator[IO[str]]:
 
 def plain(text: str) -> str:
     """Without colour codes. Bytes that are not UTF-8 are taken as Latin-1."""
-    text = COLOUR_CODE.sub("", text)
+    if "\x1b" in text:
+        text = COLOUR_CODE.sub("", text)
     return text if text.isascii() else text.translate(LATIN_1)
 
 

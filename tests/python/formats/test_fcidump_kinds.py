@@ -242,3 +242,12 @@ def test_many_orbitals_need_as_many_integrals(imported):
         imported(dump(size="NORB=5000,NELEC=2"))
     chain = "".join(f"-1 {n} {n + 1} 0 0\n" for n in range(1, 1001))
     assert imported(dump(body=chain + CORE, size="NORB=1001,NELEC=2"))["mo.num"] == 1001
+
+
+def test_an_integral_that_is_no_number_is_not_dropped_from_an_export(imported, tmp_path):
+    data = imported(dump())
+    indices, values = data["mo_2e_int.eri"].whole()
+    values[1] = np.nan
+    spoilt = data.changed({"mo_2e_int.eri": Stream(lambda: iter([(indices, values)]))})
+    with pytest.raises(DataError, match="an integral is not finite"):
+        write(spoilt, tmp_path / "out.fcidump")

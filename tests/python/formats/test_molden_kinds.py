@@ -395,3 +395,10 @@ def test_a_bad_number_of_a_function_has_its_line(imported, index):
         DataError, match=f"line {len(lines) - 2}: .* is not the number of a further"
     ):
         imported("\n".join(lines))
+
+
+def test_a_coefficient_that_is_no_number_is_not_exported(imported, tmp_path):
+    data = imported(water_text())
+    data["mo.coefficient"][6, 0] = np.nan
+    with pytest.raises(DataError, match="not finite"):
+        write(data, tmp_path / "out.molden")

@@ -14,6 +14,7 @@ from ..._physics import natural_orbitals, one_body_density
 from ..._support import Array, DataError, NotApplicable, printable
 from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
+from .._shell_blocks import times_blocks
 
 ORBITALS_AT_ONCE = 16
 BUFFER = 1 << 18  # bytes
@@ -119,7 +120,7 @@ def _texts(wavefunction: Wavefunction) -> Iterator[bytes]:
     """With our AOs = T @ Molden's functions, the file's coefficients are mo.coefficient @ T."""
     basis = Basis(wavefunction)
     shells, matrix = export_shells(basis, MOLDEN)
-    coefficients = wavefunction["mo.coefficient"] @ matrix
+    coefficients = times_blocks(np.asarray(wavefunction["mo.coefficient"]), matrix)
     if not np.all(np.isfinite(coefficients)):
         raise DataError("mo.coefficient has a value that is not finite")
     if matrix.shape[1] > basis.size:
