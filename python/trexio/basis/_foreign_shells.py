@@ -147,15 +147,19 @@ def export_shells(basis: Basis, convention: Convention) -> tuple[list[ForeignShe
     shells = []
     their_size = sum(shell_size(shell.momentum, not is_pure) for shell in basis.shells)
     matrix = np.zeros((basis.size, their_size))
+    blocks: dict[tuple[int, bytes], Array] = {}  # shells are many, and their kinds few
     column = 0
     for shell in sorted(basis.shells, key=lambda shell: (shell.atom, shell.momentum)):
         if not shell.norm > 0:  # written so that a NaN is refused too
             raise DataError(f"shell {shell.index} is zero")
-        theirs = convention.functions(shell.momentum, is_pure)
         ours = shell.norm * basis.polynomials(shell)
-        block = change_of_functions(ours, theirs, shell.momentum)
-        matrix[shell.orbitals, column : column + len(theirs)] = block
-        column += len(theirs)
+        kind = (shell.momentum, ours.tobytes())
+        if kind not in blocks:
+            theirs = convention.functions(shell.momentum, is_pure)
+            blocks[kind] = change_of_functions(ours, theirs, shell.momentum)
+        width = blocks[kind].shape[1]
+        matrix[shell.orbitals, column : column + width] = blocks[kind]
+        column += width
 
         coefficients = shell.weights / primitive_norm(shell.momentum, shell.exponents) / shell.norm
         shells.append(

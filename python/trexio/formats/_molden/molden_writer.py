@@ -76,11 +76,11 @@ def _occupations(wavefunction: Wavefunction) -> Array:
     return density.diagonal()
 
 
-def _coefficient_tables(coefficients: Array) -> Iterator[bytes]:
+def _coefficient_tables(coefficients: Array, order: Array) -> Iterator[bytes]:
     """The rows of each orbital, which take the same room in all."""
     functions = np.arange(1, coefficients.shape[1] + 1)
     for start in range(0, len(coefficients), ORBITALS_AT_ONCE):
-        some = coefficients[start : start + ORBITALS_AT_ONCE]
+        some = coefficients[order[start : start + ORBITALS_AT_ONCE]]
         text = print_table("%5d %24.16e", np.tile(functions, len(some)), some)
         length = len(text) // len(some)
         for place in range(0, len(text), length):
@@ -103,7 +103,7 @@ def _orbital_texts(wavefunction: Wavefunction, coefficients: Array) -> Iterator[
 
     yield b"[MO]\n"
     order = np.argsort(spins, kind="stable")
-    for i, table in zip(order, _coefficient_tables(coefficients[order])):
+    for i, table in zip(order, _coefficient_tables(coefficients, order)):
         symmetry = re.sub(r"[][= ]", "_", printable(symmetries[i].strip())) or "A"
         spin = "Alpha" if spins[i] == 0 else "Beta"
         labels = [
