@@ -145,6 +145,18 @@ def test_appends_flushes_and_reads_in_any_order(path, monkeypatch, seed):
     assert_same(contents(path)[ERI], (indices, values))
 
 
+@pytest.mark.parametrize("flushes", [False, True])
+def test_the_last_chunk_is_not_left_to_the_slow_filters(path, flushes):
+    with trexio.File(path, "w", compression=1) as f:
+        f.update({"mo.num": 50, ERI: integrals(CHUNK + 5000)})
+        if flushes:
+            f.flush()
+    with h5py.File(path) as f:
+        _, stored = f[VALUES].id.read_direct_chunk((CHUNK,))
+    # Before the two checksums, our chunks end in an empty block, and those of zlib do not.
+    assert stored[-10:-8] == b"\x03\x00"
+
+
 def test_indices_are_widened_while_a_chunk_is_unfinished(path):
     indices, values = integrals(100_000)
     with trexio.File(path, "u", compression=1) as f:

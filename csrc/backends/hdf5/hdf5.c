@@ -78,9 +78,11 @@ static trx_rc hdf5_sync(void* state) {
 /* Borrowing would start HDF5 again if it has ended. */
 static trx_rc hdf5_rest(void* state) {
   trx_h5_loan loan;
-  if (!((trx_h5_file*)state)->device.is_open) return TREXIO_SUCCESS;
+  trx_h5_file* file = state;
+  if (!file->device.is_open) return TREXIO_SUCCESS;
   trx_h5_borrow(&loan);
-  return trx_h5_give_back(&loan, trx_h5_detach(state));
+  const trx_rc rc = file->device.journal.failure ? TREXIO_SUCCESS : trx_h5_settle_streams(file);
+  return trx_h5_give_back(&loan, trx_latest(rc, trx_h5_detach(file)));
 }
 
 static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context) {

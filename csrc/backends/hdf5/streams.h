@@ -12,7 +12,7 @@ trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t 
 trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
                              const int32_t* indices, const void* values);
 
-/* Comes before a flush: see packed_column.h. */
+/* Comes before HDF5 flushes or closes the file: see packed_column.h. */
 trx_rc trx_h5_settle_streams(trx_h5_file* file);
 void trx_h5_close_streams(trx_h5_file* file);
 
