@@ -57,6 +57,9 @@ def _scale(stream: Stream, path: Path, rounds: int) -> None:
         before = run("peak_megabytes")
         for size in SIZES * min(rounds, stream.most_rounds):
             arguments = (path, stream.back_end, stream.kind, size)
+            # A virtual machine pays for the first touch of memory, which would all fall on ours.
+            run("raw_write", *arguments, STEP)
+            remove(path)
             for name, interface in (("Ours", "library"), ("Raw", "raw")):
                 for verb in ("write", "read"):
                     found[f"{name}: {verb}, ns a record"][size].append(
