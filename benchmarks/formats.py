@@ -30,6 +30,7 @@ CUBE_SIDE = 100
 class Case(NamedTuple):
     name: str
     peer: str
+    outputs: list[Path]  # removed before each round, since replacing a file waits for the device
     ours: Callable[[], object]
     theirs: Callable[[], object]
     results: Callable[[Any], list[Any]]  # ours and theirs, given what `theirs` returned
@@ -43,7 +44,7 @@ def _orbital_cases(folder: Path) -> Iterator[Case]:
     stored, imported = folder / "orbitals.h5", folder / "imported.h5"
     ours, theirs, fchk = folder / "ours.molden", folder / "theirs.molden", folder / "theirs.fchk"
     data = from_pyscf(run)
-    write(data, stored, force=True)
+    write(data, stored)
     molden.from_mo(run.mol, theirs, run.mo_coeff, ene=run.mo_energy, occ=run.mo_occ)
     iodata.dump_one(iodata.load_one(str(theirs)), str(fchk))
 
@@ -60,7 +61,8 @@ def _orbital_cases(folder: Path) -> Iterator[Case]:
     yield Case(
         f"Molden export, {size}",
         "PySCF",
-        lambda: convert(stored, ours, force=True),
+        [ours, theirs],
+        lambda: convert(stored, ours),
         lambda: molden.from_mo(run.mol, theirs, run.mo_coeff, ene=run.mo_energy, occ=run.mo_occ),
         lambda _: [molden.load(path)[2] for path in (ours, theirs)],
         run.mo_coeff,
@@ -69,7 +71,8 @@ def _orbital_cases(folder: Path) -> Iterator[Case]:
     yield Case(
         f"Molden import, {size}",
         "PySCF",
-        lambda: convert(theirs, imported, force=True),
+        [imported],
+        lambda: convert(theirs, imported),
         lambda: molden.load(theirs),
         lambda loaded: in_any_convention(ours_imported(), loaded[2].T),
         expected,
@@ -78,7 +81,8 @@ def _orbital_cases(folder: Path) -> Iterator[Case]:
     yield Case(
         f"fchk import, {size}",
         "iodata",
-        lambda: convert(fchk, imported, force=True),
+        [imported],
+        lambda: convert(fchk, imported),
         lambda: iodata.load_one(str(fchk)),
         lambda loaded: in_any_convention(ours_imported(), loaded.mo.coeffs.T),
         expected,
@@ -103,11 +107,12 @@ def _fcidump_cases(folder: Path) -> Iterator[Case]:
         fcidump.from_integrals(theirs, np.eye(ORBITALS), integrals, ORBITALS, 10)
 
     write_theirs()
-    convert(theirs, stored, force=True)
+    convert(theirs, stored)
     yield Case(
         f"FCIDUMP export, {size}",
         "PySCF",
-        lambda: convert(stored, ours, force=True),
+        [ours, theirs],
+        lambda: convert(stored, ours),
         write_theirs,
         lambda _: [fcidump.read(path, verbose=False)["H2"] for path in (ours, theirs)],
         integrals,
@@ -116,7 +121,8 @@ def _fcidump_cases(folder: Path) -> Iterator[Case]:
     yield Case(
         f"FCIDUMP import, {size}",
         "PySCF",
-        lambda: convert(theirs, stored, force=True),
+        [stored],
+        lambda: convert(theirs, stored),
         lambda: fcidump.read(theirs, verbose=False),
         lambda loaded: [_packed_integrals(stored), loaded["H2"]],
         integrals,
@@ -138,6 +144,7 @@ def _cube_cases(folder: Path) -> Iterator[Case]:
     yield Case(
         f"Printing a cube, {values.size:,} values",
         "PySCF",
+        [ours, theirs],
         write_ours,
         lambda: cube.write(values, theirs),
         lambda _: [np.array(p.read_text().split()[-values.size :], float) for p in (ours, theirs)],
@@ -149,6 +156,8 @@ def _cube_cases(folder: Path) -> Iterator[Case]:
 def _run(case: Case, rounds: int) -> None:
     ours, theirs = [], []
     for _ in range(rounds):
+        for path in case.outputs:
+            path.unlink(missing_ok=True)
         start = time.perf_counter()
         case.ours()
         middle = time.perf_counter()
