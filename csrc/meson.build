@@ -48,6 +48,7 @@ core_sources = [generated_header, generated_tables] + files(
   'store/commit.c',
   'store/handles.c',
   'store/lanes.c',
+  'store/small_values.c',
   'store/store.c',
   'store/stream.c',
   'support/basics.c',

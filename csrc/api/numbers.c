@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "store/small_values.h"
 #include "writes.h"
 
 #define NUMBER_KINDS (TRX_KIND(SCALAR) | TRX_KIND(DENSE))
@@ -85,7 +86,7 @@ static trx_rc load(const trx_call* call, int64_t count, void* stored) {
   if (call->field->kind == TREXIO_KIND_SCALAR && call->field->type == TREXIO_TYPE_INT64) {
     return trx_integer_or(call->store, call->entry, 0, stored);
   }
-  return call->store->backend->read_numbers(call->store->state, call->entry->stored, count, stored);
+  return trx_load_numbers(call->store, call->entry, count, stored);
 }
 
 static trx_rc save(const trx_call* call, const trx_shape* shape, const void* stored) {

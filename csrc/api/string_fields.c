@@ -1,6 +1,7 @@
 /* String fields. The interface has five layouts for them; inside, they are always packed. */
 #include <string.h>
 
+#include "store/small_values.h"
 #include "writes.h"
 
 /* Each moves strings between the caller's layout and the packed one. */
@@ -114,8 +115,7 @@ static trx_rc pack_packed(const trx_call* call, const void* source, size_t size,
 static trx_rc load(const trx_call* call, bool needs_dimensions, trx_buffer* packed) {
   trx_shape shape;
   TRY(trx_stored_shape(call->store, call->entry, needs_dimensions, &shape));
-  return call->store->backend->read_strings(call->store->state, call->entry->stored,
-                                            trx_elements(&shape), packed);
+  return trx_load_strings(call->store, call->entry, trx_elements(&shape), packed);
 }
 
 static trx_rc save(const trx_call* call, const trx_shape* shape, const trx_buffer* packed) {

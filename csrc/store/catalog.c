@@ -30,7 +30,13 @@ void trx_drop_stream(trx_entry* entry) {
   entry->stream = NULL;
 }
 
+static void drop_kept(trx_entry* entry) {
+  free(entry->kept);
+  entry->kept = NULL;
+}
+
 static void forget(trx_entry* entry) {
+  drop_kept(entry);
   trx_drop_stream(entry);
   *entry = (trx_entry){.field = entry->field, .next = entry->next};
 }
@@ -161,7 +167,9 @@ static trx_rc imply(trx_store* store, trx_entry* entry) {
 
 trx_rc trx_probe(trx_store* store, trx_entry* entry) {
   if (entry->is_probed) return TREXIO_SUCCESS;
-  for (const trx_field* form = entry->field; form && !entry->stored; form = form->former) {
+  /* A file that this store created holds only what the catalog knows of. */
+  const trx_field* first = store->place.is_new ? NULL : entry->field;
+  for (const trx_field* form = first; form && !entry->stored; form = form->former) {
     const trx_rc rc = store->backend->stat(store->state, form, &entry->shape);
     if (rc == TREXIO_SUCCESS) entry->stored = form;
     else if (rc != TREXIO_HAS_NOT) return rc;
@@ -260,6 +268,7 @@ trx_rc trx_put(trx_store* store, trx_entry* entry, const trx_shape* shape, const
   }
   TRY(trx_probe(store, entry));
   TRY(trx_begin_change(store));
+  drop_kept(entry);
   TRY(store->backend->write(store->state, field, shape, data, size));
   if (entry->stored && !entry->is_implied) store->transaction.has_replaced = true;
   else store->transaction.has_new_fields = true;
@@ -281,6 +290,7 @@ trx_rc trx_put_integer(trx_store* store, trx_entry* entry, int64_t value) {
 trx_rc trx_remove(trx_store* store, trx_entry* entry) {
   TRY(trx_begin_change(store));
   store->transaction.has_replaced = true;
+  drop_kept(entry);
   for (const trx_field* form = entry->field; form; form = form->former)
     TRY(store->backend->remove(store->state, form));
   forget(entry);

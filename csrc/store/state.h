@@ -30,6 +30,8 @@ typedef struct trx_entry {
   bool has_integer; /* integer scalars are cached */
   bool is_implied;  /* not in the file, but it follows from what is */
   int64_t integer;
+  void* kept; /* any other small value, once it has been read */
+  size_t kept_size;
   trx_shape pinned; /* if it has a rank, it stands in for the dimensions that are absent */
   trx_stream* stream;
   struct trx_entry* next;
