@@ -33,7 +33,7 @@ static trx_rc create_groups(trx_h5_file* file) {
     hid_t group;
     if (field->is_recent || (field > trx_fields && strcmp(field->group, field[-1].group) == 0))
       continue;
-    TRY(trx_h5_open_group(file, field->group, true, &group));
+    TRY(trx_h5_create_group(file, field->group, &group));
     trx_h5_drop(group);
   }
   return TREXIO_SUCCESS;
@@ -57,11 +57,16 @@ static bool needs_closing(hid_t file) {
   return H5Fget_info2(file, &info) < 0 || info.super.version >= 2;
 }
 
+static void forget_identifiers(trx_h5_file* file) {
+  file->driver = file->file = file->links = file->to_integer = file->last_group = H5I_INVALID_HID;
+}
+
 /* If the host shut HDF5 down, the identifiers are gone, and their numbers may be in use again. */
 trx_rc trx_h5_detach(trx_h5_file* file) {
   trx_rc rc = TREXIO_SUCCESS;
   trx_h5_close_streams(file);
   if (file->file < 0 || file->device.is_open) {
+    trx_h5_drop(file->last_group);
     if (file->file >= 0 && H5Fclose(file->file) < 0) {
       rc = trx_h5_fail(TREXIO_FILE_ERROR, "close", "the file");
       trx_h5_abandon(file);
@@ -70,7 +75,7 @@ trx_rc trx_h5_detach(trx_h5_file* file) {
     trx_h5_drop(file->to_integer);
     if (file->driver >= 0) H5FDunregister(file->driver);
   }
-  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
+  forget_identifiers(file);
   return rc;
 }
 
@@ -95,7 +100,7 @@ trx_rc trx_h5_attach(trx_h5_file* file) {
 }
 
 trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
-  file->driver = file->file = file->links = file->to_integer = H5I_INVALID_HID;
+  forget_identifiers(file);
   file->place = place;
   file->owner = trx_this_process();
   TRY(trx_h5_lock(file));

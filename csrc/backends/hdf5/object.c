@@ -1,6 +1,8 @@
 /* Opens groups, attributes and datasets, and refuses those that cannot be what they claim. */
 #include "object.h"
 
+#include <string.h>
+
 /* The most that deflate can shrink data. */
 #define BEST_COMPRESSION 1032
 
@@ -33,12 +35,29 @@ static trx_rc open_link(const trx_h5_file* file, hid_t parent, const char* name,
                   kind == H5I_GROUP ? "group" : "dataset");
 }
 
-trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group) {
-  *group = H5I_INVALID_HID;
-  const trx_rc rc = open_link(file, file->file, name, H5I_GROUP, group);
-  if (rc != TREXIO_HAS_NOT || !create) return rc;
+trx_rc trx_h5_create_group(trx_h5_file* file, const char* name, hid_t* group) {
   *group = H5Gcreate2(file->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
   return *group < 0 ? trx_h5_cannot_write(file, name) : TREXIO_SUCCESS;
+}
+
+static void remember_group(trx_h5_file* file, const char* name, hid_t group) {
+  if (strlen(name) >= sizeof file->last_group_name || H5Iinc_ref(group) < 0) return;
+  trx_h5_drop(file->last_group);
+  file->last_group = group;
+  strcpy(file->last_group_name, name);
+}
+
+trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group) {
+  *group = H5I_INVALID_HID;
+  if (file->last_group >= 0 && strcmp(file->last_group_name, name) == 0) {
+    if (H5Iinc_ref(file->last_group) < 0) return trx_h5_cannot_read(name);
+    *group = file->last_group;
+    return TREXIO_SUCCESS;
+  }
+  trx_rc rc = open_link(file, file->file, name, H5I_GROUP, group);
+  if (rc == TREXIO_HAS_NOT && create) rc = trx_h5_create_group(file, name, group);
+  if (rc == TREXIO_SUCCESS) remember_group(file, name, *group);
+  return rc;
 }
 
 static trx_rc read_shape(trx_h5_object* object, hid_t space, const char* name) {

@@ -16,6 +16,7 @@ typedef struct {
 
 #define TRX_NO_OBJECT ((trx_h5_object){.id = H5I_INVALID_HID, .type = H5I_INVALID_HID})
 
+trx_rc trx_h5_create_group(trx_h5_file* file, const char* name, hid_t* group);
 trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group);
 trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name,
                           trx_h5_object* object);

@@ -12,6 +12,8 @@ typedef struct {
   hid_t driver, file;
   hid_t links;      /* an access list that follows no external link */
   hid_t to_integer; /* a transfer list that refuses to round or clip */
+  hid_t last_group; /* stays open, as the next field is often in it too */
+  char last_group_name[32];
   bool is_locked;
   bool needs_closing; /* HDF5 leaves this kind of file unfit for writers until it closes it */
   bool is_broken;     /* HDF5 failed in the middle of a change */

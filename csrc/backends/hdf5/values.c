@@ -13,6 +13,18 @@
 
 #define SMALLEST_COMPRESSED_ARRAY (4 * TRX_KIB)
 
+/* Room for a thousand strings at a time. */
+#define CONVERSION_BYTES (16 * TRX_KIB)
+
+/* To convert strings of variable length HDF5 clears a buffer, by default of a mebibyte. Returns a
+ * transfer list, to be dropped, or a negative number. */
+static hid_t transfer_for_strings(void) {
+  const hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
+  if (transfer < 0 || H5Pset_buffer(transfer, CONVERSION_BYTES, NULL, NULL) >= 0) return transfer;
+  trx_h5_drop(transfer);
+  return H5I_INVALID_HID;
+}
+
 static herr_t read_as(const trx_h5_object* object, hid_t type, hid_t transfer, void* data) {
   return object->is_attribute ? H5Aread(object->id, type, data)
                               : H5Dread(object->id, type, H5S_ALL, H5S_ALL, transfer, data);
@@ -81,11 +93,15 @@ trx_rc trx_h5_read_strings(const trx_h5_object* object, const trx_field* field,
   const size_t size = is_variable ? sizeof(char*) : H5Tget_size(object->type);
   const int64_t count = trx_elements(&object->shape);
   void* raw = calloc((size_t)count + 1, size);
+  const bool is_converted = is_variable && !object->is_attribute;
+  const hid_t transfer = is_converted ? transfer_for_strings() : H5P_DEFAULT;
   trx_rc rc;
   if (!raw) rc = trx_no_memory();
-  else if (read_as(object, object->type, H5P_DEFAULT, raw) < 0) rc = cannot_read(object, field);
+  else if (transfer < 0 || read_as(object, object->type, transfer, raw) < 0)
+    rc = cannot_read(object, field);
   else if (is_variable) rc = pack_variable(raw, count, packed);
   else rc = pack_fixed(raw, count, size, H5Tget_strpad(object->type) == H5T_STR_SPACEPAD, packed);
+  if (is_converted) trx_h5_drop(transfer);
   free(raw);
   return rc;
 }
@@ -97,13 +113,13 @@ static bool write_attribute(hid_t group, const char* key, hid_t type, hid_t spac
 }
 
 static bool fill(trx_h5_file* file, const trx_field* field, const trx_h5_object* dataset,
-                 const void* data) {
+                 hid_t transfer, const void* data) {
   const trx_transfer whole = {dataset, field->name, 0, trx_elements(&dataset->shape), dataset->type,
                               0};
   const trx_rc rc =
       field->type == TREXIO_TYPE_STRING ? TREXIO_HAS_NOT : trx_write_directly(file, &whole, data);
   if (rc != TREXIO_HAS_NOT) return rc == TREXIO_SUCCESS;
-  return H5Dwrite(dataset->id, dataset->type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0;
+  return H5Dwrite(dataset->id, dataset->type, H5S_ALL, H5S_ALL, transfer, data) >= 0;
 }
 
 /* An identifier that a failure leaves open is closed with the file. */
@@ -112,18 +128,21 @@ static trx_rc replace(trx_h5_file* file, hid_t group, const trx_field* field,
   hsize_t extents[TREXIO_MAX_RANK];
   for (int axis = 0; axis < shape->rank; axis++) extents[axis] = (hsize_t)shape->extents[axis];
   TRY(trx_h5_unlink(file, group, field->key));
+  const bool is_converted = field->type == TREXIO_TYPE_STRING && shape->rank > 0;
+  const hid_t transfer = is_converted ? transfer_for_strings() : H5P_DEFAULT;
   const hid_t space = H5Screate_simple(shape->rank, extents, NULL);
   trx_h5_object dataset = {.type = type, .shape = *shape};
-  bool is_written = space >= 0;
+  bool is_written = space >= 0 && transfer >= 0;
   if (is_written && shape->rank == 0) {
     is_written = write_attribute(group, field->key, type, space, data);
   } else if (is_written) {
     is_written = (dataset.id = H5Dcreate2(group, field->key, type, space, H5P_DEFAULT, H5P_DEFAULT,
                                           H5P_DEFAULT)) >= 0 &&
-                 fill(file, field, &dataset, data) && H5Dclose(dataset.id) >= 0;
+                 fill(file, field, &dataset, transfer, data) && H5Dclose(dataset.id) >= 0;
   }
   const trx_rc rc = is_written ? TREXIO_SUCCESS : trx_h5_cannot_write(file, field->name);
   trx_h5_drop(space);
+  if (is_converted) trx_h5_drop(transfer);
   return rc;
 }
 
