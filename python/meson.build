@@ -7,7 +7,7 @@ extension_source = custom_target(
 # The core is linked in with its symbols hidden, so another libtrexio in the process cannot clash.
 python.extension_module(
   '_core',
-  [extension_source, 'batch.c', 'number_tables.c', 'update.c', core_sources],
+  [extension_source, 'batch.c', 'number_tables.c', 'quick.c', 'update.c', core_sources],
   c_args: core_args,
   include_directories: core_includes,
   dependencies: core_dependencies,

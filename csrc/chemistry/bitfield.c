@@ -12,6 +12,15 @@ static trx_rc phase_of(int64_t swaps) { return swaps % 2 ? TREXIO_PHASE_CHANGE :
 
 static int64_t bits_in(uint64_t word) { return trx_count_bits(&(bitfield_t){(bitfield_t)word}, 1); }
 
+/* The word is not zero. */
+static int32_t lowest_bit(uint64_t word) {
+#ifdef __GNUC__
+  return __builtin_ctzll(word);
+#else
+  return (int32_t)bits_in(~word & (word - 1));
+#endif
+}
+
 /* How many occupied orbitals come after this one. */
 static int64_t occupied_above(const bitfield_t* words, int32_t count, int32_t orbital) {
   const int32_t word = orbital / 64;
@@ -23,7 +32,7 @@ static int32_t list_orbitals(const bitfield_t* words, int32_t count, int32_t* li
   int32_t found = 0;
   for (int32_t word = 0; word < count; word++) {
     for (uint64_t rest = (uint64_t)words[word]; rest; rest &= rest - 1)
-      list[found++] = 64 * word + (int32_t)bits_in(~rest & (rest - 1));
+      list[found++] = 64 * word + lowest_bit(rest);
   }
   return found;
 }
@@ -31,6 +40,7 @@ static int32_t list_orbitals(const bitfield_t* words, int32_t count, int32_t* li
 trexio_exit_code trexio_to_bitfield_list(const int32_t* orb_list, int32_t occupied_num,
                                          bitfield_t* bit_list, int32_t N_int) {
   int64_t swaps = 0;
+  int32_t highest = -1;
   REQUIRE(orb_list || occupied_num == 0, 1);
   REQUIRE(occupied_num >= 0, 2);
   REQUIRE(bit_list, 3);
@@ -47,7 +57,8 @@ trexio_exit_code trexio_to_bitfield_list(const int32_t* orb_list, int32_t occupi
     if (bit_list[orbital / 64] & bit)
       return trx_fail(TREXIO_INVALID_MO_INDEX,
                       "orbital %" PRId32 " (counted from 0) is listed twice", orbital);
-    swaps += occupied_above(bit_list, N_int, orbital);
+    if (orbital > highest) highest = orbital;
+    else swaps += occupied_above(bit_list, N_int, orbital);
     bit_list[orbital / 64] |= bit;
   }
   return phase_of(swaps);
@@ -109,7 +120,7 @@ trexio_exit_code trexio_phase_aabb_to_abab(int32_t N_int, const bitfield_t* d1) 
   REQUIRE(d1, 2);
   for (int32_t word = 0; word < N_int; word++) {
     for (uint64_t rest = (uint64_t)d1[N_int + word]; rest; rest &= rest - 1) {
-      swaps += occupied_above(d1, N_int, 64 * word + (int32_t)bits_in(~rest & (rest - 1)));
+      swaps += occupied_above(d1, N_int, 64 * word + lowest_bit(rest));
     }
   }
   return phase_of(swaps);

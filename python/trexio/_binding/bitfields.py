@@ -9,7 +9,7 @@ import numpy as np
 from .. import _constants as c
 from .arguments import integer, numbers, pointer
 from .exceptions import check, refusal
-from .loader import ffi, lib
+from .loader import ffi, lib, quick
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -63,6 +63,9 @@ def to_orbitals(words: ArrayLike) -> NDArray[np.int32]:
 
 def to_bitfield_list(n_int: int, orbitals: ArrayLike) -> NDArray[np.int64]:
     """The n_int words of one spin. Raises if sorting the orbitals changes the sign."""
+    usual: NDArray[np.int64] | None = quick.to_bitfield_list(n_int, orbitals)
+    if usual is not None:
+        return usual
     words, phases = to_bitfields(n_int, orbitals)
     if np.any(phases < 0):
         raise refusal(
@@ -82,6 +85,9 @@ def _leading_words(determinant: ArrayLike, count: int) -> NDArray[np.int64]:
 
 def to_orbital_list(n_int: int, determinant: ArrayLike) -> NDArray[np.int32]:
     """The occupied orbitals in the n_int words of one spin."""
+    usual: NDArray[np.int32] | None = quick.to_orbital_list(n_int, determinant)
+    if usual is not None:
+        return usual
     return to_orbitals(_leading_words(determinant, _word_count(n_int)))
 
 
@@ -89,5 +95,10 @@ def to_orbital_list_up_dn(
     n_int: int, determinant: ArrayLike
 ) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The occupied up-spin and down-spin orbitals of a determinant of 2 n_int words."""
+    usual: tuple[NDArray[np.int32], NDArray[np.int32]] | None = quick.to_orbital_list_up_dn(
+        n_int, determinant
+    )
+    if usual is not None:
+        return usual
     up, down = _leading_words(determinant, 2 * _word_count(n_int)).reshape(2, -1)
     return to_orbitals(up), to_orbitals(down)

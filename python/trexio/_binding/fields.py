@@ -12,7 +12,7 @@ from .. import _constants as c
 from .arguments import encode
 from .exceptions import check
 from .handle import Handle
-from .loader import ffi, lib
+from .loader import ffi, lib, quick
 
 COUNTER = "determinant.num"
 VERSION = "metadata.package_version"
@@ -107,6 +107,9 @@ def stored_shape(handle: Handle, field: Field) -> tuple[int, ...]:
 
 
 def has_field(handle: Handle, name: str) -> bool:
+    answer: bool | None = quick.has_field(handle.address, name)
+    if answer is not None:
+        return answer
     code: int = lib.trexio_field_has(handle.pointer, encode(name))
     if code != c.TREXIO_HAS_NOT:
         check(code)

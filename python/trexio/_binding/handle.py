@@ -19,6 +19,7 @@ class Handle:
         self.filename = os.fsdecode(path)
         self.mode = mode
         self.pointer = ffi.NULL
+        self.address = 0  # the pointer, as the quick calls take it
         self._open_marks: list[None] = []
 
     def open(self, back_end: int) -> None:
@@ -28,6 +29,7 @@ class Handle:
             path_bytes(self.filename), letter, integer(back_end, "back_end", 32), code
         )
         check(code[0])
+        self.address = int(ffi.cast("uintptr_t", self.pointer))
         self._open_marks.append(None)
 
     @property

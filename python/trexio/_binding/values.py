@@ -20,7 +20,7 @@ from .fields import (
     stored_shape,
 )
 from .handle import Handle
-from .loader import lib
+from .loader import lib, quick
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
@@ -43,6 +43,20 @@ def read_array(
     reshape: bool | None = None,
     dtype: DTypeLike | None = None,
 ) -> NDArray[Any]:
+    if count is None and reshape is None and dtype is None:
+        usual = quick.read_numbers(handle.address, name)
+        if usual is not None:
+            return np.asarray(usual)
+    return _read_array(handle, name, count, reshape, dtype)
+
+
+def _read_array(
+    handle: Handle,
+    name: str,
+    count: int | None = None,
+    reshape: bool | None = None,
+    dtype: DTypeLike | None = None,
+) -> NDArray[Any]:
     field = describe(handle, name)
     shape = _shape_to_read(handle, field, count)
     element, code = field.type, TYPE_CODES[field.type]
@@ -56,14 +70,19 @@ def read_array(
 
 
 def read_int(handle: Handle, name: str) -> int:
-    return int(read_array(handle, name))
+    value: int | None = quick.read_numbers(handle.address, name)
+    return int(_read_array(handle, name)) if value is None else value
 
 
 def read_float(handle: Handle, name: str) -> float:
-    return float(read_array(handle, name))
+    value: float | None = quick.read_numbers(handle.address, name)
+    return float(_read_array(handle, name)) if value is None else value
 
 
 def read_strings(handle: Handle, name: str, count: int | None = None) -> list[str]:
+    usual: list[str] | None = quick.read_strings(handle.address, name) if count is None else None
+    if usual is not None:
+        return usual
     _shape_to_read(handle, describe(handle, name), count)
     return fetch_strings(lib.trexio_field_read_strings, handle.pointer, encode(name))
 
@@ -76,7 +95,10 @@ def read_value(handle: Handle, field: Field) -> Any:
     if field.kind == "string":
         strings = read_strings(handle, field.name)
         return np.array(strings, dtype=object).reshape(stored_shape(handle, field)).tolist()
-    array = read_array(handle, field.name)
+    usual = quick.read_numbers(handle.address, field.name)
+    if usual is not None:
+        return usual
+    array = _read_array(handle, field.name)
     return array if field.axes else array.item()
 
 
@@ -96,6 +118,10 @@ def check_shape(array: NDArray[Any], shape: tuple[int, ...], place: str) -> None
 
 
 def write_value(handle: Handle, name: str, value: object) -> None:
+    outcome = quick.write_numbers(handle.address, name, value)
+    if outcome is not None:
+        check(outcome)
+        return
     field = describe(handle, name)
     place = handle.place(name)
     array = convert_value(field, value, place)
