@@ -12,15 +12,16 @@ from .gaussians import gaussians
 from .harness import BUILD, libraries
 from .merging import merging
 from .scaling import scaling
+from .small_calls import small_calls
 from .syncing import syncing
 from .threads import threads
-from .throughput import importing, throughput
+from .throughput import throughput
 
 PARTS = {
     part.__name__: part
     for part in (
         throughput,
-        importing,
+        small_calls,
         threads,
         syncing,
         compression,

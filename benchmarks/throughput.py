@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import subprocess
 from collections import defaultdict
 from itertools import product
 from pathlib import Path
@@ -14,7 +13,6 @@ from .harness import (
     DETERMINANTS,
     HDF5,
     INTEGRALS,
-    PYTHONS,
     TEXT,
     Worker,
     print_heading,
@@ -122,18 +120,3 @@ def throughput(folder: Path, rounds: int, only: str) -> None:
                 print_row(
                     [case.name, verb, who.threads, *map(summary, (mine, theirs, raw)), *ratios]
                 )
-
-
-def importing(folder: Path, rounds: int, _: str) -> None:
-    print_heading("Milliseconds, beyond NumPy", "Ours", "Reference", "Ours / reference")
-    for title, more in (
-        ("`import trexio`", ""),
-        ("The same, and a first call", "trexio.string_of_error(0);"),
-    ):
-        code = f"import numpy, time; t = time.perf_counter(); import trexio; {more} print(time.perf_counter() - t)"
-        times: dict[str, list[float]] = defaultdict(list)
-        for name, python in list(PYTHONS.items()) * 3 * rounds:
-            times[name].append(
-                1000 * float(subprocess.check_output([python, "-I", "-c", code], cwd=folder))
-            )
-        print_row([title, *map(summary, times.values()), ratio(*times.values())])
