@@ -1,6 +1,8 @@
 """Calls of the C library, on a bare handle."""
 
+import importlib
 import sys
+from typing import TYPE_CHECKING, Any
 
 from .arguments import Path
 from .bitfields import (
@@ -10,7 +12,6 @@ from .bitfields import (
     to_orbital_list_up_dn,
     to_orbitals,
 )
-from .determinant_kernels import DeterminantKernels
 from .elements import element_name_of_symbol, element_number_of_symbol, element_symbol_of_number
 from .exceptions import (
     AccessError,
@@ -37,7 +38,6 @@ from .fields import (
     stored_names,
     stored_shape,
 )
-from .gaussian_kernels import GaussianKernels
 from .handle import BACK_END_NAMES, Handle
 from .library import (
     _cp,
@@ -49,7 +49,6 @@ from .library import (
     sync_path,
     thread_count,
 )
-from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
 from .numerical_orbitals import convert_nao_radius, evaluate_nao_radial, evaluate_nao_radial_all
 from .streams import (
     CHUNK_RECORDS,
@@ -73,6 +72,30 @@ from .values import (
     read_value,
     write_value,
 )
+
+# What only the tools use stays out of `import trexio`.
+_LOADED_ON_USE = {
+    "DeterminantKernels": ".determinant_kernels",
+    "GaussianKernels": ".gaussian_kernels",
+    "SqueezedLines": ".number_tables",
+    "parse_table": ".number_tables",
+    "print_table": ".number_tables",
+    "squeeze_lines": ".number_tables",
+}
+
+if TYPE_CHECKING:
+    from .determinant_kernels import DeterminantKernels
+    from .gaussian_kernels import GaussianKernels
+    from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LOADED_ON_USE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = getattr(importlib.import_module(_LOADED_ON_USE[name], __name__), name)
+        globals()[name] = value
+        return value
+
 
 __all__ = [
     "BACK_END_NAMES",
