@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -65,6 +66,12 @@ bool trx_reserve_space(int fd, int64_t size, int64_t offset) {
   (void)fd, (void)size, (void)offset;
   return true;
 #endif
+}
+
+bool trx_exceeds_size_limit(int64_t size) {
+  struct rlimit limit;
+  return getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+         (uint64_t)size > limit.rlim_cur;
 }
 
 bool trx_resize(int fd, int64_t size) {

@@ -19,6 +19,9 @@ void trx_expect_write(int fd, size_t size, int64_t offset);
  */
 bool trx_reserve_space(int fd, int64_t size, int64_t offset);
 
+/* Whether this process may not make a file so large: the thread that tries gets SIGXFSZ. */
+bool trx_exceeds_size_limit(int64_t size);
+
 bool trx_resize(int fd, int64_t size);
 
 /* Waits until the device has the file, or the names in a folder. */

@@ -2,12 +2,13 @@
 writes = ['fsync', 'ftruncate64', 'pwrite64', 'renameat', 'unlinkat']
 wrapped = {
   'test_cuts': writes + ['mkdirat', 'openat64', 'renameat2'],
+  'test_even_lines': ['pwrite64'],
   'test_faults': writes + ['calloc', 'malloc', 'realloc'],
   'test_gaussians': ['calloc', 'malloc'],
 }
 more_sources = {'test_cuts': ['disk.c', 'model.c']}
 
-c_tests = ['test_decimal', 'test_even_lines', 'test_fixed_width', 'test_exits', 'test_fields', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
+c_tests = ['test_decimal', 'test_fixed_width', 'test_exits', 'test_fields', 'test_helpers', 'test_loops', 'test_threads', 'fuzz_text']
 if hdf5.found()
   c_tests += 'test_codec'
 endif

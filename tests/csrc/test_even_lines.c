@@ -1,7 +1,5 @@
 /* Text calls large enough for threads give the same bytes, values and errors with any number. */
 #include <errno.h>
-#include <signal.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 #include "check.h"
@@ -103,20 +101,22 @@ static void matrix(void) {
   OK(trexio_close(f));
 }
 
-static void limit_files_to(rlim_t bytes) {
-  struct rlimit limit;
-  CHECK(getrlimit(RLIMIT_FSIZE, &limit) == 0);
-  limit.rlim_cur = bytes ? bytes : limit.rlim_max;
-  CHECK(setrlimit(RLIMIT_FSIZE, &limit) == 0);
+static int64_t room = INT64_MAX;
+
+ssize_t __real_pwrite64(int fd, const void* bytes, size_t size, int64_t at);
+ssize_t __wrap_pwrite64(int fd, const void* bytes, size_t size, int64_t at) {
+  if (at < room) return __real_pwrite64(fd, bytes, size, at);
+  errno = ENOSPC;
+  return -1;
 }
 
 /* The cause reaches the caller from whichever thread met it, and the call can be made again. */
 static void failed_write(void) {
   trexio_t* f = begin_file();
-  limit_files_to(RECORDS * WIDTH / 2);
+  room = RECORDS * WIDTH / 2;
   GIVES(FILE_ERROR, write_rest(f));
-  CHECK(trexio_last_errno() == EFBIG && load(STREAM) == FIRST * WIDTH);
-  limit_files_to(0);
+  CHECK(trexio_last_errno() == ENOSPC && load(STREAM) == FIRST * WIDTH);
+  room = INT64_MAX;
   OK(write_rest(f));
   OK(trexio_close(f));
   read_stream(NULL);
@@ -147,7 +147,6 @@ static void hole_after_a_kill(void) {
 int main(void) {
   static void (*const cases[])(void) = {stream, matrix, failed_write, hole_after_a_kill};
   enter_scratch();
-  signal(SIGXFSZ, SIG_IGN);
   for (int i = 0; i < RECORDS; i++) {
     int32_t* tuple = indices[i];
     for (int k = 0; k < 4; k++) tuple[k] = rand() % SIDE;

@@ -109,7 +109,9 @@ static trx_rc write_in_pieces(trx_output* output, trx_line_form form, int64_t co
   const int64_t piece_bytes = (width / PIECE_BYTES + 1) * PIECE_BYTES,
                 room = piece_bytes + 2 * width;
   const int64_t pieces = (output->offset % piece_bytes + size - 1) / piece_bytes + 1;
-  const int threads = threads_for(size, MOST_WRITERS);
+  /* Workers take no signal, and the host must get the one for a file that is too large. */
+  const int threads =
+      trx_exceeds_size_limit(output->offset + size) ? 1 : threads_for(size, MOST_WRITERS);
   char* texts = trx_allocate(threads * room, 1);
   if (!texts) return trx_no_memory();
   writing job = {output, form, size, piece_bytes, indices, values, texts, room, {0}};
