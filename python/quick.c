@@ -17,7 +17,7 @@
 
 /* Arrays are made through Python, so that building needs no NumPy. */
 static struct {
-  PyObject *ndarray, *empty, *int32, *int64, *float64, *dtype_name;
+  PyObject *ndarray, *empty, *int32, *int64, *float64, *int32_scalar, *int64_scalar, *dtype_name;
 } numpy;
 
 static PyObject* decline(void) {
@@ -39,9 +39,11 @@ static PyObject* dtype_for(const trx_field* field) {
 
 static bool take_integer(PyObject* object, int64_t* value) {
   int overflow = 0;
-  if (!PyLong_CheckExact(object)) return false;
+  const PyObject* type = (PyObject*)Py_TYPE(object);
+  if (!PyLong_CheckExact(object) && type != numpy.int64_scalar && type != numpy.int32_scalar)
+    return false;
   *value = PyLong_AsLongLongAndOverflow(object, &overflow);
-  return !overflow;
+  return !overflow && (*value != -1 || !PyErr_Occurred());
 }
 
 static bool take_word_count(PyObject* object, int32_t* words) {
@@ -312,6 +314,8 @@ static bool find_numpy(void) {
                         (numpy.int32 = PyObject_CallMethod(module, "dtype", "s", "int32")) &&
                         (numpy.int64 = PyObject_CallMethod(module, "dtype", "s", "int64")) &&
                         (numpy.float64 = PyObject_CallMethod(module, "dtype", "s", "float64")) &&
+                        (numpy.int32_scalar = PyObject_GetAttrString(module, "int32")) &&
+                        (numpy.int64_scalar = PyObject_GetAttrString(module, "int64")) &&
                         (numpy.dtype_name = PyUnicode_InternFromString("dtype"));
   Py_XDECREF(module);
   return is_found;

@@ -58,6 +58,8 @@ FORMS = [
     list,
     tuple,
     wrapped,
+    lambda integers: list(wrapped(integers)),
+    lambda integers: [*wrapped(integers[:1]).astype(np.int32), *integers[1:]],
     lambda integers: [integers],
     lambda integers: [*integers, 0.5],
     lambda integers: wrapped(integers).astype(np.int32),
@@ -97,7 +99,7 @@ def test_full_words_on_both_sides_of_the_limits(n_int):
 
 COORDINATES = np.arange(6.0).reshape(2, 3)
 VALUES = {
-    "nucleus_num": [2, 2, 2, 3, 0, 2.0, 2.5, True, 2**63, "2"],
+    "nucleus_num": [2, np.int32(2), np.int64(2), 3, 0, 2.0, 2.5, True, 2**63, "2"],
     "nucleus_repulsion": [1.5, -0.0, float("nan"), 3, np.float32(0.1), 1j],
     "nucleus_coord": [
         COORDINATES,
@@ -143,6 +145,7 @@ def test_reads_and_writes_agree(mode, steps, place):
 
 def test_the_usual_cases_are_taken(opener):
     assert quick.to_bitfield_list(2, [0, 65]).tolist() == [1, 2]
+    assert quick.to_bitfield_list(np.int32(2), list(np.array([0, 65]))).tolist() == [1, 2]
     assert quick.to_orbital_list(2, np.array([1, 2])).tolist() == [0, 65]
     assert [spin.tolist() for spin in quick.to_orbital_list_up_dn(1, (1, 6))] == [[0], [1, 2]]
     with opener("w") as f:
