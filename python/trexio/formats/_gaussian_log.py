@@ -11,8 +11,8 @@ import numpy as np
 from .._model import BOHR_IN_ANGSTROM, Wavefunction
 from .._support import Array
 from ..basis import GAUSSIAN, LETTERS, ForeignShell, import_shells
-from ._gaussian_printed_matrices import printed_density, printed_overlap
 from ._gaussian_methods import FURTHER_TERMS, mean_field_type, multiconfigurational, unsupported
+from ._gaussian_printed_matrices import printed_density, printed_overlap
 from ._gaussian_steps import Step, Steps
 from ._imported_orbitals import Orbitals, fill
 from ._imported_shells import momenta_of, shells_of
