@@ -46,10 +46,15 @@ def named_functions(spec: Spec) -> str:
 
 
 def _macros(constants: tuple[Constant, ...]) -> str:
-    return "\n".join(
-        f"#define {c.name} {c.value if c.value >= 0 else f'({c.value})'} /* {c.text} */"
-        for c in constants
-    )
+    return "\n".join(f"#define {c.name} {_expansion(c)} /* {c.text} */" for c in constants)
+
+
+def _expansion(constant: Constant) -> str:
+    """The Rust crate learns the type from the text of the cast. The sign keeps the macro valid in
+    an #if, where the name of the type counts as 0."""
+    if constant.c_type:
+        return f"(({constant.c_type}) {constant.value:+d})"
+    return constant.same_as or str(constant.value)
 
 
 def _named_prototypes(spec: Spec) -> str:

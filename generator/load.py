@@ -33,7 +33,7 @@ def load_spec(folder: Path) -> Spec:
             raise SpecError(f"{path}: the group is not listed in format.toml")
     spec = Spec(
         tuple(groups.values()),
-        _load_constants(folder / "exit_codes.toml"),
+        _load_constants(folder / "exit_codes.toml", c_type="trexio_exit_code"),
         _load_constants(folder / "constants.toml"),
     )
     _validate(spec, folder)
@@ -51,8 +51,10 @@ def _read(path: Path) -> dict[str, Any]:
         raise SpecError(f"{path}: {error}") from error
 
 
-def _load_constants(path: Path) -> tuple[Constant, ...]:
-    return tuple(Constant(f"TREXIO_{name}", **entry) for name, entry in _read(path).items())
+def _load_constants(path: Path, **common: str) -> tuple[Constant, ...]:
+    return tuple(
+        Constant(f"TREXIO_{name}", **(entry | common)) for name, entry in _read(path).items()
+    )
 
 
 def _load_group(path: Path, earlier: dict[str, Group]) -> Group:

@@ -90,6 +90,8 @@ class Constant:
     name: str
     value: int
     text: str
+    c_type: str = ""
+    same_as: str = ""
 
 
 @dataclass(frozen=True)

@@ -25,9 +25,11 @@ custom_target(
   install_tag: 'python-runtime',
 )
 
-install_subdir(
-  'trexio',
-  install_dir: python.get_install_dir(),
-  exclude_directories: ['__pycache__'],
-  install_tag: 'python-runtime',
-)
+foreach package : ['trexio', 'pytrexio']
+  install_subdir(
+    package,
+    install_dir: python.get_install_dir(),
+    exclude_directories: ['__pycache__'],
+    install_tag: 'python-runtime',
+  )
+endforeach

@@ -18,6 +18,6 @@ echo "$c_files" | xargs clang-format --dry-run -Werror
 # The package is checked together with its generated modules.
 rm -rf build/typecheck
 mkdir -p build/typecheck
-cp -R python/trexio build/typecheck/
+cp -R python/trexio python/pytrexio build/typecheck/
 python -m generator build/typecheck/trexio/_named.py build/typecheck/trexio/_constants.py
-mypy build/typecheck/trexio generator python/make_extension.py packaging tools benchmarks examples/python
+mypy build/typecheck/*trexio generator python/make_extension.py packaging tools benchmarks examples/python

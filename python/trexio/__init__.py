@@ -8,6 +8,7 @@ A File is a mapping from field names to values:
 Each field also has functions of its own, such as read_nucleus_coord(f).
 """
 
+from . import pytr as pytr
 from ._binding import AccessError as AccessError
 from ._binding import AlreadyWrittenError as AlreadyWrittenError
 from ._binding import Error as Error

@@ -7,7 +7,7 @@ from pyscf import gto, mcscf, scf
 from pyscf.pbc import gto as periodic_gto
 from pyscf.pbc import scf as periodic_scf
 from pyscf.tools import trexio as pyscf_trexio
-from support import assert_same, contents, refused
+from support import assert_same, contents
 
 WATER = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"
 
@@ -42,10 +42,12 @@ def test_uhf(export):
     assert_same(stored["mo.energy"], np.ravel(calculation.mo_energy))
 
 
-def test_uhf_density_matrices_of_the_wrong_size_are_refused(export):
+def test_uhf_density_matrices_go_to_the_orbitals_of_their_spin(export):
     calculation = scf.UHF(gto.M(atom=WATER, basis="sto-3g", charge=1, spin=1, verbose=0)).run()
-    with refused("UNSAFE_ARRAY_DIM", "rdm.1e_up"):
-        export(calculation, write_mo_rdm=True)
+    stored = contents(export(calculation, write_mo_rdm=True))
+    up, down = calculation.mo_occ
+    assert np.allclose(stored["rdm.1e_up"], np.diag([*up, *0 * down]))
+    assert np.allclose(stored["rdm.1e_dn"], np.diag([*0 * up, *down]))
 
 
 def test_casscf(export):

@@ -23,6 +23,7 @@ from .fields import (
 )
 from .handle import Handle
 from .loader import ffi, lib
+from .spin_blocks import SPIN_OF_DENSITY, SPINS, over_all_orbitals
 from .streams import append_records, convert_records
 from .values import check_shape, convert_value, read_array, read_int, write_value
 
@@ -42,6 +43,7 @@ _scratch_numbers = itertools.count()
 def update(handle: Handle, values: Mapping[str, Any], *, infer: bool = True) -> None:
     fields = {name: describe(handle, name) for name in values}
     arrays = {name: _convert(handle, field, values[name]) for name, field in fields.items()}
+    _widen_spin_blocks(handle, arrays)
     count = None
     if infer:
         arrays.pop(VERSION, None)
@@ -84,6 +86,13 @@ def _rank(field: Field) -> tuple[bool, int]:
 def _convert(handle: Handle, field: Field, value: object) -> Any:
     convert = convert_records if field.is_stream else convert_value
     return convert(field, value, handle.place(field.name))
+
+
+def _widen_spin_blocks(handle: Handle, arrays: dict[str, Any]) -> None:
+    for name in SPIN_OF_DENSITY.keys() & arrays.keys():
+        if SPINS in arrays or has_field(handle, SPINS):
+            spins = arrays[SPINS] if SPINS in arrays else read_array(handle, SPINS)
+            arrays[name] = over_all_orbitals(name, arrays[name], spins)
 
 
 def _infer_dimensions(handle: Handle, fields: dict[str, Field], arrays: dict[str, Any]) -> None:

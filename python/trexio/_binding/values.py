@@ -21,6 +21,7 @@ from .fields import (
 )
 from .handle import Handle
 from .loader import lib, quick
+from .spin_blocks import SPIN_OF_DENSITY, SPINS, over_all_orbitals
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
@@ -125,6 +126,8 @@ def write_value(handle: Handle, name: str, value: object) -> None:
     field = describe(handle, name)
     place = handle.place(name)
     array = convert_value(field, value, place)
+    if name in SPIN_OF_DENSITY and has_field(handle, SPINS):
+        array = over_all_orbitals(name, array, read_array(handle, SPINS))
     # Otherwise the library refuses the write whatever the shape, and has the better reason.
     if handle.mode == "u" or (handle.mode == "w" and not has_field(handle, name)):
         check_shape(array, declared_shape(handle, field), place)

@@ -30,14 +30,22 @@ def _tidy(text):
 
 def c_facts(header):
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
-    for name, value in re.findall(r"^#define (\w+) +(\S.*)", code, re.MULTILINE):
-        yield f"{name}: {constant_fact(name, value.strip())}"
+    macros = dict(re.findall(r"^#define (\w+) +(\S.*?) *$", code, re.MULTILINE))
+    for name, value in macros.items():
+        yield f"{name}: {constant_fact(name, _without_cast(macros.get(value, value)))}"
     code = re.sub(r"^#.*", "", code, flags=re.MULTILINE)
     for meaning, name in re.findall(r"typedef ([^;]+) (\w+);", code):
         yield f"{name}: typedef {_tidy(meaning)}"
     for result, name, parameters in re.findall(r"(\w[\w\s*]*?)\b(trexio_\w+)\(([^;]*)\);", code):
         types = ", ".join(map(_c_type, parameters.split(",")))
         yield f"{name}: {_tidy(result)} ({types})"
+
+
+def _without_cast(value):
+    typed = re.fullmatch(r"\(\(\w+\) ([+-])(\d+)\)", value)
+    if not typed:
+        return value
+    return typed[2] if typed[1] == "+" else f"(-{typed[2]})"
 
 
 def _c_type(parameter):

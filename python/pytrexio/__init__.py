@@ -1,0 +1,3 @@
+"""Stands in for the reference's SWIG package, of which Psi4 uses one function."""
+
+from . import pytrexio as pytrexio
