@@ -52,8 +52,9 @@ analyze: .venv/build.done
 format: .venv/lint.done
 	tools/lint.sh --fix
 
-docs: .venv/build.done
+docs: package
 	"$(BIN)/python" -m generator docs/format.md
+	"$(BIN)/python" tools/reference.py > docs/reference.md
 
 clean:
 	rm -rf build dist .venv

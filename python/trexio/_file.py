@@ -51,6 +51,7 @@ class File(MutableMapping[str, Any]):
 
     @property
     def filename(self) -> str:
+        """The name under which it was opened."""
         return self._handle.filename
 
     @filename.setter
@@ -59,6 +60,7 @@ class File(MutableMapping[str, Any]):
 
     @property
     def mode(self) -> str:
+        """One of "r", "w" and "u"."""
         return self._handle.mode
 
     @mode.setter
@@ -67,10 +69,12 @@ class File(MutableMapping[str, Any]):
 
     @property
     def isOpen(self) -> bool:
+        """True until it is closed."""
         return self._handle.is_open
 
     @property
     def state(self) -> int:
+        """As get_state(), but also after closing."""
         return self.get_state() if self.isOpen else self._state
 
     def _discard(self) -> None:

@@ -79,6 +79,34 @@ def test_the_tutorial(tmp_path):
     )
 
 
+def test_the_reference_is_in_step():
+    page = run(sys.executable, ROOT / "tools" / "reference.py").stdout
+    assert (ROOT / "docs" / "reference.md").read_text() == page, "run `make docs`"
+    declarations = (ROOT / "csrc" / "public" / "declarations.h").read_text()
+    assert all(call in page for call in re.findall(r"trexio_\w+\(", declarations))
+
+
+@pytest.mark.hdf5
+def test_the_exporter_passes_its_test(tmp_path):
+    (code,) = [block.values[0] for block in blocks("python") if block.id == "exporters.md"]
+    page = {}
+    exec(code, page)
+    page["test_export"](tmp_path)
+
+
+@pytest.mark.slow
+def test_the_exporter_under_ctest(prefix, tmp_path):
+    need("cmake", "gfortran")
+    examples = ROOT / "examples" / "fortran"
+    (block,) = blocks("cmake")
+    assert block.values[0] in (examples / "CMakeLists.txt").read_text()
+    python = f"-DPython3_EXECUTABLE={sys.executable}"
+    for command in (["cmake", examples, python], ["cmake", "--build", ".", "-t", "exporter"]):
+        run(*command, cwd=tmp_path, env=prefix.environment)
+    for _ in range(2):
+        assert run("ctest", cwd=tmp_path, env=prefix.environment).stdout.count(" Passed ") == 3
+
+
 def test_links_lead_somewhere():
     links = [
         (page, target) for page in PAGES for target in re.findall(r"\]\(([^)#]+)", page.read_text())

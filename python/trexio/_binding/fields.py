@@ -47,6 +47,7 @@ class Field(NamedTuple):
 
     @property
     def is_stream(self) -> bool:
+        """Whether it is a sequence of records, which are appended."""
         return self.kind in ("sparse", "buffered", "determinants")
 
 

@@ -59,6 +59,7 @@ class Wavefunction:
         return self.fields[name]
 
     def get(self, name: str, default: Any = None) -> Any:
+        """A field, or the default if it is absent."""
         return self.fields.get(name, default)
 
     def changed(self, fields: dict[str, Any]) -> Wavefunction:
@@ -77,9 +78,11 @@ class Wavefunction:
 
     @property
     def is_periodic(self) -> bool:
+        """As pbc.periodic says."""
         return bool(self.get("pbc.periodic"))
 
     def require_real_molecule(self) -> None:
+        """Raises DataError for a crystal, or for complex data."""
         if self.is_periodic:
             raise NotApplicable("the system is periodic")
         if any(name.endswith("_im") and np.any(value) for name, value in self.fields.items()):
@@ -92,6 +95,7 @@ class Wavefunction:
 
     @property
     def orbital_count(self) -> int:
+        """The MOs of both spins and all k-points."""
         if "mo.num" in self:
             return int(self["mo.num"])
         return len(self["mo.coefficient"])
@@ -103,6 +107,7 @@ class Wavefunction:
 
     @property
     def is_unrestricted(self) -> bool:
+        """Whether any orbital is of spin down."""
         return bool(np.any(self.spins))
 
     @property
