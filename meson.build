@@ -1,12 +1,15 @@
-# The version is the level of the TREXIO format and interface that this library implements.
+# Before the + stands the level of the TREXIO format and interface that this library implements.
+# After it stands our release, by which package managers tell us from the reference.
 project(
   'trexio',
   'c',
-  version: '2.6.1',
+  version: '2.6.1+independent.2',
   license: 'BSD-3-Clause',
-  meson_version: '>=1.1',
+  meson_version: '>=1.0.1',
   default_options: ['c_std=c99', 'buildtype=release', 'warning_level=2'],
 )
+
+interface_version = meson.project_version().split('+')[0]
 
 cc = meson.get_compiler('c')
 if get_option('python')
@@ -26,7 +29,7 @@ generate = [
   python,
   '-B',
   files('tools/generate.py'),
-  '--version=' + meson.project_version(),
+  '--version=' + interface_version,
   '--git-hash=' + git_hash,
   '--depfile=@DEPFILE@',
   '@OUTPUT@',

@@ -28,7 +28,7 @@ custom_target(
     '@INPUT0@',
     meson.global_build_root() / 'meson-info' / 'intro-dependencies.json',
     '@OUTDIR@',
-    'version=' + meson.project_version(),
+    'version=' + interface_version,
     'prefix=' + get_option('prefix'),
     'libdir=' + get_option('prefix') / get_option('libdir'),
     'includedir=' + get_option('prefix') / get_option('includedir'),
@@ -41,6 +41,6 @@ custom_target(
 configure_file(
   input: 'trexioConfigVersion.cmake.in',
   output: '@BASENAME@',
-  configuration: {'version': meson.project_version()},
+  configuration: {'version': interface_version},
   install_dir: get_option('libdir') / 'cmake' / 'trexio',
 )

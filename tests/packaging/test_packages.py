@@ -57,4 +57,4 @@ def test_installing_from_git(tmp_path):
 def test_the_meson_tarball_builds_and_passes_its_tests(tmp_path):
     run(*MESON, "setup", tmp_path, ROOT, "--buildtype=plain")
     assert "Fail:" in run(*MESON, "dist", "-C", tmp_path, "--allow-dirty", "--formats=gztar").stdout
-    assert (tmp_path / "meson-dist" / "trexio-2.6.1.tar.gz").exists()
+    assert list(tmp_path.glob("meson-dist/trexio-2.6.1+independent.*.tar.gz"))
