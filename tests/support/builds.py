@@ -64,6 +64,24 @@ class Prefix:
         return output
 
 
+class Environment:
+    """A new virtual environment, which sees nothing of the package under test."""
+
+    def __init__(self, path):
+        self.path = path
+        self.variables = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+        run(sys.executable, "-m", "venv", path)
+
+    def python(self, *arguments, **options):
+        return run(self.path / "bin" / "python", *arguments, env=self.variables, **options)
+
+    def pip(self, *arguments):
+        return self.python("-m", "pip", "--disable-pip-version-check", *arguments)
+
+    def install(self, *requirements):
+        return self.pip("install", "--no-compile", *requirements)
+
+
 def install(source, build, prefix, *options):
     run(
         *MESON,
@@ -78,10 +96,15 @@ def install(source, build, prefix, *options):
     run(*MESON, "install", "-C", build)
 
 
+def shared_folder(tmp_path_factory, name):
+    """A temporary path that is the same in all test processes."""
+    base = tmp_path_factory.getbasetemp()
+    return (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+
+
 def shared_prefix(tmp_path_factory, has_hdf5):
     name = "c-hdf5" if has_hdf5 else "c-plain"
-    base = tmp_path_factory.getbasetemp()
-    prefix = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / name
+    prefix = shared_folder(tmp_path_factory, name)
     with exclusive(name) as build:
         if not prefix.exists():
             install(ROOT, build, prefix, f"-Dhdf5={'enabled' if has_hdf5 else 'disabled'}")
