@@ -6,12 +6,16 @@ export PATH := $(BIN):$(PATH)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev zlib1g-dev \
   libdeflate-dev
-SLOW_TEST_PACKAGES := clang cmake g++ gfortran libclang-rt-dev libopenmpi-dev locales \
+SLOW_TEST_PACKAGES := clang cmake g++ gfortran guile-3.0 libclang-rt-dev libopenmpi-dev locales \
   ocaml ocaml-dune openmpi-bin
+DEB_PACKAGES := build-essential chrpath debhelper dh-python git help2man libdeflate-dev \
+  libhdf5-dev lintian meson pkgconf pybuild-plugin-pyproject python3-cffi python3-dev \
+  python3-mesonpy python3-numpy python3-setuptools python3-tqdm zlib1g-dev
 PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
 .PHONY: demo test test-slow test-without-hdf5 wheel fuzz bench lint analyze format docs \
   package test-tools slow-test-tools clean
+.PHONY: deb test-deb
 .NOTPARALLEL:
 
 demo: package
@@ -21,7 +25,7 @@ demo: package
 test: test-tools
 	$(PYTEST) -m "not slow"
 
-test-slow: test-tools slow-test-tools .venv/wheel.done
+test-slow: test-tools slow-test-tools .venv/wheel.done .venv/recipes.done
 	$(PYTEST) -m slow
 
 # Left out are the long tests that do the same whether the library has HDF5 or not.
@@ -29,11 +33,20 @@ test-without-hdf5: test-tools slow-test-tools
 	@$(PIP) --no-build-isolation --no-deps --upgrade --target build/without-hdf5 . \
 	  --config-settings=setup-args=-Dhdf5=disabled
 	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5" \
+	  --ignore tests/packaging/test_recipes.py \
 	  --ignore tests/generator --ignore tests/python/formats/test_real_inputs.py
 
 wheel: .venv/build.done .venv/wheel.done
 	@tools/system-packages.sh $(BUILD_PACKAGES) git
 	tools/wheel.sh dist
+
+deb:
+	@tools/system-packages.sh $(DEB_PACKAGES)
+	packaging/build-debs.sh dist
+
+test-deb: deb
+	@tools/system-packages.sh debootstrap
+	packaging/try-debs.sh dist build/clean-root
 
 fuzz: .venv/build.done
 	@tools/system-packages.sh clang libclang-rt-dev

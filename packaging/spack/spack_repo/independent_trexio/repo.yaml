@@ -1,0 +1,3 @@
+repo:
+  namespace: independent_trexio
+  api: v2.0
