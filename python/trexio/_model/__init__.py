@@ -2,6 +2,7 @@
 
 from .contents import Stream, Wavefunction
 from .description import hamiltonian_terms, unstored_terms, unstored_terms_note
+from .headlines import HEADLINE_SOURCES, as_html, headline_facts, headline_lines, headline_table
 from .linked_states import (
     REPLACED_MAIN_FILE,
     counts_state,
@@ -11,17 +12,24 @@ from .linked_states import (
 )
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .rounding import require_precision, roundable_names, rounded, stated_precision
+from .shell_letters import LETTERS
 from .storage import BOOKKEEPING, load, save
 
 __all__ = [
     "BOHR_IN_ANGSTROM",
     "BOOKKEEPING",
+    "HEADLINE_SOURCES",
+    "LETTERS",
     "REPLACED_MAIN_FILE",
     "Stream",
     "Wavefunction",
+    "as_html",
     "counts_state",
     "element_of_label",
     "hamiltonian_terms",
+    "headline_facts",
+    "headline_lines",
+    "headline_table",
     "inherited_names",
     "load",
     "load_state",

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._binding import Field
 from .._support import Array, NotApplicable
+from .headlines import headline_facts, headline_lines, headline_table
 from .nuclei import element_of_label, symbol_of
 
 
@@ -57,6 +58,14 @@ class Wavefunction:
         if name not in self.fields:
             raise NotApplicable(f"there is no {name}")
         return self.fields[name]
+
+    def _repr_html_(self) -> str:
+        return f"<b>Wavefunction</b> with {len(self.fields)} fields{headline_table(headline_facts(self))}"
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        """IPython's plain text, which would otherwise be every array."""
+        title = f"Wavefunction with {len(self.fields)} fields"
+        printer.text("\n".join([title, *headline_lines(headline_facts(self))]))
 
     def get(self, name: str, default: Any = None) -> Any:
         """A field, or the default if it is absent."""

@@ -2,7 +2,29 @@
 
 from .comparison import diff
 from .field_slices import field_value
+from .listings import (
+    FIRST_DETERMINANTS,
+    Listing,
+    determinant_listing,
+    determinant_rows,
+    orbital_listing,
+    orbital_rows,
+)
 from .overview import summary
 from .pictures import plot
+from .stored_state import StoredState, stored_state
 
-__all__ = ["diff", "field_value", "plot", "summary"]
+__all__ = [
+    "FIRST_DETERMINANTS",
+    "Listing",
+    "StoredState",
+    "determinant_listing",
+    "determinant_rows",
+    "diff",
+    "field_value",
+    "orbital_listing",
+    "orbital_rows",
+    "plot",
+    "stored_state",
+    "summary",
+]

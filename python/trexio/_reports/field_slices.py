@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._file import File
-from .._model import inherited_names, main_file_of
+from .._model import Stream, inherited_names, main_file_of
 from .._support import DataError, PathLike
 
 # How Python and NumPy refuse what stands between the brackets.
 SLICING_ERRORS = (IndexError, TypeError, ValueError)
+# Records that are further apart are read one by one, and not with all those between them.
+WIDEST_GAP = 1000
 
 
 def _selection(cut: str) -> tuple[int | slice, ...]:
@@ -48,6 +50,8 @@ def _slice_of_stream(f: File, name: str, cut: str) -> Any:
         wanted = np.atleast_1d(range(record_count)[part]).astype(int)
     except SLICING_ERRORS:
         raise _not_a_slice(name, cut, shape) from None
+    if len(wanted) > 1 and abs(wanted[1] - wanted[0]) > WIDEST_GAP:
+        return Stream(lambda: (f.records(name, n, n + 1) for n in wanted.tolist())).whole()
     start = int(wanted.min(initial=record_count))
     stop = int(wanted.max(initial=0)) + 1
     records = f.records(name, start, stop)

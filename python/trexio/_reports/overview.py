@@ -3,69 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from .._binding import BACK_END_NAMES, Field, InvalidValueError
 from .._file import File
-from .._model import Wavefunction, inherited_names, main_file_of
+from .._model import HEADLINE_SOURCES, Wavefunction, headline_facts, inherited_names, main_file_of
 from .._support import PathLike
-from ..basis import LETTERS
-
-HEADLINES = {
-    "description": "metadata.description",
-    "programs": "metadata.code",
-    "format_version": "metadata.package_version",
-    "atoms": "nucleus.num",
-    "electrons_up": "electron.up_num",
-    "electrons_down": "electron.dn_num",
-    "periodic": "pbc.periodic",
-    "basis": "basis.type",
-    "cartesian": "ao.cartesian",
-    "aos": "ao.num",
-    "mos": "mo.num",
-    "mo_type": "mo.type",
-    "determinants": "determinant.num",
-    "csfs": "csf.num",
-    "states": "state.num",
-    "energy": "state.energy",
-}
-NUCLEI = ("nucleus.label", "nucleus.charge", "ecp.z_core")
-
-
-def _atom_counts(f: Mapping[str, Any]) -> Counter[str]:
-    """By element, without ghost atoms."""
-    nuclei = Wavefunction({name: f[name] for name in NUCLEI if name in f})
-    if "nucleus.charge" not in nuclei:
-        return Counter(nuclei.symbols)
-    atoms = zip(nuclei.symbols, nuclei["nucleus.charge"])
-    return Counter(symbol for symbol, charge in atoms if charge != 0)
-
-
-def _formula(f: Mapping[str, Any]) -> str:
-    """In Hill's order: alphabetical, but if there is carbon, C and H come first."""
-    counts = _atom_counts(f)
-    leading = []
-    if "C" in counts:
-        leading = [symbol for symbol in ("C", "H") if symbol in counts]
-    others = sorted(symbol for symbol in counts if symbol not in leading)
-    formula = ""
-    for symbol in leading + others:
-        formula += symbol
-        if counts[symbol] > 1:
-            formula += str(counts[symbol])
-    return formula
-
-
-def _shells(f: Mapping[str, Any]) -> str:
-    """Such as "4s 1p"."""
-    counts = Counter(f["basis.shell_ang_mom"].tolist())
-    momenta = [momentum for momentum in sorted(counts) if 0 <= momentum < len(LETTERS)]
-    return " ".join(f"{counts[momentum]}{LETTERS[momentum]}" for momentum in momenta)
 
 
 def _bytes_per_element(f: File, field: Field) -> int:
@@ -97,7 +41,7 @@ def _entry(f: File, name: str) -> dict[str, Any]:
 def _small_fields(f: File, names: list[str]) -> dict[str, Any]:
     """Those of these fields that the headlines need, and that can be read."""
     values = {}
-    for name in [*HEADLINES.values(), *NUCLEI, "basis.shell_ang_mom", "ao.cartesian_shell"]:
+    for name in HEADLINE_SOURCES:
         if name in names:
             with suppress(InvalidValueError, KeyError):
                 values[name] = f[name]
@@ -128,18 +72,6 @@ def summary(path: PathLike) -> dict[str, Any]:
     with File(path) as f:
         facts: dict[str, Any] = {"file": f.filename, "back_end": BACK_END_NAMES[f.back_end]}
         link_facts, inherited = _link_facts(path, f)
-        values = inherited | _small_fields(f, list(f))
-        with suppress(InvalidValueError, KeyError):
-            facts["formula"] = _formula(values)
-        with suppress(KeyError):
-            facts["shells"] = _shells(values)
-        for key, name in HEADLINES.items():
-            if name in values:
-                facts[key] = values[name]
-        if "ao.cartesian_shell" in values:
-            facts["cartesian_shells"] = int(np.count_nonzero(values["ao.cartesian_shell"]))
-            facts["spherical_shells"] = (
-                len(values["ao.cartesian_shell"]) - facts["cartesian_shells"]
-            )
+        facts |= headline_facts(Wavefunction(inherited | _small_fields(f, list(f))))
         facts["fields"] = {name: _entry(f, name) for name in f}
     return facts | link_facts

@@ -8,9 +8,9 @@ from math import gamma, pi, prod
 import numpy as np
 
 from .._binding import GaussianKernels
+from .._model import LETTERS as LETTERS
 from .._support import Array, DataError
 
-LETTERS = "spdfghiklmn"
 Powers = tuple[int, int, int]  # (a, b, c) stands for the monomial x^a y^b z^c
 
 

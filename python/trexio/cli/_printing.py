@@ -40,5 +40,14 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def say_json_list(items: Iterable[Any]) -> None:
+    """As say_json, of a list that need not fit in memory."""
+    opening = "["
+    for item in items:
+        print(opening + json.dumps(_plain(item)), end="")
+        opening = ", "
+    print("[]" if opening == "[" else "]")
+
+
 def say_json(value: Any) -> None:
     print(json.dumps(_plain(value)))

@@ -10,26 +10,15 @@ from typing import Any
 import numpy as np
 
 from .. import checks, formats
+from .._model import headline_lines
+from .._support import DataError
 from ._any_format import stored_copy
 from ._printing import say, say_json
 from ._shared_arguments import add_command, add_json_option
+from ._show_listings import add_listing_options, show_listing, show_short_listings
 
 LONGEST_VALUE = 60
 SIZE_UNITS = ["B", "kB", "MB", "GB", "TB"]
-
-# The lines that open a summary: a title, and the wording of each fact that follows it.
-HEADLINES = {
-    "File": {"file": "{}", "back_end": "{}", "format_version": "format {}"},
-    "Main file": {"main_file": "{}", "main_file_error": "{}"},
-    "Hamiltonian": {"hamiltonian": "{}"},
-    "Written by": {"programs": "{}"},
-    "Formula": {"formula": "{}", "atoms": "{} centres", "lattice": "{}"},
-    "Electrons": {"electrons_up": "{} up", "electrons_down": "{} down"},
-    "Basis": {"basis": "{}", "shells": "shells {}", "aos": "{} AOs", "form": "{}"},
-    "Orbitals": {"mos": "{} MOs", "mo_type": "{}"},
-    "Expansion": {"determinants": "{} determinants", "csfs": "{} CSFs", "states": "{} states"},
-    "Energy": {"energy": "{} hartree"},
-}
 
 
 def add_commands(commands: Any) -> None:
@@ -37,61 +26,47 @@ def add_commands(commands: Any) -> None:
     parser.add_argument(
         "field", nargs="?", metavar="FIELD", help="such as nucleus.coord or 'mo.coefficient[0,:5]'"
     )
+    add_listing_options(parser)
     add_json_option(parser)
 
 
 def show(options: Namespace) -> None:
-    """summarise a file, or print one field"""
+    """summarise a file, list its orbitals or determinants, or print one field"""
+    wants_listing = options.orbitals is not None or options.determinants is not None
+    if wants_listing and options.field is not None:
+        raise DataError("give either a field, or --orbitals or --determinants")
     source_format = formats.format_of(options.file)
     is_foreign = source_format != "trexio"
     with stored_copy(options.file) if is_foreign else nullcontext(options.file) as path:
         if options.field is not None:
             _show_field(options, path)
-            return
-        facts = checks.summary(path)
-    if is_foreign:
+        elif wants_listing:
+            show_listing(options, path)
+        else:
+            _show_summary(options, path, source_format)
+
+
+def _show_summary(options: Namespace, path: str, source_format: str) -> None:
+    facts = checks.summary(path)
+    if source_format != "trexio":
         facts |= {"file": options.file, "back_end": source_format}
         for stamp in ("format_version", "metadata.package_version"):  # of the copy alone
             facts.pop(stamp, None)
             facts["fields"].pop(stamp, None)
-    _show_summary(options, facts)
-
-
-def _show_summary(options: Namespace, facts: dict[str, Any]) -> None:
     if options.json:
         say_json(facts)
         return
-    say(*_headlines(facts), "")
+    say(*headline_lines(facts), "")
     _list_fields(facts["fields"])
     if facts.get("inherited_fields"):
         say("", f"From the main file, {facts['main_file']}:")
         _list_fields(facts["inherited_fields"])
+    show_short_listings(path)
 
 
 def _list_fields(entries: dict[str, Any]) -> None:
     for name, entry in entries.items():
         say(f"{name:<32} {_entry_text(entry)}")
-
-
-def _headlines(facts: dict[str, Any]) -> Iterator[str]:
-    """An absent fact is left out, and so is a line that has none."""
-    known = dict(facts)
-    if "programs" in facts:
-        known["programs"] = ", ".join(facts["programs"])
-    if facts.get("description", "").startswith("The Hamiltonian has "):
-        known["hamiltonian"] = facts["description"]
-    if "cartesian" in facts:
-        known["form"] = "Cartesian" if facts["cartesian"] else "spherical"
-    elif "cartesian_shells" in facts:
-        known["form"] = (
-            "{cartesian_shells} Cartesian and {spherical_shells} spherical shells".format_map(facts)
-        )
-    if facts.get("periodic"):
-        known["lattice"] = "periodic"
-    for title, wordings in HEADLINES.items():
-        texts = [wording.format(known[key]) for key, wording in wordings.items() if key in known]
-        if texts:
-            yield f"{title:<11} {', '.join(texts)}"
 
 
 def _entry_text(entry: dict[str, Any]) -> str:

@@ -1,0 +1,3 @@
+"""The names of the angular momenta, from 0."""
+
+LETTERS = "spdfghiklmn"
