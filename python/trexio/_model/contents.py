@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._binding import Field
-from .._support import Array, NotApplicable
+from .._support import Array, DataError, NotApplicable
 from .headlines import headline_facts, headline_lines, headline_table
 from .nuclei import element_of_label, symbol_of
 
@@ -89,6 +89,14 @@ class Wavefunction:
     def is_periodic(self) -> bool:
         """As pbc.periodic says."""
         return bool(self.get("pbc.periodic"))
+
+    @property
+    def lattice(self) -> Array:
+        """cell.a, cell.b and cell.c as rows, which must span a volume."""
+        vectors = np.array([self[f"cell.{axis}"] for axis in "abc"], float)
+        if not (np.all(np.isfinite(vectors)) and abs(np.linalg.det(vectors)) > 1e-8):
+            raise DataError("cell.a, cell.b and cell.c span no volume")
+        return vectors
 
     def require_real_molecule(self) -> None:
         """Raises DataError for a crystal, or for complex data."""

@@ -24,6 +24,7 @@ from .energy import (
 from .estimates import estimated_seconds
 from .expansion import Expansion, determinant_count, has_expansion
 from .expansion_density import expansion_densities
+from .grids import Grid, grid_edges, grid_of
 from .hamiltonian import Hamiltonian
 from .integral_symmetry import (
     SAME_INTEGRAL,
@@ -32,12 +33,18 @@ from .integral_symmetry import (
     pair_of_number,
     require_eightfold,
 )
+from .large_expansions import (
+    MOST_LOADED_DETERMINANTS,
+    CumulativeWeight,
+    cumulative_weight,
+    is_large_expansion,
+)
 from .missing_ecp import atoms_with_hidden_ecp
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals, periodic_overlap
 from .natural import natural_orbitals
 from .notes import add_note
-from .on_points import Orbital, scalar_field
+from .on_points import Orbital, from_the_frontier, has_orbital_energies, scalar_field
 from .one_body import one_body_density, spin_density, stored_one_body
 from .pair_integrals import PairIntegrals
 from .repeated_records import RepeatedValues
@@ -57,12 +64,15 @@ from .stored_hamiltonian import StoredHamiltonian
 
 __all__ = [
     "DEBYE_PER_ATOMIC_UNIT",
+    "MOST_LOADED_DETERMINANTS",
     "OTHER_ORDER",
     "SAME_INTEGRAL",
     "Chunk",
     "ComputedHamiltonian",
+    "CumulativeWeight",
     "Energy",
     "Expansion",
+    "Grid",
     "Hamiltonian",
     "LowerSymmetry",
     "Orbital",
@@ -73,6 +83,7 @@ __all__ = [
     "atoms_with_hidden_ecp",
     "cholesky_vectors",
     "complete_stored_core",
+    "cumulative_weight",
     "dense_integrals",
     "dense_two_body",
     "determinant_count",
@@ -86,11 +97,16 @@ __all__ = [
     "energy_of_leading_determinant",
     "estimated_seconds",
     "expansion_densities",
+    "from_the_frontier",
+    "grid_edges",
+    "grid_of",
     "hamiltonian_of",
     "has_expansion",
+    "has_orbital_energies",
     "has_two_body",
     "in_range",
     "integrals_of_vectors",
+    "is_large_expansion",
     "member_of_set",
     "natural_orbitals",
     "one_body_density",

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from .._model import Wavefunction
 from .._support import Array, largest
-from ..basis import Basis, analytic_overlap, orthonormality_errors
+from ..basis import Basis, analytic_overlap, gamma_overlap, orthonormality_errors
 from .notes import add_note
 
 # A smaller error does not show in a picture, and comes from printing few digits.
 VISIBLE_ERROR = 1e-3
+
+
+def _overlap(basis: Basis) -> Array:
+    if basis.source.is_periodic:
+        return gamma_overlap(basis, basis.source.lattice)
+    return analytic_overlap(basis)
 
 
 def note_skewed_orbitals(wavefunction: Wavefunction, used: Array) -> None:
@@ -18,9 +22,9 @@ def note_skewed_orbitals(wavefunction: Wavefunction, used: Array) -> None:
     basis = Basis(wavefunction)
     if not basis.is_plain_gaussian:
         return
-    coefficients = np.asarray(wavefunction["mo.coefficient"])[used]
+    coefficients = wavefunction.complex_array("mo.coefficient")[used]
     spins = wavefunction.spins[used]
-    error = largest(orthonormality_errors(coefficients, analytic_overlap(basis), spins))
+    error = largest(orthonormality_errors(coefficients, _overlap(basis), spins))
     if error > VISIBLE_ERROR:
         add_note(
             wavefunction,

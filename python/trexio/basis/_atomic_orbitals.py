@@ -191,10 +191,14 @@ class Basis:
         return np.where(places < len(radii), factor * spline / r, 0)
 
 
-def molecular_basis(wavefunction: Wavefunction) -> Basis:
+def require_molecule(wavefunction: Wavefunction) -> None:
     """For results that would need a sum over the lattice in a periodic system."""
     if wavefunction.is_periodic:
         raise NotApplicable("the system is periodic")
+
+
+def molecular_basis(wavefunction: Wavefunction) -> Basis:
+    require_molecule(wavefunction)
     return Basis(wavefunction)
 
 

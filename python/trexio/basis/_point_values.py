@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import Wavefunction
 from .._support import Array, DataError, track
-from ._atomic_orbitals import Basis, molecular_basis
+from ._atomic_orbitals import Basis, molecular_basis, require_molecule
+from ._lattice_values import lattice_sum
 
 # From points with axes (point, xyz) to values whose last axis is the point.
 PointFunction = Callable[[Array], Array]
@@ -32,6 +34,14 @@ def _orbitals_at(basis: Basis, coefficients: Array, points: Array) -> Array:
     values = basis.values(points)
     is_near = np.any(values, axis=1)
     return np.asarray(coefficients[:, is_near] @ values[is_near])
+
+
+def _combinations(basis: Basis, coefficients: Array) -> PointFunction:
+    """Of the AOs, or in a crystal of their Bloch sums at the gamma point."""
+    of_one_cell = partial(_orbitals_at, basis, coefficients)
+    if basis.source.is_periodic:
+        return lattice_sum(of_one_cell, basis, basis.source.lattice)
+    return of_one_cell
 
 
 def _in_steps(basis: Basis, function: PointFunction, label: str | None) -> PointFunction:
@@ -58,8 +68,11 @@ def _coefficients(wavefunction: Wavefunction, basis: Basis) -> Array:
 def orbital_function(
     wavefunction: Wavefunction, orbitals: ArrayLike | None, label: str | None = None
 ) -> PointFunction:
-    """Gives MO_i(r) = sum_a mo.coefficient[i, a] AO_a(r), with axes (orbital, point)."""
-    basis = molecular_basis(wavefunction)
+    """Gives MO_i(r) = sum_a mo.coefficient[i, a] AO_a(r), with axes (orbital, point).
+
+    In a crystal, the caller sees to it that the orbitals are at the gamma point.
+    """
+    basis = Basis(wavefunction)
     coefficients = _coefficients(wavefunction, basis)
     if orbitals is not None:
         numbers = np.asarray(orbitals)
@@ -68,7 +81,7 @@ def orbital_function(
         if numbers.ndim != 1 or not is_whole or np.any((numbers < 0) | (numbers >= count)):
             raise DataError(f"the orbitals must be a list of numbers from 0 to {count - 1}")
         coefficients = coefficients[numbers.astype(int)]
-    return _in_steps(basis, lambda points: _orbitals_at(basis, coefficients, points), label)
+    return _in_steps(basis, _combinations(basis, coefficients), label)
 
 
 def _diagonal_form(matrix: Array, coefficients: Array) -> tuple[Array, Array]:
@@ -86,17 +99,18 @@ def _diagonal_form(matrix: Array, coefficients: Array) -> tuple[Array, Array]:
 def density_function(
     wavefunction: Wavefunction, matrix: ArrayLike, label: str | None = None
 ) -> PointFunction:
-    """Gives sum_ij matrix[i, j] MO_i(r)* MO_j(r), for each point."""
-    basis = molecular_basis(wavefunction)
+    """Gives sum_ij matrix[i, j] MO_i(r)* MO_j(r), for each point. The MOs are orbital_function's."""
+    basis = Basis(wavefunction)
     coefficients = _coefficients(wavefunction, basis)
     count = len(coefficients)
     gamma = np.asarray(matrix)
     if gamma.shape != (count, count) or not np.all(np.isfinite(gamma)):
         raise DataError(f"the density matrix must be finite, and over the {count} MOs")
     weights, orbitals = _diagonal_form(gamma, coefficients)
+    orbitals_at = _combinations(basis, orbitals)
 
     def density_at(points: Array) -> Array:
-        values = _orbitals_at(basis, orbitals, points)
+        values = orbitals_at(points)
         return np.asarray(weights @ (values.conj() * values).real)
 
     return _in_steps(basis, density_at, label)
@@ -123,6 +137,7 @@ def mo_values(
 
     `orbitals` lists their numbers, from 0; by default all are taken.
     """
+    require_molecule(wavefunction)
     return _on_any_shape(orbital_function(wavefunction, orbitals, "MOs"), points)
 
 
@@ -132,4 +147,5 @@ def density_values(wavefunction: Wavefunction, points: ArrayLike, matrix: ArrayL
     The matrix has axes (MO, MO). That of trexio.wavefunction.one_body_density gives the electron
     density, as cubes and plots show it.
     """
+    require_molecule(wavefunction)
     return _on_any_shape(density_function(wavefunction, matrix, "density"), points)
