@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,53 +12,53 @@ import numpy as np
 from .._model import Wavefunction
 from .._physics import Orbital, scalar_field
 from .._support import Array, DataError, PathLike, extra, staged, track
+from ..basis import PointFunction
+from .planes import Plane, axis_plane, best_plane, plane_through
 
-MARGIN = 4.0  # bohr
 PIXELS = 240
 STRIPS = 15  # the steps of the progress bar
 MOST_WEIGHTS = 100_000
 TITLE_WIDTH = 56
-PLANES = ["xy", "xz", "yz"]
 ATOM_LABEL = {"boxstyle": "circle", "fc": "white", "alpha": 0.7}
+FAR_FROM_THE_PLANE = 1.5  # bohr
+FAR_ATOM_LABEL = ATOM_LABEL | {"alpha": 0.3, "linestyle": "dotted"}
 
 
 class _Section(NamedTuple):
     """An orbital or the density on a plane. Lengths are in bohr."""
 
-    plane: str
-    height: float  # along the normal of the plane
     horizontal: Array
     vertical: Array
     values: Array  # (vertical, horizontal)
 
-    def content(self) -> float:
-        """About ∫ |f| dA over the picture."""
-        return float(np.abs(self.values).mean() * np.ptp(self.horizontal) * np.ptp(self.vertical))
+
+class _PlaneRequest(NamedTuple):
+    name: str | None
+    atoms: Sequence[int] | None
+    offset: float | None
 
 
-def _directions(plane: str) -> tuple[int, int, int]:
-    """The horizontal, the vertical and the normal direction, where x is 0, y is 1 and z is 2."""
-    (normal,) = set("xyz") - set(plane)
-    return "xyz".index(plane[0]), "xyz".index(plane[1]), "xyz".index(normal)
-
-
-def _pixel_positions(coordinates: Array) -> Array:
-    return np.linspace(coordinates.min() - MARGIN, coordinates.max() + MARGIN, PIXELS)
-
-
-def _section(
-    field: Callable[[Array], Array], centres: Array, plane: str, offset: float | None
-) -> _Section:
-    """`centres` has the axes (nucleus, xyz), and `field` takes points with the axes (point, xyz)."""
-    across, up, normal = _directions(plane)
-    horizontal = _pixel_positions(centres[:, across])
-    vertical = _pixel_positions(centres[:, up])
-    height = float(centres[:, normal].mean()) if offset is None else offset
-    points = np.full((PIXELS, PIXELS, 3), height)
-    points[:, :, across], points[:, :, up] = np.meshgrid(horizontal, vertical)
+def _section(field: PointFunction, centres: Array, plane: Plane) -> _Section:
+    horizontal, vertical, points = plane.pixels(centres, PIXELS)
     strips = np.split(points.reshape(-1, 3), STRIPS)
-    values = np.concatenate([field(strip) for strip in track(strips, f"{plane} plane", STRIPS)])
-    return _Section(plane, height, horizontal, vertical, values.reshape(PIXELS, PIXELS))
+    values = np.concatenate([field(strip) for strip in track(strips, "picture", STRIPS)])
+    return _Section(horizontal, vertical, values.reshape(PIXELS, PIXELS))
+
+
+def _chosen_plane(
+    request: _PlaneRequest, field: PointFunction, centres: Array, is_density: bool
+) -> Plane:
+    if request.offset is not None and not np.isfinite(request.offset):
+        raise DataError(f"the offset must be finite, not {request.offset}")
+    if request.atoms is not None:
+        if request.name is not None:
+            raise DataError("give either a plane or three atoms")
+        return plane_through(request.atoms, centres).lifted(request.offset or 0)
+    if request.name is not None:
+        return axis_plane(request.name, centres, request.offset)
+    if is_density:  # or a pixel that falls on a nucleus would decide
+        return best_plane(lambda points: np.abs(field(points)) ** 0.5, centres, request.offset)
+    return best_plane(field, centres, request.offset)
 
 
 def _density_contours(axes: Any, section: _Section) -> Any:
@@ -75,30 +75,26 @@ def _signed_contours(axes: Any, section: _Section) -> Any:
 
 
 def _draw_plane(
-    axes: Any, wavefunction: Wavefunction, orbital: Orbital, plane: str | None, offset: float | None
+    axes: Any, wavefunction: Wavefunction, orbital: Orbital, request: _PlaneRequest
 ) -> None:
-    if plane is not None and plane not in PLANES:
-        raise DataError(f"the plane must be xy, xz or yz, not {plane}")
-    if offset is not None and not np.isfinite(offset):
-        raise DataError(f"the offset must be finite, not {offset}")
     field, title = scalar_field(wavefunction, orbital)
-    centres = np.asarray(wavefunction["nucleus.coord"])
-    # The plane of a flat molecule is a node of its pi orbitals, so take the one that shows most.
-    planes = PLANES if plane is None else [plane]
-    sections = [_section(field, centres, name, offset) for name in planes]
-    section = max(sections, key=_Section.content)
+    centres = np.asarray(wavefunction["nucleus.coord"], float)
+    plane = _chosen_plane(request, field, centres, is_density=orbital is None)
 
     draw_contours = _density_contours if orbital is None else _signed_contours
-    contours = draw_contours(axes, section)
+    contours = draw_contours(axes, _section(field, centres, plane))
     axes.figure.colorbar(contours, format="%.2g", label="atomic units")
 
-    across, up, normal = _directions(section.plane)
-    for symbol, place in zip(wavefunction.symbols, centres[:, [across, up]]):
-        axes.annotate(symbol, place, ha="center", va="center", bbox=ATOM_LABEL)
+    symbols = wavefunction.symbols
+    places = plane.coordinates(centres)
+    for atom in plane.labelled_atoms(centres):
+        *place, height = places[atom]
+        box = ATOM_LABEL if abs(height) < FAR_FROM_THE_PLANE else FAR_ATOM_LABEL
+        axes.annotate(symbols[atom], place, ha="center", va="center", bbox=box)
     axes.set(
-        title=textwrap.fill(f"{title}, {'xyz'[normal]} = {section.height:.2f}", TITLE_WIDTH),
-        xlabel=f"{'xyz'[across]} (bohr)",
-        ylabel=f"{'xyz'[up]} (bohr)",
+        title=textwrap.fill(f"{title}, {plane.name}", TITLE_WIDTH),
+        xlabel=f"{plane.axis_names[0]} (bohr)",
+        ylabel=f"{plane.axis_names[1]} (bohr)",
         aspect="equal",
     )
 
@@ -125,17 +121,21 @@ def plot(
     plane: str | None = None,
     offset: float | None = None,
     force: bool = False,
+    atoms: Sequence[int] | None = None,
 ) -> None:
     """Writes a PNG of the density, of an orbital, or of the CI weights.
 
     `orbital` is a number, "homo", "lumo", "homo-1", "lumo+2" and so on, or "spin" for the spin density.
-    The plane is "xy", "xz" or "yz", at `offset` bohr. By default it is the one through the middle of
-    the molecule that shows most. Needs matplotlib.
+    The plane is "xy", "xz" or "yz" at the coordinate `offset`, or that through three `atoms` (from
+    0) moved by `offset` along its normal, in bohr. By default it is one that shows much of the
+    function and keeps the atoms apart. Needs matplotlib.
     """
     with staged(Path(path), force) as draft:
         figure = extra("matplotlib.figure").Figure(layout="constrained")
         if weights:
             _draw_weights(figure.subplots(), wavefunction)
         else:
-            _draw_plane(figure.subplots(), wavefunction, orbital, plane, offset)
+            _draw_plane(
+                figure.subplots(), wavefunction, orbital, _PlaneRequest(plane, atoms, offset)
+            )
         figure.savefig(draft, format="png", dpi=130)

@@ -17,11 +17,19 @@ def add_commands(commands: Any) -> None:
     subject = parser.add_mutually_exclusive_group()
     subject.add_argument("--orbital", help=ORBITAL_HELP)
     subject.add_argument("--weights", action="store_true", help="the weights of the determinants")
-    parser.add_argument(
-        "--plane", choices=["xy", "xz", "yz"], help="default: the one that shows most"
+    place = parser.add_mutually_exclusive_group()
+    place.add_argument(
+        "--plane", choices=["xy", "xz", "yz"], help="default: any plane that shows the subject well"
+    )
+    place.add_argument(
+        "--atoms", type=int, nargs=3, metavar="N", help="the plane through three atoms, from 0"
     )
     parser.add_argument(
-        "--offset", type=float, metavar="BOHR", help="default: the middle of the molecule"
+        "--offset",
+        type=float,
+        metavar="BOHR",
+        help="the third coordinate of --plane (default: the middle of the molecule), "
+        "or the height above --atoms",
     )
     add_force_option(parser)
 
@@ -34,6 +42,7 @@ def plot(options: Namespace) -> None:
         "orbital": options.orbital,
         "weights": options.weights,
         "plane": options.plane,
+        "atoms": options.atoms,
         "offset": options.offset,
     }
     formats.plot(data, path, force=options.force, **choices)
