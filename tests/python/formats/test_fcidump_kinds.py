@@ -251,3 +251,11 @@ def test_an_integral_that_is_no_number_is_not_dropped_from_an_export(imported, t
     spoilt = data.changed({"mo_2e_int.eri": Stream(lambda: iter([(indices, values)]))})
     with pytest.raises(DataError, match="an integral is not finite"):
         write(spoilt, tmp_path / "out.fcidump")
+
+
+@pytest.mark.parametrize("end", ["/", "&END"])
+def test_an_integral_on_the_last_line_of_the_header_is_not_lost(tmp_path, end):
+    path = tmp_path / "FCIDUMP"
+    path.write_text(f"&FCI NORB=1,NELEC=2,MS2=0 {end} 0.5 1 1 1 1\n-1.0 1 1 0 0\n0.1 0 0 0 0\n")
+    with pytest.raises(DataError, match="line 1: numbers follow the end of the header"):
+        read(path)

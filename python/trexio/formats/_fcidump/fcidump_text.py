@@ -138,6 +138,8 @@ class Dump:
             without_comment = re.split("[!#]", line.upper())[0]
             part, *after_end = re.split(END_OF_HEADER, without_comment)
             parts.append(part)
+            if re.search(r"\d", "".join(after_end)):
+                self.fail("numbers follow the end of the header; start a new line after &END or /")
             if after_end:
                 return " ".join(parts)
         self.fail("the file ends inside the header, which needs &END or /")
