@@ -8,6 +8,7 @@ import numpy as np
 
 from .._model import BOHR_IN_ANGSTROM, Wavefunction
 from .._support import Array, DataError, printable
+from ._gate import has_hidden_ecp
 from ._source import parse_numbers
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -164,16 +165,42 @@ class Comment:
         return vectors
 
 
+def _has_counts(wavefunction: Wavefunction) -> bool:
+    return "electron.up_num" in wavefunction and "electron.dn_num" in wavefunction
+
+
+def _charge(wavefunction: Wavefunction) -> int | None:
+    """None also if nucleus.charge counts electrons that an unstated ECP has removed."""
+    electrons = wavefunction.get("electron.num")
+    if _has_counts(wavefunction):
+        electrons = sum(wavefunction.electrons)
+    if electrons is None or "nucleus.charge" not in wavefunction:
+        return None
+    of_any_spin = wavefunction.changed({"electron.up_num": electrons, "electron.dn_num": 0})
+    if has_hidden_ecp(of_any_spin):
+        return None
+    return round(float(np.sum(wavefunction["nucleus.charge"]))) - int(electrons)
+
+
 def _electron_keys(wavefunction: Wavefunction) -> list[str]:
     """Only what a reader would not assume."""
-    needed = ("nucleus.charge", "electron.up_num", "electron.dn_num")
-    if not all(name in wavefunction for name in needed):
-        return []
-    up, down = wavefunction.electrons
-    charge = round(float(np.sum(wavefunction["nucleus.charge"]))) - up - down
-    keys = [f"charge={charge}"] if charge else []
-    if abs(up - down) > 1:
-        keys.append(f"multiplicity={abs(up - down) + 1}")
+    keys = []
+    unknown = []
+    charge = _charge(wavefunction)
+    if charge is None:
+        unknown.append("charge")
+    elif charge != 0:
+        keys.append(f"charge={charge}")
+    if _has_counts(wavefunction):
+        up, down = wavefunction.electrons
+        if abs(up - down) > 1:
+            keys.append(f"multiplicity={abs(up - down) + 1}")
+    else:
+        unknown.append("multiplicity")
+    for name in unknown:
+        wavefunction.notes.append(
+            f"the {name} is not known, and a reader of the xyz file will assume one"
+        )
     return keys
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._model import Wavefunction
 from ..._support import Array
 from ...basis import Basis
-from .._hartree_fock import solves_high_spin_alone
 from .._imported_system import split_electrons
 from .._options import Options
+from .high_spin import solves_high_spin_alone
 
 OVERSHOOT = 0.1  # how far the occupations of a response density may leave their range
 NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals are not printed
@@ -19,6 +21,14 @@ LEAST_CORE_DENSITY = 0.13
 WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
 DEGENERATE = 1e-3  # hartree, within which frac_occ and smearing share electrons among levels
 OPEN_SHELL = 0.4  # how far from 1 the natural occupation of an unpaired electron may be
+
+
+class Hints(NamedTuple):
+    """What a file tells of its electrons apart from the occupations."""
+
+    electrons: int | None
+    last_spin: float | None  # 2S of the last calculation, which need not be that of the orbitals
+    is_from_cfour: bool
 
 
 class _NoCounts(Exception):
@@ -146,14 +156,17 @@ def _may_share_a_level(result: Wavefunction, total: int, open_shells: int) -> bo
     return not solves_high_spin_alone(high_spin)
 
 
-def _split(result: Wavefunction, total: int, multiplicity: int | None) -> tuple[int, int]:
+def _split(
+    result: Wavefunction, total: int, multiplicity: int | None, last_spin: float | None
+) -> tuple[int, int]:
     """Each singly occupied orbital holds an up electron. Fractions do not tell the spin."""
     occupations = result["mo.occupation"]
     if multiplicity is not None:
         return split_electrons(total, multiplicity)
     open_shells = int(np.count_nonzero(np.abs(occupations - 1) < OPEN_SHELL))
     if np.abs(occupations - np.rint(occupations)).max() <= WHOLE:
-        if open_shells > 1 and _may_share_a_level(result, total, open_shells):
+        is_confirmed = open_shells < 2 or open_shells == last_spin
+        if not is_confirmed and _may_share_a_level(result, total, open_shells):
             result.fields["electron.num"] = total
             raise _NoSpin(
                 f"the {open_shells} singly occupied orbitals may have parallel spins, or be one "
@@ -176,7 +189,7 @@ def _split(result: Wavefunction, total: int, multiplicity: int | None) -> tuple[
 
 
 def _counted(
-    result: Wavefunction, protons: int, stated: int | None, options: Options
+    result: Wavefunction, protons: int, stated: int | None, hints: Hints, options: Options
 ) -> tuple[int, int]:
     sums = np.bincount(result.spins, result["mo.occupation"])
     counts = [round(value) for value in sums]
@@ -195,15 +208,12 @@ def _counted(
         if options.multiplicity not in (None, 1 + abs(counts[0] - counts[1])):
             result.notes.append("the occupations give the spin, so --multiplicity is not followed")
         return counts[0], counts[1]
-    return _split(result, total, options.multiplicity)
+    return _split(result, total, options.multiplicity, hints.last_spin)
 
 
-def _electrons(
-    result: Wavefunction, stated: int | None, cfour: bool, options: Options
-) -> tuple[int, int]:
+def _electrons(result: Wavefunction, hints: Hints, options: Options) -> tuple[int, int]:
     protons = round(result["nucleus.charge"].sum())
-    if options.charge is not None:
-        stated = protons - options.charge
+    stated = hints.electrons if options.charge is None else protons - options.charge
     if not np.any(result.get("mo.occupation", 0)):
         reason = "the source occupies no orbital"
     elif _are_placeholders(result, protons, stated):
@@ -213,21 +223,18 @@ def _electrons(
             reason += " and Ene is one too"
     else:
         _require_occupations(result)
-        _double_one_spin(result, protons, stated, cfour)
-        return _counted(result, protons, stated, options)
+        _double_one_spin(result, protons, stated, hints.is_from_cfour)
+        return _counted(result, protons, stated, hints, options)
     if options.charge is None:
         raise _NoCounts(reason)
     result.notes.append(f"{reason}, so the electron counts are from --charge")
     return split_electrons(protons - options.charge, options.multiplicity)
 
 
-def add_electrons(result: Wavefunction, stated: int | None, cfour: bool, options: Options) -> None:
-    """Adds the counts of up and down electrons, or a note on why there are none.
-
-    `stated` is the number of electrons, if the file has it apart from the occupations.
-    """
+def add_electrons(result: Wavefunction, hints: Hints, options: Options) -> None:
+    """Adds the counts of up and down electrons, or a note on why there are none."""
     try:
-        up, down = _electrons(result, stated, cfour, options)
+        up, down = _electrons(result, hints, options)
     except _NoSpin as reason:
         result.notes.append(f"{reason}, so only electron.num is stored; --multiplicity sets one")
         return

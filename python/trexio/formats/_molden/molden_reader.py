@@ -17,7 +17,7 @@ from .._orbital_gate import note_hidden_ecp
 from .._reading import Reading
 from .._source import Source
 from .molden_blocks import Sections, find_blocks, have_one_system, unread_notes
-from .molden_electrons import add_electrons, only_numbers_orbitals
+from .molden_electrons import Hints, add_electrons, only_numbers_orbitals
 from .molden_fitting import Printed, has_known_fit, with_orbitals
 from .molden_orbitals import Entry, label_notes, orbital_sets, read_entries
 from .molden_slater import add_slater_orbitals, read_functions
@@ -29,7 +29,8 @@ from .molden_system import (
     read_shells,
     stated_bohr,
 )
-from .molpro_variables import number_of, read_variables, total_energy
+from .molpro_variables import Variables, number_of, read_variables, total_energy
+from .own_statement import follow_statement, read_statement
 
 SIGNATURE = r"^[ \t]*\[(Molden[ \t]+Format|Atoms|GTO|STO)\]"
 PROGRAMS = {
@@ -191,6 +192,21 @@ def _leave_out_numbering(result: Wavefunction) -> None:
         result.notes.append("Ene only numbers the orbitals, and is left out")
 
 
+def _add_state(
+    source: Source, step: Step, result: Wavefunction, variables: Variables, options: Options
+) -> int | None:
+    """Adds the electron counts and a stated method. Returns the electrons that the file states."""
+    sections = step.blocks[0]
+    statement = read_statement(source, sections, result.notes)
+    if statement and follow_statement(result, statement, options):
+        return statement.electrons
+    stated = number_of(variables, "_NELEC")
+    electrons = None if stated is None else round(stated)
+    hints = Hints(electrons, number_of(variables, "_LASTSPIN"), _is_from_cfour(sections))
+    add_electrons(result, hints, options)
+    return electrons
+
+
 def _read_step(source: Source, step: Step, options: Options) -> Reading:
     sections = step.blocks[0]
     notes = label_notes(step.entries)
@@ -203,9 +219,7 @@ def _read_step(source: Source, step: Step, options: Options) -> Reading:
     if all(entry.is_beta for entry in step.entries):
         result.fields["mo.spin"] = np.ones(len(step.entries), int)
 
-    stated = number_of(variables[0], "_NELEC")
-    electrons = None if stated is None else round(stated)
-    add_electrons(result, electrons, _is_from_cfour(sections), options)
+    electrons = _add_state(source, step, result, variables[0], options)
     is_counted = "electron.up_num" in result or "electron.num" in result
     if not is_counted and energy is not None:
         del result.fields["state.energy"]

@@ -15,6 +15,7 @@ from ..._support import Array, DataError, NotApplicable, printable
 from ...basis import LETTERS, MOLDEN, Basis, ForeignShell, export_shells
 from .._options import Options
 from .._shell_blocks import times_blocks
+from .own_statement import statement_line
 
 ORBITALS_AT_ONCE = 16
 BUFFER = 1 << 18  # bytes
@@ -64,6 +65,9 @@ def _core_lines(wavefunction: Wavefunction) -> Iterator[str]:
 
 def _occupations(wavefunction: Wavefunction) -> Array:
     """Of orbitals in which the density is diagonal. Orbitals are worth having even without one."""
+    if "mo.occupation" not in wavefunction and "electron.up_num" not in wavefunction:
+        wavefunction.notes.append("there are no occupations or electron counts, so Occup is 0")
+        return np.zeros(wavefunction.orbital_count)
     try:
         density, origin = one_body_density(wavefunction)
     except DataError as error:
@@ -127,7 +131,7 @@ def _texts(wavefunction: Wavefunction) -> Iterator[bytes]:
         wavefunction.notes.append(
             "the spherical shells of the mixed basis are written as Cartesian"
         )
-    yield b"[Molden Format]\n"
+    yield _encoded(["[Molden Format]", statement_line(wavefunction)])
     yield _encoded(_cell_lines(wavefunction))
     yield _encoded(_atom_lines(wavefunction, basis.centres))
     yield _encoded(_shell_lines(shells))
