@@ -243,7 +243,7 @@ def require_shallow(path: Path, text: str) -> None:
 
 
 def _refuse_constant(name: str) -> float:
-    raise DataError(f"it holds a {name} where a number must be")
+    raise DataError(f"it holds {name} where a number must be")
 
 
 def _with_lower_case_keys(table: dict[str, Any]) -> dict[str, Any]:

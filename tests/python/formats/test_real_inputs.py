@@ -117,3 +117,15 @@ def test_the_two_forms_of_one_gaussian_run_agree(corpus):
             if name.endswith(("label", "type"))
             else pytest.approx(fchk[name], rel=1e-6, abs=1e-6)
         ), name
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["fchk/qchem54_MoOCl4_ecp.fchk", "pyscf_chk/water.chk", "pyscf_chk/diamond_single_k.chk"],
+)
+def test_dft_orbitals_without_a_named_method_are_not_called_hartree_fock(corpus, name):
+    """The authors' logs give B3LYP for MoOCl4 and LDA for water.
+
+    Diamond has the gap of a density functional, 4.2 eV; Hartree-Fock's is above 10 eV.
+    """
+    assert read(corpus / "inputs" / name)["mo.type"] == "SCF"
