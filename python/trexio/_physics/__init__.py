@@ -1,7 +1,7 @@
 """Hamiltonians, determinants, densities and energies."""
 
 from .active_orbitals import recover_active_orbitals
-from .cholesky_factors import cholesky_vectors, integrals_of_vectors
+from .cholesky_factors import cholesky_vectors, integrals_of_vectors, is_vector_first
 from .computed_hamiltonian import ComputedHamiltonian
 from .density_matrices import (
     dense_two_body,
@@ -11,7 +11,15 @@ from .density_matrices import (
     two_body_terms,
     two_body_trace,
 )
-from .determinant_tables import determinant_fields, determinant_table, single_determinant, unpack
+from .determinant_tables import (
+    WRONG_ELECTRONS,
+    determinant_fields,
+    determinant_hashes,
+    determinant_table,
+    orbitals_of_bits,
+    single_determinant,
+    unpack,
+)
 from .dipole import DEBYE_PER_ATOMIC_UNIT, dipole_moment
 from .energy import (
     Energy,
@@ -22,7 +30,7 @@ from .energy import (
     hamiltonian_of,
 )
 from .estimates import estimated_seconds
-from .expansion import Expansion, determinant_count, has_expansion
+from .expansion import Expansion, coefficients_of_csfs, determinant_count, has_expansion
 from .expansion_density import expansion_densities
 from .grids import Grid, grid_edges, grid_of
 from .hamiltonian import Hamiltonian
@@ -42,21 +50,29 @@ from .large_expansions import (
 from .missing_ecp import atoms_with_hidden_ecp
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals, periodic_overlap
-from .natural import natural_orbitals
+from .natural import eigenvectors_in_place, natural_orbitals
 from .notes import add_note
-from .on_points import Orbital, from_the_frontier, has_orbital_energies, scalar_field
-from .one_body import one_body_density, spin_density, stored_one_body
-from .pair_integrals import PairIntegrals
+from .on_points import (
+    Orbital,
+    chosen_orbital,
+    from_the_frontier,
+    has_orbital_energies,
+    scalar_field,
+)
+from .one_body import correlated_density, one_body_density, spin_density, stored_one_body
+from .pair_integrals import PairIntegrals, SparsePairs, row_blocks, summed_by_key
 from .repeated_records import RepeatedValues
 from .repulsion import (
     OTHER_ORDER,
     Chunk,
+    chunks_among,
     dense_integrals,
     distinct_integrals,
     in_range,
     packed_stream,
     pair_number,
     symmetric_set,
+    transformed,
 )
 from .spin import spin_square, spin_square_and_source
 from .stored_core import complete_stored_core
@@ -67,6 +83,7 @@ __all__ = [
     "MOST_LOADED_DETERMINANTS",
     "OTHER_ORDER",
     "SAME_INTEGRAL",
+    "WRONG_ELECTRONS",
     "Chunk",
     "ComputedHamiltonian",
     "CumulativeWeight",
@@ -78,19 +95,26 @@ __all__ = [
     "Orbital",
     "PairIntegrals",
     "RepeatedValues",
+    "SparsePairs",
     "StoredHamiltonian",
     "add_note",
     "atoms_with_hidden_ecp",
     "cholesky_vectors",
+    "chosen_orbital",
+    "chunks_among",
+    "coefficients_of_csfs",
     "complete_stored_core",
+    "correlated_density",
     "cumulative_weight",
     "dense_integrals",
     "dense_two_body",
     "determinant_count",
     "determinant_fields",
+    "determinant_hashes",
     "determinant_table",
     "dipole_moment",
     "distinct_integrals",
+    "eigenvectors_in_place",
     "energies",
     "energy_of_densities",
     "energy_of_expansion",
@@ -107,25 +131,30 @@ __all__ = [
     "in_range",
     "integrals_of_vectors",
     "is_large_expansion",
+    "is_vector_first",
     "member_of_set",
     "natural_orbitals",
     "one_body_density",
     "one_electron_integrals",
     "opposite_spin_weight",
+    "orbitals_of_bits",
     "packed_stream",
     "pair_number",
     "pair_of_number",
     "periodic_overlap",
     "recover_active_orbitals",
     "require_eightfold",
+    "row_blocks",
     "scalar_field",
     "single_determinant",
     "spin_density",
     "spin_square",
     "spin_square_and_source",
     "stored_one_body",
+    "summed_by_key",
     "symmetric_set",
     "to_mole",
+    "transformed",
     "two_body_parts",
     "two_body_terms",
     "two_body_trace",

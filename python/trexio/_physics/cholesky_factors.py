@@ -15,7 +15,7 @@ from .integral_symmetry import SAME_INTEGRAL, LowerSymmetry
 from .repulsion import INTEGRALS_IN_CHUNK, Chunk, in_range
 
 
-def _has_vector_first(stream: Stream, name: str, size: int, count: int) -> bool:
+def is_vector_first(stream: Stream, name: str, size: int, count: int) -> bool:
     """Whether the tuples are (vector, i, j), as in some files, and not (i, j, vector)."""
     chunks = in_range(stream, name, max(size, count))
     # For each place in a tuple, the length of the axis that its indices need.
@@ -37,7 +37,7 @@ def cholesky_vectors(
 ) -> Array:
     """L over `size` orbitals. Of symmetric vectors, a file may hold one triangle."""
     count = int(wavefunction[f"{name}_num"])
-    has_vector_first = _has_vector_first(wavefunction[name], name, size, count)
+    has_vector_first = is_vector_first(wavefunction[name], name, size, count)
     vectors = np.zeros((count, size, size))
     for indices, values in wavefunction[name]:
         if has_vector_first:

@@ -38,6 +38,17 @@ def determinant_fields(table: Array, coefficients: Array, orbitals: int) -> dict
     }
 
 
+def determinant_hashes(words: Array) -> Array:
+    """One 64-bit number for each determinant, in which every bit depends on all of its words."""
+    result = np.zeros(len(words), np.uint64)
+    for column in words.view(np.uint64).T:
+        result ^= column
+        for _ in range(2):  # after one round, a high bit could be cancelled by the next word
+            result *= np.uint64(0x9E3779B97F4A7C15)
+            result ^= result >> np.uint64(29)
+    return result
+
+
 def determinant_table(wavefunction: Wavefunction, words: Array) -> Array:
     """The table of some of a wave function's determinants, which must have its electrons."""
     bits = unpack(words, 32 * words.shape[1])

@@ -37,7 +37,7 @@ def has_expansion(wavefunction: Wavefunction) -> bool:
     return count == 1
 
 
-def _coefficients_of_csfs(wavefunction: Wavefunction, count: int) -> Array:
+def coefficients_of_csfs(wavefunction: Wavefunction, count: int) -> Array:
     """c[I] = sum_k csf.coefficient[k] csf.det_coefficient[k, I]"""
     of_csfs = wavefunction["csf.coefficient"].whole()
     coefficients = np.zeros(count)
@@ -57,7 +57,7 @@ def stored_expansion(wavefunction: Wavefunction) -> tuple[Array, Array]:
     if "determinant.coefficient" in wavefunction:
         coefficients = np.concatenate([[], *wavefunction["determinant.coefficient"]])
     elif "csf.coefficient" in wavefunction and "csf.det_coefficient" in wavefunction:
-        coefficients = _coefficients_of_csfs(wavefunction, len(words))
+        coefficients = coefficients_of_csfs(wavefunction, len(words))
     elif len(words) == 1:
         coefficients = np.ones(1)
     else:

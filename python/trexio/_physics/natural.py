@@ -71,13 +71,19 @@ def _with_occupations(wavefunction: Wavefunction, occupations: Array, origin: st
     return result
 
 
-def _eigenvectors(gamma: Array) -> tuple[Array, Array]:
-    """Falling eigenvalues, and vectors in columns. An orbital that mixes with no other is kept."""
+def eigenvectors_in_place(gamma: Array) -> tuple[Array, Array]:
+    """Eigenvalues, and vectors in columns. An orbital that mixes with no other keeps its place."""
     values = np.diag(gamma).copy()
     vectors = np.eye(len(gamma))
     mixed = np.flatnonzero(np.any(np.abs(gamma - np.diag(values)) >= NEGLIGIBLE, axis=0))
     block = np.ix_(mixed, mixed)
     values[mixed], vectors[block] = np.linalg.eigh(gamma[block])
+    return values, vectors
+
+
+def _eigenvectors(gamma: Array) -> tuple[Array, Array]:
+    """As eigenvectors_in_place, but with falling eigenvalues."""
+    values, vectors = eigenvectors_in_place(gamma)
     order = np.argsort(-values, kind="stable")
     return values[order], vectors[:, order]
 

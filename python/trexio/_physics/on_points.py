@@ -63,7 +63,7 @@ def from_the_frontier(wavefunction: Wavefunction, name: str) -> Array:
     return np.asarray(order[is_candidate[order]])
 
 
-def _chosen_orbital(wavefunction: Wavefunction, orbital: str) -> tuple[int, list[str]]:
+def chosen_orbital(wavefunction: Wavefunction, orbital: str) -> tuple[int, list[str]]:
     """Its number, which counts from 0 as the fields do, and remarks for a title."""
     count = wavefunction.orbital_count
     if orbital.isdecimal() and int(orbital) < count:
@@ -83,7 +83,7 @@ def _chosen_orbital(wavefunction: Wavefunction, orbital: str) -> tuple[int, list
 
 
 def _orbital_field(wavefunction: Wavefunction, orbital: str) -> tuple[PointFunction, str]:
-    number, remarks = _chosen_orbital(wavefunction, orbital)
+    number, remarks = chosen_orbital(wavefunction, orbital)
     if wavefunction.is_unrestricted:
         remarks.append("up" if wavefunction.spins[number] == 0 else "down")
     title = f"Orbital {number} ({', '.join(remarks)})" if remarks else f"Orbital {number}"

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._model import Stream
-from .._physics import unpack
+from .._physics import determinant_hashes, unpack
 from .._support import Array, DataError
 from ._determinant_mistakes import counted_from_one
 from ._result import PASSED, WARNING, Explanation, Finding, compared, doubt, measured
@@ -64,15 +64,6 @@ def determinant_counts(subject: Subject) -> Finding:
     return Finding(detail=f"{seen} determinants")
 
 
-def _hashes(words: Array) -> Array:
-    """One 64-bit number for each determinant, which depends on all of its words."""
-    result = np.zeros(len(words), np.uint64)
-    for column in words.view(np.uint64).T:
-        result = (result ^ column) * np.uint64(0x9E3779B97F4A7C15)
-        result ^= result >> np.uint64(29)
-    return result
-
-
 def _cross_terms(coefficients: Array, groups: Array) -> Array:
     """For each group of equal determinants, what adding them up adds to ⟨Ψ|Ψ⟩: (Σ c)² − Σ c²."""
     return np.asarray(np.bincount(groups, coefficients) ** 2 - np.bincount(groups, coefficients**2))
@@ -87,13 +78,13 @@ def determinant_repeats(subject: Subject) -> Finding:
     data = subject.data
     stream = data["determinant.list"]
     subject.afford_reading(["determinant.list"])
-    hashes = np.concatenate([_hashes(words) for words in stream])
+    hashes = np.concatenate([determinant_hashes(words) for words in stream])
     hashes.sort()
     shared_hashes = hashes[1:][hashes[1:] == hashes[:-1]]
     if len(shared_hashes) == 0:
         return Finding()
 
-    masks = [np.isin(_hashes(words), shared_hashes) for words in stream]
+    masks = [np.isin(determinant_hashes(words), shared_hashes) for words in stream]
     suspects = np.concatenate([words[mask] for words, mask in zip(stream, masks)])
     distinct, groups = np.unique(suspects, axis=0, return_inverse=True)
     repeats = len(suspects) - len(distinct)

@@ -13,8 +13,13 @@ from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
 
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, convert, "input", "output")
-    _add_format_options(parser)
     _add_ao_options(parser)
+    add_file_options(parser)
+
+
+def add_file_options(parser: ArgumentParser) -> None:
+    """Those of any command that reads one format and writes another."""
+    _add_format_options(parser)
     _add_import_options(parser)
     _add_export_options(parser)
     add_force_option(parser)
@@ -117,12 +122,17 @@ def _add_export_options(parser: ArgumentParser) -> None:
     )
 
 
+def file_choices(options: Namespace) -> dict[str, Any]:
+    """The keywords of add_file_options. One that was not given is None, and keeps its default."""
+    keywords = {"source_format", "to", "force"}
+    keywords |= {field.name for field in dataclasses.fields(formats.Options)}
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    return {name: value for name, value in given.items() if name in keywords}
+
+
 def convert(options: Namespace) -> None:
     """convert between TREXIO and the formats of other programs"""
-    keywords = {"source_format", "to", "force", "cartesian"}
-    keywords |= {field.name for field in dataclasses.fields(formats.Options)}
-    # An option that was not given is None, and keeps the default of formats.convert.
-    given = {name: value for name, value in vars(options).items() if value is not None}
-    choices = {name: value for name, value in given.items() if name in keywords}
-    notes = formats.convert(options.input, options.output, **choices)
+    notes = formats.convert(
+        options.input, options.output, cartesian=options.cartesian, **file_choices(options)
+    )
     tell_notes(notes)

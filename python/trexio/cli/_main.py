@@ -23,6 +23,7 @@ COMMAND_MODULES = [
     "_check_command",
     "_energy_command",
     "_convert_command",
+    "_extract_command",
     "_merge_command",
     "_recover_command",
     "_plot_command",

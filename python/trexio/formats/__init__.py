@@ -5,6 +5,7 @@ from .._reports import plot
 from ._conversion import convert, merge, read, write
 from ._conversion import format_of as format_of
 from ._conversion import read_state as read_state
+from ._extraction import extract
 from ._options import UNITS as UNITS
 from ._options import Options
 from ._pyscf import from_pyscf, to_pyscf
@@ -12,6 +13,7 @@ from ._pyscf import from_pyscf, to_pyscf
 __all__ = [
     "Options",
     "convert",
+    "extract",
     "from_pyscf",
     "merge",
     "plot",

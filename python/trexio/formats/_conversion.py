@@ -212,6 +212,14 @@ def _note_broken_links(wavefunction: Wavefunction, copy: Path) -> None:
         )
 
 
+def require_writable(path: Path, to: str | None, force: bool, choices: Options) -> str:
+    """The format of the output. A bad destination is refused before the long work of reading."""
+    name = _output_format(path, to)
+    _require_suited_format(name, choices)
+    require_free(path, force)
+    return name
+
+
 def convert(
     source: PathLike,
     destination: PathLike,
@@ -227,11 +235,7 @@ def convert(
     `cartesian` True or False also transforms the AOs. `precision` rounds two-electron integrals,
     two-body RDMs and amplitudes to that absolute error. The other options are those of Options.
     """
-    # A bad destination is refused before the long work of reading.
-    output_format = _output_format(Path(destination), to)
-    is_export = output_format in WRITERS
-    _require_suited_format(output_format, Options(**options))
-    require_free(Path(destination), force)
+    is_export = require_writable(Path(destination), to, force, Options(**options)) in WRITERS
     # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
     reader = read_state if is_export or cartesian is not None else read
     wavefunction = reader(source, source_format, **options)

@@ -12,6 +12,7 @@ from .._physics import (
     spin_square,
 )
 from .._support import DataError
+from ._extract import extract
 from ._transform import to_cartesian, to_spherical
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "Wavefunction",
     "energies",
     "expansion_densities",
+    "extract",
     "load",
     "load_state",
     "natural_orbitals",
