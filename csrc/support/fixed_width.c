@@ -1,6 +1,6 @@
 #include "fixed_width.h"
 
-#include "fixed_width_avx2.h"
+#include "fixed_width_vector.h"
 
 /* Indices are short and many. With a constant for `columns`, these two loops have no branch. */
 static inline bool format_short_indices(char* out, int columns, const int32_t* indices,
@@ -69,8 +69,8 @@ static bool format_index_columns(char* out, trx_line_form form, int64_t count,
                                  const int32_t* indices) {
   const int64_t width = trx_form_width(form);
   for (int64_t i = 0; i < count; i++) {
-    i += VECTOR_PART(
-        trx_avx2_format_indices(out + i * width, form, count - 1 - i, indices + i * form.indices));
+    i += VECTOR_PART(trx_vector_format_indices(out + i * width, form, count - 1 - i,
+                                               indices + i * form.indices));
     if (!format_indices(out + i * width, form.columns, indices + i * form.indices, form.indices))
       return false;
   }
@@ -81,8 +81,8 @@ static bool parse_index_columns(const char* text, trx_line_form form, int64_t co
                                 int32_t* indices) {
   const int64_t width = trx_form_width(form);
   for (int64_t i = 0; i < count; i++) {
-    i += VECTOR_PART(
-        trx_avx2_parse_indices(text + i * width, form, count - 1 - i, indices + i * form.indices));
+    i += VECTOR_PART(trx_vector_parse_indices(text + i * width, form, count - 1 - i,
+                                              indices + i * form.indices));
     if (!parse_indices(text + i * width, form.columns, indices + i * form.indices, form.indices))
       return false;
   }
@@ -91,7 +91,7 @@ static bool parse_index_columns(const char* text, trx_line_form form, int64_t co
 
 static void format_float_column(char* out, int64_t width, int64_t count, const double* values) {
   for (int64_t i = 0; i < count; i++) {
-    i += VECTOR_PART(trx_avx2_format_floats(out + i * width, width, count - 1 - i, values + i));
+    i += VECTOR_PART(trx_vector_format_floats(out + i * width, width, count - 1 - i, values + i));
     trx_format_float(out + i * width, values[i]);
     out[i * width + TRX_FLOAT_WIDTH] = '\n';
   }
@@ -99,7 +99,7 @@ static void format_float_column(char* out, int64_t width, int64_t count, const d
 
 static bool parse_float_column(const char* text, int64_t width, int64_t count, double* values) {
   for (int64_t i = 0; i < count; i++) {
-    i += VECTOR_PART(trx_avx2_parse_floats(text + i * width, width, count - 1 - i, values + i));
+    i += VECTOR_PART(trx_vector_parse_floats(text + i * width, width, count - 1 - i, values + i));
     const char *start = text + i * width, *end = start + TRX_FLOAT_WIDTH;
     if (trx_parse_float(start, end, values + i) != end || *end != '\n') return false;
   }
@@ -108,7 +108,7 @@ static bool parse_float_column(const char* text, int64_t width, int64_t count, d
 
 static void format_word_lines(char* out, trx_line_form form, int64_t count, const int64_t* words) {
   const int64_t width = trx_form_width(form);
-  for (int64_t i = VECTOR_PART(trx_avx2_format_words(out, form, count - 1, words)); i < count;
+  for (int64_t i = VECTOR_PART(trx_vector_format_words(out, form, count - 1, words)); i < count;
        i++) {
     char* place = out + i * width;
     for (int32_t k = 0; k < form.words; k++, place += TRX_INTEGER_WIDTH + 1) {
@@ -123,7 +123,7 @@ static bool parse_word_lines(const char* text, trx_line_form form, int64_t count
   const int64_t width = trx_form_width(form);
   for (int64_t i = 0; i < count; i++) {
     i += VECTOR_PART(
-        trx_avx2_parse_words(text + i * width, form, count - 1 - i, words + i * form.words));
+        trx_vector_parse_words(text + i * width, form, count - 1 - i, words + i * form.words));
     const char* place = text + i * width;
     for (int32_t k = 0; k < form.words; k++, place += TRX_INTEGER_WIDTH + 1) {
       if (!parse_aligned_integer(place, TRX_INTEGER_WIDTH, words + i * form.words + k))

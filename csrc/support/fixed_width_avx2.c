@@ -1,4 +1,4 @@
-#include "fixed_width_avx2.h"
+#include "fixed_width_vector.h"
 
 #ifdef TRX_HAVE_AVX2
 #include <immintrin.h>
@@ -74,8 +74,8 @@ AVX2 static inline __m128i first_of_four(int32_t count) {
   return _mm_cmpgt_epi32(_mm_set1_epi32(count), _mm_setr_epi32(0, 1, 2, 3));
 }
 
-AVX2 int64_t trx_avx2_format_indices(char* out, trx_line_form form, int64_t count,
-                                     const int32_t* indices) {
+AVX2 int64_t trx_vector_format_indices(char* out, trx_line_form form, int64_t count,
+                                       const int32_t* indices) {
   if (form.columns != 3 && form.columns != 5) return 0;
   const int64_t width = trx_form_width(form);
   const int step = form.columns + 1;
@@ -105,8 +105,8 @@ AVX2 int64_t trx_avx2_format_indices(char* out, trx_line_form form, int64_t coun
   return count;
 }
 
-AVX2 int64_t trx_avx2_parse_indices(const char* text, trx_line_form form, int64_t count,
-                                    int32_t* indices) {
+AVX2 int64_t trx_vector_parse_indices(const char* text, trx_line_form form, int64_t count,
+                                      int32_t* indices) {
   if (form.columns != 3 && form.columns != 5) return 0;
   const int64_t width = trx_form_width(form);
   const int step = form.columns + 1;
@@ -175,7 +175,8 @@ AVX2 static int format_float_batch(char* out, int64_t width, int count, const do
   return done;
 }
 
-AVX2 int64_t trx_avx2_format_floats(char* out, int64_t width, int64_t count, const double* values) {
+AVX2 int64_t trx_vector_format_floats(char* out, int64_t width, int64_t count,
+                                      const double* values) {
   int64_t line = 0;
   for (int done = BATCH; done == BATCH; line += done)
     done = format_float_batch(out + line * width, width, (int)TRX_MIN(count - line, BATCH),
@@ -213,7 +214,8 @@ AVX2 static int parse_float_batch(const char* text, int64_t width, int count, do
   return found;
 }
 
-AVX2 int64_t trx_avx2_parse_floats(const char* text, int64_t width, int64_t count, double* values) {
+AVX2 int64_t trx_vector_parse_floats(const char* text, int64_t width, int64_t count,
+                                     double* values) {
   int64_t line = 0;
   for (int done = BATCH; done == BATCH; line += done)
     done = parse_float_batch(text + line * width, width, (int)TRX_MIN(count - line, BATCH),
@@ -221,8 +223,8 @@ AVX2 int64_t trx_avx2_parse_floats(const char* text, int64_t width, int64_t coun
   return line;
 }
 
-AVX2 int64_t trx_avx2_format_words(char* out, trx_line_form form, int64_t count,
-                                   const int64_t* words) {
+AVX2 int64_t trx_vector_format_words(char* out, trx_line_form form, int64_t count,
+                                     const int64_t* words) {
   /* A window on one of these has the blanks and the sign that go before the digits. */
   static const char frames[2][64] = {"                    00000000000000000000",
                                      "                   -00000000000000000000"};
@@ -271,8 +273,8 @@ AVX2 static inline bool parse_word(const char* text, int64_t* word) {
          size <= (uint64_t)INT64_MAX + is_negative;
 }
 
-AVX2 int64_t trx_avx2_parse_words(const char* text, trx_line_form form, int64_t count,
-                                  int64_t* words) {
+AVX2 int64_t trx_vector_parse_words(const char* text, trx_line_form form, int64_t count,
+                                    int64_t* words) {
   for (int64_t line = 0; line < count; line++) {
     for (int32_t i = 0; i < form.words; i++, text += TRX_INTEGER_WIDTH + 1) {
       LOOK_AHEAD(words);

@@ -1,7 +1,7 @@
 #include "loops.h"
 
 #include "basics.h"
-#include "loops_avx2.h"
+#include "loops_vector.h"
 
 bool trx_allows_vectors = true;
 
@@ -36,7 +36,7 @@ int64_t trx_first_past_orbitals(const bitfield_t* list, int64_t count, const trx
 
 int64_t trx_first_bad_determinant(const bitfield_t* list, int64_t count,
                                   const trx_occupation* rule) {
-  for (int64_t i = VECTOR_PART(trx_avx2_good_determinants(list, count, rule, unused_bits(rule)));
+  for (int64_t i = VECTOR_PART(trx_vector_good_determinants(list, count, rule, unused_bits(rule)));
        i < count; i++) {
     const bitfield_t* up = list + 2 * rule->words * i;
     if (trx_count_bits(up, rule->words) != rule->up ||
@@ -49,7 +49,8 @@ int64_t trx_first_bad_determinant(const bitfield_t* list, int64_t count,
 int64_t trx_first_bad_index(const int32_t* indices, int64_t count, int32_t base, int64_t limit) {
   /* In unsigned arithmetic an index below the base is a very large one. */
   const uint32_t end = (uint32_t)TRX_MIN(limit, (int64_t)INT32_MAX + 1 - base);
-  for (int64_t i = VECTOR_PART(trx_avx2_good_indices(indices, count, base, end)); i < count; i++) {
+  for (int64_t i = VECTOR_PART(trx_vector_good_indices(indices, count, base, end)); i < count;
+       i++) {
     if ((uint32_t)indices[i] - (uint32_t)base >= end) return i;
   }
   return -1;
@@ -60,7 +61,7 @@ void trx_shift_indices(int32_t* to, const int32_t* from, int64_t count, int32_t 
 }
 
 void trx_narrow_indices(void* to, const int32_t* from, int64_t count, int bytes) {
-  int64_t i = VECTOR_PART(trx_avx2_narrow(to, from, count, bytes));
+  int64_t i = VECTOR_PART(trx_vector_narrow(to, from, count, bytes));
   if (bytes == 1) {
     for (; i < count; i++) ((uint8_t*)to)[i] = (uint8_t)from[i];
   } else {
@@ -69,7 +70,7 @@ void trx_narrow_indices(void* to, const int32_t* from, int64_t count, int bytes)
 }
 
 void trx_widen_indices(int32_t* to, const void* from, int64_t count, int bytes) {
-  int64_t i = VECTOR_PART(trx_avx2_widen(to, from, count, bytes));
+  int64_t i = VECTOR_PART(trx_vector_widen(to, from, count, bytes));
   if (bytes == 1) {
     for (; i < count; i++) to[i] = ((const uint8_t*)from)[i];
   } else {

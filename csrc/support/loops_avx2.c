@@ -1,4 +1,4 @@
-#include "loops_avx2.h"
+#include "loops_vector.h"
 
 #ifdef TRX_HAVE_AVX2
 #include <immintrin.h>
@@ -51,8 +51,8 @@ AVX2 static inline __m256i count_spin(const bitfield_t* words, int32_t count) {
   return add_neighbours(bits);
 }
 
-AVX2 int64_t trx_avx2_good_determinants(const bitfield_t* list, int64_t count,
-                                        const trx_occupation* rule, uint64_t unused_bits) {
+AVX2 int64_t trx_vector_good_determinants(const bitfield_t* list, int64_t count,
+                                          const trx_occupation* rule, uint64_t unused_bits) {
   const int32_t words = rule->words;
   if (words <= 2) return good_short_determinants(list, count, rule, (int64_t)unused_bits);
   int64_t good = 0;
@@ -68,8 +68,8 @@ AVX2 int64_t trx_avx2_good_determinants(const bitfield_t* list, int64_t count,
   return good;
 }
 
-AVX2 int64_t trx_avx2_good_indices(const int32_t* indices, int64_t count, int32_t base,
-                                   uint32_t end) {
+AVX2 int64_t trx_vector_good_indices(const int32_t* indices, int64_t count, int32_t base,
+                                     uint32_t end) {
   const __m256i bases = _mm256_set1_epi32(base), last = _mm256_set1_epi32((int32_t)(end - 1));
   int64_t i = 0;
   for (; end > 0 && i + 16 <= count; i += 16) {
@@ -82,7 +82,7 @@ AVX2 int64_t trx_avx2_good_indices(const int32_t* indices, int64_t count, int32_
 }
 
 /* Packing works within each half of a vector, so a permutation restores the order. */
-AVX2 int64_t trx_avx2_narrow(void* to, const int32_t* from, int64_t count, int bytes) {
+AVX2 int64_t trx_vector_narrow(void* to, const int32_t* from, int64_t count, int bytes) {
   int64_t i = 0;
   for (; i + 16 <= count; i += 16) {
     LOOK_AHEAD(from + i);
@@ -97,7 +97,7 @@ AVX2 int64_t trx_avx2_narrow(void* to, const int32_t* from, int64_t count, int b
   return i;
 }
 
-AVX2 int64_t trx_avx2_widen(int32_t* to, const void* from, int64_t count, int bytes) {
+AVX2 int64_t trx_vector_widen(int32_t* to, const void* from, int64_t count, int bytes) {
   int64_t i = 0;
   for (; i + 8 <= count; i += 8) {
     LOOK_AHEAD(to + i);

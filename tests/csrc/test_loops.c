@@ -1,8 +1,12 @@
 /* The vector loops and the portable ones each find the planted fault, wherever it is. */
 #include "check.h"
 #include "support/loops.h"
+#include "support/loops_vector.h"
 
 #define LONGEST 70
+
+/* A vector loop that gave up at once would find every fault too. */
+#define DOES_BULK(call, count, step) (!VECTOR_PART(1) || VECTOR_PART(call) > (count) - (step))
 
 static void flip(bitfield_t* spin, int orbital) {
   spin[orbital / 64] ^= (bitfield_t)(UINT64_C(1) << orbital % 64);
@@ -18,6 +22,7 @@ static void determinants(int orbitals, int count) {
     flip(up + rule.words, 0);
   }
   CHECK(trx_first_bad_determinant(list, count, &rule) == -1);
+  CHECK(DOES_BULK(trx_vector_good_determinants(list, count, &rule, 0), count, 4));
   for (int i = count - 1; i >= 0; i--) {
     bitfield_t* up = list + 2 * rule.words * i;
     const int fault = rand() % (orbitals % 64 ? 4 : 2);
@@ -37,6 +42,7 @@ static void indices(int32_t limit, int32_t base, int count) {
   for (int i = 0; i < count; i++) list[i] = base + (i % 3 ? rand() % limit : limit - 1);
   CHECK(trx_first_bad_index(list, count, base, limit) == -1);
   CHECK(trx_first_bad_index(list, count, base, INT64_MAX) == -1);
+  CHECK(DOES_BULK(trx_vector_good_indices(list, count, base, (uint32_t)limit), count, 16));
   if (base == 0) {
     trx_narrow_indices(narrow, list, count, bytes);
     for (int i = 0; i < count; i++)

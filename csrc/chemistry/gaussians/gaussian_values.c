@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/loops_avx2.h"
+#include "support/vectors.h"
 #include "support/workers.h"
 
 #define BLOCK 32
