@@ -31,6 +31,7 @@ core_sources = [generated_header, generated_tables] + files(
   'backends/text/group_header.c',
   'backends/text/group_values.c',
   'backends/text/group_write.c',
+  'backends/text/letter_case.c',
   'backends/text/lines.c',
   'backends/text/notice.c',
   'backends/text/output.c',
@@ -62,11 +63,28 @@ core_sources = [generated_header, generated_tables] + files(
   'support/loops.c',
   'support/loops_avx2.c',
   'support/loops_neon.c',
+  'support/nearest.c',
   'support/process.c',
   'support/system.c',
   'support/tree.c',
   'support/workers.c',
 )
+
+if host_machine.system() == 'windows'
+  core_args += '-D__USE_MINGW_ANSI_STDIO=1'  # Microsoft's printf is not C99's
+  # GCC does not align the stack for AVX2 here, so the assembler must not count on that.
+  if cc.get_id() == 'gcc'
+    core_args += cc.first_supported_argument('-Wa,-muse-unaligned-vector-move', '-DTRX_PORTABLE')
+  endif
+  core_sources += files(
+    'support/locks_windows.c',
+    'support/process_windows.c',
+    'support/system_windows.c',
+    'support/windows_names.c',
+  )
+else
+  core_sources += files('support/locks_posix.c', 'support/process_posix.c', 'support/system_posix.c')
+endif
 
 hdf5 = dependency('hdf5', language: 'c', version: '>=1.10', include_type: 'system', required: get_option('hdf5'))
 if hdf5.found()

@@ -1,3 +1,14 @@
+exports = {}
+if host_machine.system() == 'windows'
+  exports += {
+    'vs_module_defs': custom_target(
+      input: ['exports.py', 'symbols.txt'],
+      output: 'trexio.def',
+      command: [python, '@INPUT@', '@OUTPUT@'],
+    ),
+  }
+endif
+
 # HDF5 calls back into the library for as long as a file is open, so dlclose must leave it loaded.
 libtrexio = both_libraries(
   'trexio',
@@ -9,6 +20,7 @@ libtrexio = both_libraries(
   link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
   version: '0.0.0',
   install: true,
+  kwargs: exports,
 )
 
 custom_target(

@@ -39,7 +39,7 @@ static trx_rc refuse_for_exit(void) {
 /* The host's own exit handlers may still write. */
 static trx_rc admit_during_exit(void) {
   if (!is_the_exiting_thread) return refuse_for_exit();
-  if (needs_exit_handler && atexit(close_down) != 0) return trx_no_memory();
+  if (needs_exit_handler && !trx_at_exit(close_down)) return trx_no_memory();
   needs_exit_handler = false;
   return TREXIO_SUCCESS;
 }
@@ -147,10 +147,10 @@ static void leave_in_child(void) {
 trx_rc trx_watch_process(back_end_t back_end) {
   static bool watches_fork;
   static unsigned watched_back_ends;
-  if (!watches_fork && pthread_atfork(enter_before_fork, leave_in_parent, leave_in_child) != 0)
+  if (!watches_fork && !trx_at_fork(enter_before_fork, leave_in_parent, leave_in_child))
     return trx_no_memory();
   watches_fork = true;
-  if (!(watched_back_ends & (1u << back_end)) && atexit(close_down) != 0) return trx_no_memory();
+  if (!(watched_back_ends & (1u << back_end)) && !trx_at_exit(close_down)) return trx_no_memory();
   watched_back_ends |= 1u << back_end;
   return TREXIO_SUCCESS;
 }

@@ -6,7 +6,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#ifdef __GNUC__
+/* To MinGW's GCC, plain "printf" is Microsoft's, which we do not call. */
+#if defined(__MINGW32__) && !defined(__clang__)
+#define TRX_PRINTF(format_at, first_at) __attribute__((format(gnu_printf, format_at, first_at)))
+#elif defined(__GNUC__)
 #define TRX_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 #else
 #define TRX_PRINTF(format_at, first_at)

@@ -4,11 +4,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "nearest.h"
 #include "rounding.h"
 #include "words.h"
 
 #define QUIET_NAN_BITS (UINT64_C(0xfff) << 51)
 #define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
+
+#ifdef _WIN32
+#define TRUSTS_STRTOD false
+#else
+#define TRUSTS_STRTOD true
+#endif
 
 /* A digit in each byte. Splits into halves, pairs and digits, with the parts side by side. */
 static inline uint64_t split_eight(uint64_t number) {
@@ -176,6 +183,7 @@ static uint64_t parse_with_libc(const char* text, const char* end, int64_t power
   }
   if (count == 0 || power + count < -330) return 0;
   if (power + count > 309) return INFINITY_BITS;
+  if (!TRUSTS_STRTOD) return trx_nearest_double(plain, count, (int)power);
   snprintf(plain + count, sizeof plain - (size_t)count, "e%d", (int)power);
   const double value = strtod(plain, NULL);
   memcpy(&bits, &value, sizeof bits);

@@ -2,12 +2,24 @@
 #ifndef TRX_PROCESS_H
 #define TRX_PROCESS_H
 
+#include <pthread.h>
+
 #include "system.h"
 
 /* A file is changed and unlocked only by the process that opened it, until that disowns it. */
 pid_t trx_this_process(void);
 bool trx_is_owner(pid_t opener);
 void trx_disown_files(void);
+
+/* Exit handlers run last to first, while the other threads are still alive. */
+typedef void trx_handler(void);
+bool trx_at_exit(trx_handler* handler);
+bool trx_at_fork(trx_handler* before, trx_handler* in_parent, trx_handler* in_child);
+
+long trx_usable_processors(void);
+
+/* Threads that take no signal. Returns how many could be started. */
+int trx_start_threads(pthread_t* threads, int wanted, void* (*work)(void*), void* context);
 
 /* A number that a process and the children that it forks later all see; or NULL. */
 volatile uint64_t* trx_share_counter(void);

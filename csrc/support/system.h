@@ -8,6 +8,18 @@
 
 #include "error.h"
 
+/* On Windows, names are UTF-8 and a descriptor is not one of the C library's. */
+#ifdef _WIN32
+#define AT_FDCWD (-100)
+#define O_DIRECTORY 0x1000000
+#define O_NOFOLLOW 0x2000000
+#define TRX_SEPARATORS "/\\"
+#define TRX_REPLACES_OPEN_FILES false
+#else
+#define TRX_SEPARATORS "/"
+#define TRX_REPLACES_OPEN_FILES true
+#endif
+
 /* Returns the bytes read, which are fewer only at the end of the file, or -1. */
 int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
 bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
@@ -45,12 +57,12 @@ bool trx_close(int fd);
 bool trx_check_writes(int fd);
 
 typedef struct {
-  dev_t device;
-  ino_t inode;
+  uint64_t device;
+  uint64_t number[2]; /* only Windows needs the second word */
 } trx_identity;
 
 static inline bool trx_is_same_file(trx_identity a, trx_identity b) {
-  return a.device == b.device && a.inode == b.inode;
+  return a.device == b.device && a.number[0] == b.number[0] && a.number[1] == b.number[1];
 }
 
 typedef struct {
@@ -78,6 +90,8 @@ char* trx_folder_of(const char* path);
 bool trx_make_folder(int folder, const char* name);
 bool trx_remove_folder(int folder, const char* name);
 bool trx_unlink(int folder, const char* name);
+
+/* A file of the new name is replaced in one step. It may be open if TRX_REPLACES_OPEN_FILES. */
 bool trx_rename(int folder, const char* name, const char* new_name);
 
 /* A rename over a file, without the writing out that ext4 adds to one. A kill may leave the old

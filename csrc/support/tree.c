@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "system.h"
 
@@ -126,7 +127,7 @@ trx_rc trx_remove_tree(const char* path) {
   if (!name) return trx_no_memory();
   char* end = name;
   while (*end) end++;
-  while (end > name + 1 && end[-1] == '/') *--end = '\0';
+  while (end > name + 1 && strchr(TRX_SEPARATORS, end[-1])) *--end = '\0';
   const trx_rc rc = remove_tree(&here, name);
   free(name);
   return rc;

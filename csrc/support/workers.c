@@ -1,26 +1,17 @@
 #include "workers.h"
 
 #include <pthread.h>
-#include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <unistd.h>
+
+#include "process.h"
 
 #define MOST_THREADS 256
-
-static long usable_processors(void) {
-#ifdef CPU_COUNT
-  cpu_set_t usable;
-  if (sched_getaffinity(0, sizeof usable, &usable) == 0) return CPU_COUNT(&usable);
-#endif
-  return sysconf(_SC_NPROCESSORS_ONLN);
-}
 
 /* Of a list such as "4,2", the first number is for the outermost level. */
 int trx_thread_count(void) {
   const char* setting = getenv("OMP_NUM_THREADS");
   long count = setting ? strtol(setting, NULL, 10) : 0;
-  if (count < 1) count = usable_processors();
+  if (count < 1) count = trx_usable_processors();
   return (int)TRX_MIN(TRX_MAX(count, 1), MOST_THREADS);
 }
 
@@ -51,23 +42,13 @@ static void* work(void* shared) {
   return NULL;
 }
 
-/* A thread that cannot be had only makes the work slower. */
-static int start_helpers(job* all, pthread_t* helpers, int wanted) {
-  sigset_t every_signal, mask;
-  int started = 0;
-  sigfillset(&every_signal);
-  pthread_sigmask(SIG_SETMASK, &every_signal, &mask);
-  while (started < wanted && pthread_create(&helpers[started], NULL, work, all) == 0) started++;
-  pthread_sigmask(SIG_SETMASK, &mask, NULL);
-  return started;
-}
-
 trx_rc trx_run_tasks(int64_t count, int threads, trx_task* task, void* context) {
   pthread_t helpers[MOST_THREADS];
   job all = {.task = task, .context = context, .count = count};
   const int wanted = (int)TRX_MIN(TRX_MIN(threads, MOST_THREADS), count) - 1;
   if (pthread_mutex_init(&all.lock, NULL) != 0) return trx_no_memory();
-  int started = wanted > 0 ? start_helpers(&all, helpers, wanted) : 0;
+  /* A thread that cannot be had only makes the work slower. */
+  int started = wanted > 0 ? trx_start_threads(helpers, wanted, work, &all) : 0;
   work(&all);
   while (started > 0) pthread_join(helpers[--started], NULL);
   pthread_mutex_destroy(&all.lock);

@@ -27,6 +27,12 @@ static inline void check_code(trexio_exit_code wanted, trexio_exit_code found, c
   if (found != wanted) check_that(false, file, line, trexio_string_of_error(found));
 }
 
+#ifdef _WIN32
+#define mkdir(name, mode) mkdir(name)
+#define mkdtemp(name) (_mktemp(name) && mkdir(name, 0700) == 0)
+#define setenv(name, value, replaces) _putenv_s(name, value)
+#endif
+
 static char scratch_folder[] = "trexio-test-XXXXXX";
 
 static inline void enter_scratch(void) {

@@ -119,7 +119,7 @@ static trexio_exit_code replay(void* folder, const char* name) {
   static uint8_t input[1 << 16];
   const int fd = trx_open_at(*(int*)folder, name, O_RDONLY);
   const int64_t size = trx_read_at(fd, input, sizeof input, 0);
-  CHECK(size >= 0 && close(fd) == 0);
+  CHECK(size >= 0 && trx_close(fd));
   return LLVMFuzzerTestOneInput(input, (size_t)size);
 }
 

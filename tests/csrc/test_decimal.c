@@ -5,11 +5,13 @@
 #include "check.h"
 #include "random_word.h"
 #include "support/decimal.h"
+#include "support/nearest.h"
+#include "true_strtod.h"
 
 static void check_parse_as(const char* text, const char* for_libc) {
   const char* end = text + strlen(text);
-  const double expected = strtod(for_libc, NULL);
-  double found;
+  double expected = true_strtod(for_libc), found;
+  if (isnan(expected)) expected = copysign(NAN, strchr(for_libc, '-') ? -1 : 1); /* musl drops it */
   check_that(
       trx_parse_float(text, end, &found) == end && memcmp(&found, &expected, sizeof found) == 0,
       __FILE__, __LINE__, text);
@@ -18,6 +20,8 @@ static void check_parse_as(const char* text, const char* for_libc) {
 static void check_float(double value) {
   char expected[64], found[TRX_FLOAT_WIDTH];
   snprintf(expected, sizeof expected, "%24.16e", value);
+  if (isnan(value))
+    sprintf(expected, "%24s", signbit(value) ? "-nan" : "nan"); /* as glibc has it */
   trx_format_float(found, value);
   check_that(memcmp(found, expected, sizeof found) == 0, __FILE__, __LINE__, expected);
   check_parse_as(expected, expected);
@@ -66,7 +70,7 @@ static void edge_cases(void) {
   for (int power = -1074; power <= 1023; power++) check_around(ldexp(1, power));
   for (int power = -323; power <= 309; power++) {
     snprintf(text, sizeof text, "1e%d", power);
-    check_around(strtod(text, NULL));
+    check_around(true_strtod(text));
   }
   for (size_t i = 0; i < COUNT(hard); i++) check_parse_as(hard[i], hard[i]);
   for (size_t i = 0; i < COUNT(wrong); i++)
@@ -87,9 +91,40 @@ static void edge_cases(void) {
   }
 }
 
+static void check_nearest(const char* digits, int power) {
+  char text[900];
+  const uint64_t found = trx_nearest_double(digits, (int)strlen(digits), power);
+  snprintf(text, sizeof text, "%se%d", digits, power);
+  const double expected = true_strtod(text);
+  check_that(memcmp(&found, &expected, sizeof found) == 0, __FILE__, __LINE__, text);
+}
+
+static void exact_rounding(void) {
+  char digits[801];
+  check_parse_as("4.32258176782661310000000e-224", "4.3225817678266131e-224");
+  check_nearest("9007199254740993", 0);
+  check_nearest("9007199254740995", 0);
+  check_nearest("24703282292062327", -340);
+  check_nearest("24703282292062328", -340);
+  check_nearest("17976931348623158", 292);
+  check_nearest("17976931348623159", 292);
+  check_nearest("1", -1200);
+  memset(digits, '9', 800);
+  digits[800] = '\0';
+  check_nearest(digits, -1200);
+  check_nearest(digits, 400);
+  for (int i = 0; i < 1000; i++) {
+    const int count = 1 + (int)(random_word() % (i % 10 ? 30 : 800));
+    for (int k = 0; k < count; k++) digits[k] = (char)('0' + random_word() % 10);
+    digits[count] = '\0';
+    check_nearest(digits, (int)(random_word() % 645) - 330 - count);
+  }
+}
+
 int main(int argc, char** argv) {
   const long samples = argc > 1 ? atol(argv[1]) : 200000;
   edge_cases();
+  exact_rounding();
   for (long i = 0; i < samples; i++) {
     const uint64_t bits = random_word(), other = random_word();
     char text[64];

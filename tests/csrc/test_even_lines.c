@@ -1,8 +1,8 @@
 /* Text calls large enough for threads give the same bytes, values and errors with any number. */
 #include <errno.h>
-#include <sys/wait.h>
 
 #include "check.h"
+#include "child.h"
 
 enum { SIDE = 360, RECORDS = SIDE * SIDE, FIRST = 7, WIDTH = 4 * 6 + 25 };
 
@@ -103,11 +103,11 @@ static void matrix(void) {
 
 static int64_t room = INT64_MAX;
 
-ssize_t __real_pwrite64(int fd, const void* bytes, size_t size, int64_t at);
-ssize_t __wrap_pwrite64(int fd, const void* bytes, size_t size, int64_t at) {
-  if (at < room) return __real_pwrite64(fd, bytes, size, at);
+bool __real_trx_write_at(int fd, const void* bytes, size_t size, int64_t at);
+bool __wrap_trx_write_at(int fd, const void* bytes, size_t size, int64_t at) {
+  if (at < room) return __real_trx_write_at(fd, bytes, size, at);
   errno = ENOSPC;
-  return -1;
+  return false;
 }
 
 /* The cause reaches the caller from whichever thread met it, and the call can be made again. */
@@ -122,17 +122,22 @@ static void failed_write(void) {
   read_stream(NULL);
 }
 
+static int write_rest_and_die(child_arguments unused) {
+  (void)unused;
+  OK(write_rest(must_open("file", 'w', TREXIO_TEXT)));
+  die();
+  return 0;
+}
+
 /* A kill may come when a later piece is written and an earlier one is not. Without its .size file,
  * the saved stream has to be counted up to that hole. */
 static void hole_after_a_kill(void) {
   static const char hole[4096];
   int64_t size;
-  int status;
   OK(trexio_close(begin_file()));
   CHECK(unlink(STREAM ".size") == 0);
-  const pid_t child = fork();
-  if (child == 0) _exit(write_rest(must_open("file", 'w', TREXIO_TEXT)));
-  CHECK(waitpid(child, &status, 0) == child && status == 0 && load(STREAM) == RECORDS * WIDTH);
+  CHECK(run_child(write_rest_and_die, (child_arguments){0}) == KILLED);
+  CHECK(load(STREAM) == RECORDS * WIDTH);
   overwrite(STREAM, FIRST * WIDTH, hole, sizeof hole);
   trexio_t* reader = must_open("file", 'r', TREXIO_TEXT);
   OK(trexio_read_mo_2e_int_eri_size(reader, &size));
@@ -144,9 +149,8 @@ static void hole_after_a_kill(void) {
   read_stream(NULL);
 }
 
-int main(void) {
+int main(int count, char** words) {
   static void (*const cases[])(void) = {stream, matrix, failed_write, hole_after_a_kill};
-  enter_scratch();
   for (int i = 0; i < RECORDS; i++) {
     int32_t* tuple = indices[i];
     for (int k = 0; k < 4; k++) tuple[k] = rand() % SIDE;
@@ -154,6 +158,8 @@ int main(void) {
     sprintf(expected + i * WIDTH, "%5d %5d %5d %5d %24.16e\n", tuple[0], tuple[1], tuple[2],
             tuple[3], values[i]);
   }
+  play_role_if_child(count, words);
+  enter_scratch();
   for (size_t i = 0; i < 2 * COUNT(cases); i++) {
     setenv("OMP_NUM_THREADS", i % 2 ? "5" : "1", 1);
     cases[i / 2]();

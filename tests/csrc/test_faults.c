@@ -1,15 +1,18 @@
 /* Fails each allocation and each write in turn, and dies at each write in turn. The linker's
- * --wrap sends the library's calls here. Leaks show when this runs under AddressSanitizer. */
+ * --wrap sends the library's calls here. Leaks show when this runs under AddressSanitizer.
+ * For emulators, `test_faults N` fails only every Nth call on a file, and still dies at each. */
 #include <errno.h>
-#include <sys/wait.h>
 
 #include "check.h"
+#include "child.h"
+#include "support/system.h"
 
 typedef enum { NO_MEMORY, ONE_BAD_WRITE, FULL_DISK, DEATH } fault;
 
 static fault kind;
 static long countdown; /* the fault strikes when this reaches 0 */
 static bool is_armed, has_struck;
+static long stride = 1;
 static int32_t compression;
 
 static bool strikes(bool is_write) {
@@ -20,7 +23,7 @@ static bool strikes(bool is_write) {
 }
 
 static int fail_write(void) {
-  if (kind == DEATH) _exit(9);
+  if (kind == DEATH) die();
   errno = ENOSPC;
   return -1;
 }
@@ -34,6 +37,8 @@ static int fail_write(void) {
 WRAP(void*, malloc, (size_t size), (size), false, NULL)
 WRAP(void*, calloc, (size_t count, size_t size), (count, size), false, NULL)
 WRAP(void*, realloc, (void* old, size_t size), (old, size), false, NULL)
+
+#if WRAPS_LIBC
 /* Nothing here depends on the device, so the real call is saved. */
 int __wrap_fsync(int fd) {
   (void)fd;
@@ -48,6 +53,22 @@ WRAP(int, renameat, (int from, const char* old, int to, const char* name), (from
 /* A failed write may have stored some sectors. */
 WRAP(ssize_t, pwrite64, (int fd, const void* bytes, size_t size, int64_t at), (fd, bytes, size, at),
      true, (__real_pwrite64(fd, bytes, size / 1024 * 512, at), fail_write()))
+#else
+bool __wrap_trx_sync(int fd) {
+  (void)fd;
+  return !strikes(true) || fail_write() == 0;
+}
+
+WRAP(bool, trx_resize, (int fd, int64_t size), (fd, size), true, fail_write() == 0)
+WRAP(bool, trx_unlink, (int folder, const char* name), (folder, name), true, fail_write() == 0)
+WRAP(bool, trx_rename, (int folder, const char* old, const char* name), (folder, old, name), true,
+     fail_write() == 0)
+WRAP(bool, trx_replace_lazily, (int folder, const char* old, const char* name), (folder, old, name),
+     true, fail_write() == 0)
+WRAP(bool, trx_write_at, (int fd, const void* bytes, size_t size, int64_t at),
+     (fd, bytes, size, at), true,
+     (__real_trx_write_at(fd, bytes, size / 1024 * 512, at), fail_write() == 0))
+#endif
 
 enum { SAVED = 5, ADDED = 11000, TOTAL = SAVED + ADDED + 2, POINTS = 2000 };
 
@@ -137,46 +158,61 @@ static bool create(back_end_t back_end) {
   return trexio_close(trexio_open("file", 'w', back_end, NULL)) == TREXIO_SUCCESS;
 }
 
-static bool with_fault(bool (*job)(back_end_t), back_end_t back_end, long moment) {
-  int status;
+static bool armed(bool (*job)(back_end_t), back_end_t back_end, long moment) {
   countdown = moment;
   has_struck = false;
-  const pid_t child = kind == DEATH ? fork() : 0;
-  if (child != 0) {
-    CHECK(waitpid(child, &status, 0) == child && WIFEXITED(status) && WEXITSTATUS(status) != 1);
-    has_struck = WEXITSTATUS(status) == 9;
-    return !has_struck;
-  }
   is_armed = true;
   const bool is_complete = job(back_end);
   is_armed = false;
-  if (kind == DEATH) _exit(!is_complete);
   return is_complete;
 }
 
-static int lowest_free_descriptor(void) {
-  const int fd = dup(2);
-  close(fd);
-  return fd;
+/* The option is the level of compression, or this. */
+#define ONLY_CREATE (-1)
+
+static int work_until_death(child_arguments given) {
+  kind = DEATH;
+  compression = (int32_t)given.option;
+  return !armed(given.option == ONLY_CREATE ? create : work, (back_end_t)given.back_end,
+                given.number);
+}
+
+static bool with_fault(bool (*job)(back_end_t), back_end_t back_end, long moment) {
+  if (kind != DEATH) return armed(job, back_end, moment);
+  const int status =
+      run_child(work_until_death,
+                (child_arguments){back_end, moment, job == work ? compression : ONLY_CREATE});
+  CHECK(status == 0 || status == KILLED);
+  has_struck = status == KILLED;
+  return !has_struck;
+}
+
+static int open_files(void) {
+  trx_status status;
+  int count = 0;
+  for (int fd = 0; fd < 256; fd++)
+    count += trx_examine_open(fd, &status) && (status.is_regular || status.is_folder);
+  return count;
 }
 
 static void try_every_moment(back_end_t back_end) {
-  const int descriptor = lowest_free_descriptor();
+  const int files_before = open_files();
+  const long step = kind == DEATH || back_end == TREXIO_MEMORY ? 1 : stride;
   long moment = 0, reported = 0;
   do {
     trexio_t* f = must_open("file", 'w', back_end);
     fill(f);
     if (back_end != TREXIO_MEMORY) OK(trexio_close(f));
-    const bool is_complete = with_fault(work, back_end, ++moment);
+    const bool is_complete = with_fault(work, back_end, moment += step);
     CHECK(is_complete || has_struck);
     reported += !is_complete;
     verify(back_end, is_complete);
     if (back_end == TREXIO_MEMORY) OK(trexio_close(f));
     OK(trexio_remove_directory_recursive("file"));
-    CHECK(lowest_free_descriptor() == descriptor);
+    CHECK(open_files() == files_before);
   } while (has_struck);
-  printf("back end %d, fault %d: %ld moments, %ld reported\n", (int)back_end, (int)kind, moment - 1,
-         reported);
+  printf("back end %d, fault %d: %ld moments, %ld reported\n", (int)back_end, (int)kind,
+         moment / step - 1, reported);
   fflush(stdout);
   CHECK(reported >= 10);
 }
@@ -185,19 +221,21 @@ static void try_every_moment(back_end_t back_end) {
 static void try_creating(back_end_t back_end) {
   long moment = 0;
   do {
-    with_fault(create, back_end, ++moment);
+    with_fault(create, back_end, moment += kind == NO_MEMORY ? stride : 1);
     CHECK(create(back_end));
     OK(trexio_remove_directory_recursive("file"));
   } while (has_struck);
 }
 
-int main(void) {
-  enter_scratch();
+int main(int count, char** words) {
   for (int i = 0; i < TOTAL; i++) {
     indices[i][i % 4] = i % 10;
     values[i] = 1.0 / (i + 1);
     if (i <= SAVED) determinants[i][0] = determinants[i][1] = 1 << i;
   }
+  play_role_if_child(count, words);
+  if (count > 1) stride = atol(words[1]);
+  enter_scratch();
   for (back_end_t back_end = 0; back_end <= TREXIO_MEMORY; back_end++) {
     const fault last = back_end == TREXIO_MEMORY ? NO_MEMORY : DEATH;
     for (kind = NO_MEMORY; trexio_has_back_end(back_end) && kind <= last; kind++) {

@@ -5,7 +5,8 @@
 #include "check.h"
 #include "random_word.h"
 #include "support/fixed_width.h"
-#include "support/vectors.h"
+#include "support/fixed_width_vector.h"
+#include "true_strtod.h"
 
 #define MOST_LINES 100
 #define MOST_NUMBERS 8
@@ -110,7 +111,7 @@ static void any_digits(void) {
     CHECK(trx_parse_lines(text, TRX_LONE_FLOAT, MOST_LINES, NULL, found));
     for (int i = 0; i < MOST_LINES; i++) {
       char line[25] = {0};
-      const double expected = strtod(memcpy(line, text + 25 * i, 24), NULL);
+      const double expected = true_strtod(memcpy(line, text + 25 * i, 24));
       check_that(!memcmp(&found[i], &expected, sizeof expected), __FILE__, __LINE__, line);
     }
   }
@@ -163,6 +164,34 @@ static trx_line_form form_number(long number) {
   return (trx_line_form){.indices = count, .columns = columns[number % 5]};
 }
 
+#ifdef TRX_HAVE_VECTORS
+/* A vector loop that gave up at once would pass all the other tests. */
+static void vectors_do_ordinary_lines(trx_line_form form) {
+  static numbers all;
+  static char text[MOST_BYTES];
+  const int64_t count = MOST_LINES - 1, width = trx_form_width(form);
+  char* floats = text + width - TRX_FLOAT_WIDTH - 1;
+  double* reals = (double*)(void*)all.values;
+  int64_t* words = (int64_t*)(void*)all.values;
+  trx_allows_vectors = true;
+  if (!VECTOR_PART(1)) return;
+  draw(form, MOST_LINES, &all, text);
+  if (form.words > 0) {
+    for (int i = 0; i < MOST_LINES * form.words; i++) words[i] /= 16;
+    CHECK(trx_vector_format_words(text, form, count, words) == count);
+    CHECK(trx_vector_parse_words(text, form, count, words) == count);
+    return;
+  }
+  if (form.columns == 3 || form.columns == 5) {
+    CHECK(trx_vector_format_indices(text, form, count, all.indices) == count);
+    CHECK(trx_vector_parse_indices(text, form, count, all.indices) == count);
+  }
+  for (int i = 0; i < MOST_LINES; i++) reals[i] = (i - 50) / 7.0;
+  CHECK(trx_vector_format_floats(floats, width, count, reals) == count);
+  CHECK(trx_vector_parse_floats(floats, width, count, reals) == count);
+}
+#endif
+
 int main(int argc, char** argv) {
   const long batches = argc > 1 ? atol(argv[1]) : 2000;
   for (long i = 0; i < batches; i++) {
@@ -170,5 +199,8 @@ int main(int argc, char** argv) {
     any_digits();
   }
   for (long i = 0; i < 3 * 5 * MOST_NUMBERS; i++) damage(form_number(i));
+#ifdef TRX_HAVE_VECTORS
+  for (long i = 0; i < 5 * MOST_NUMBERS; i++) vectors_do_ordinary_lines(form_number(i));
+#endif
   return 0;
 }

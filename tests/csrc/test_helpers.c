@@ -73,7 +73,9 @@ static void paths(void) {
   GIVES(FILE_ERROR, trexio_copy_file("copy/metadata.txt", "copy/../copy/metadata.txt"));
   OK(trexio_copy_directory_recursive("copy", "copy/inside"));
   OK(trexio_inquire("copy/inside"));
+#ifndef _WIN32 /* where making a link takes a privilege */
   CHECK(symlink("../kept", "copy/link") == 0 && symlink("kept", "link") == 0);
+#endif
   OK(trexio_remove_directory_recursive("copy"));
   OK(trexio_remove_directory_recursive("link/"));
   GIVES(FAILURE, trexio_inquire("copy"));

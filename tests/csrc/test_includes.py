@@ -56,6 +56,6 @@ def test_no_two_sources_share_a_name():
 
 
 def test_only_support_calls_the_operating_system():
-    system_header = re.compile(r"#include <(unistd|fcntl|dirent|dlfcn|sys/\w+)\.h>")
+    system_header = re.compile(r"#include <(unistd|fcntl|dirent|dlfcn|windows|sys/\w+)\.h>")
     callers = {path.parent.name for path in SOURCES if system_header.search(path.read_text())}
     assert callers == {"support"}

@@ -1,10 +1,13 @@
 /* Threads on one handle, on one file and on files of their own. Meant for ThreadSanitizer. */
 #include <pthread.h>
-#include <sys/wait.h>
 
 #include "check.h"
 #include "store/lanes.h"
 #include "support/workers.h"
+
+#if HAS_FORK
+#include <sys/wait.h>
+#endif
 
 enum { THREADS = 4, APPENDS = 200 };
 
@@ -112,6 +115,7 @@ static void streams_run_side_by_side(back_end_t back_end) {
   for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
 }
 
+#if HAS_FORK
 static void a_child_finds_no_lock_taken(back_end_t back_end) {
   const double values[8] = {[7] = 7};
   pthread_t threads[THREADS];
@@ -135,6 +139,7 @@ static void a_child_finds_no_lock_taken(back_end_t back_end) {
   for (int i = 0; i < THREADS; i++) pthread_join(threads[i], NULL);
   OK(trexio_remove_directory_recursive("file"));
 }
+#endif
 
 static void files_may_outnumber_the_lanes(void) {
   enum { FILES = 2 * TRX_LANE_COUNT + 1 };
@@ -177,7 +182,9 @@ int main(void) {
     if (!trexio_has_back_end(back_end)) continue;
     run(back_end);
     streams_run_side_by_side(back_end);
+#if HAS_FORK
     a_child_finds_no_lock_taken(back_end);
+#endif
   }
   files_may_outnumber_the_lanes();
   return leave_scratch();

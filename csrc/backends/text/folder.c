@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "letter_case.h"
 #include "support/locks.h"
 
 #define LOCK_NAME ".lock"
@@ -30,8 +31,23 @@ static trx_rc remove_leftover(void* place, const char* name) {
   return TREXIO_SUCCESS;
 }
 
+void trx_folder_let_go_of_metadata(trx_folder* folder) {
+  if (TRX_REPLACES_OPEN_FILES) return;
+  for (trx_group* group = folder->groups; group; group = group->next) {
+    if (strcmp(group->file_name, TRX_METADATA_FILE) == 0) trx_group_let_go(group);
+  }
+}
+
+void trx_folder_let_go_of_changed(trx_folder* folder) {
+  trx_folder_let_go_of_metadata(folder);
+  for (trx_group* group = folder->groups; group; group = group->next) {
+    if (group->is_changed) trx_group_let_go(group);
+  }
+}
+
 /* Takes the folder to its last commit. A notice that may yet turn up needs its drafts. */
 static trx_rc tidy(trx_folder* folder) {
+  trx_folder_let_go_of_changed(folder);
   TRY(trx_notice_carry_out(&folder->notice));
   if (!folder->has_leftovers || folder->place->is_in_doubt) return TREXIO_SUCCESS;
   folder->has_leftovers = false;
@@ -145,6 +161,7 @@ trx_rc trx_folder_open(trx_place* place, void** state) {
 }
 
 static trx_rc add_group(trx_folder* folder, const char* name, trx_group** result) {
+  if (!trx_is_group(name)) TRY(trx_require_own_file(folder, name));
   trx_group* group = malloc(sizeof *group);
   if (!group) return trx_no_memory();
   *group = (trx_group){
@@ -174,6 +191,7 @@ static trx_stream_file* find_stream(const trx_folder* folder, const trx_field* f
 
 trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_file** result) {
   if ((*result = find_stream(folder, field))) return TREXIO_SUCCESS;
+  if (!trx_field_keyed(field->group, field->key)) TRY(trx_require_own_file(folder, field->key));
   trx_stream_file* file = malloc(sizeof *file);
   if (!file) return trx_no_memory();
   *file = (trx_stream_file){.field = field,

@@ -24,6 +24,10 @@ trx_rc trx_folder_close(void* state);
 trx_rc trx_folder_group(trx_folder* folder, const char* name, trx_group** group);
 trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_file** file);
 
+/* Each comes before such files are replaced. A notice replaces metadata.txt. */
+void trx_folder_let_go_of_metadata(trx_folder* folder);
+void trx_folder_let_go_of_changed(trx_folder* folder);
+
 /* TREXIO_SUCCESS, TREXIO_HAS_NOT or a failure. */
 trx_rc trx_folder_has_stream(const trx_folder* folder, const trx_field* field);
 trx_rc trx_folder_remove_stream(trx_folder* folder, const trx_field* field);

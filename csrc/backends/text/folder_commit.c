@@ -24,6 +24,7 @@ static trx_rc prepare_group(const trx_folder* folder, trx_group* group, trx_buff
   const trx_rc used = is_in_use(folder, group);
   if (used == TREXIO_HAS_NOT) return trx_add_step(steps, TRX_STEP_REMOVE, group->file_name, 0);
   TRY(used);
+  TRY(trx_group_parse(&folder->notice, group));
   TRY(trx_write_draft(folder->place, group->file_name, group->draft_name, trx_group_write, group));
   return trx_add_step(steps, TRX_STEP_REPLACE, group->file_name, 0);
 }
@@ -56,6 +57,7 @@ trx_rc trx_folder_commit(void* state) {
   if (folder->place->is_in_doubt) return trx_earlier_write_failed(folder->place, 0);
   folder->has_leftovers = true;
   TRY_OR_CLEAN(prepare(folder, &steps));
+  trx_folder_let_go_of_changed(folder);
   TRY_OR_CLEAN(trx_notice_commit(&folder->notice, &steps));
   note_commit(folder);
 cleanup:

@@ -33,6 +33,7 @@ typedef struct trx_group {
   char *name, *file_name, *draft_name;
   int fd; /* -1 if there is no file */
   bool is_parsed, is_changed;
+  bool is_let_go; /* there is a file, which is closed for now */
   int64_t size;
   int64_t search_offset; /* the keyword of the first array not found yet */
   trx_item* items;
@@ -47,6 +48,10 @@ static inline trx_part trx_part_of(const trx_field* field) {
 /* group_header.c */
 trx_rc trx_group_parse(const trx_notice* notice, trx_group* group);
 void trx_group_forget(trx_group* group);
+
+/* Where an open file cannot be replaced, closes it until the next trx_group_parse. */
+void trx_group_let_go(trx_group* group);
+
 trx_item* trx_item_find(const trx_group* group, const char* key, size_t length);
 trx_rc trx_item_add(trx_group* group, const char* key, size_t length, trx_item** item);
 

@@ -34,7 +34,14 @@ void trx_group_forget(trx_group* group) {
   }
   if (group->fd >= 0) trx_close(group->fd);
   group->fd = -1;
-  group->is_parsed = false;
+  group->is_parsed = group->is_let_go = false;
+}
+
+void trx_group_let_go(trx_group* group) {
+  if (TRX_REPLACES_OPEN_FILES || group->fd < 0) return;
+  trx_close(group->fd);
+  group->fd = -1;
+  group->is_let_go = true;
 }
 
 trx_item* trx_announced_array(const trx_group* group, const trx_line* line) {
@@ -223,8 +230,21 @@ static trx_rc parse_header(trx_group* group, trx_lines* lines) {
   return TREXIO_SUCCESS;
 }
 
+static trx_rc take_up_again(const trx_notice* notice, trx_group* group) {
+  const int fd = trx_open_committed(notice, group->file_name, O_RDONLY);
+  if (fd < 0) return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read %s", group->file_name);
+  if (trx_file_size(fd) != group->size) {
+    trx_close(fd);
+    return trx_fail(TREXIO_FILE_ERROR, "%s changed while it was open", group->file_name);
+  }
+  group->fd = fd;
+  group->is_let_go = false;
+  return TREXIO_SUCCESS;
+}
+
 trx_rc trx_group_parse(const trx_notice* notice, trx_group* group) {
   trx_rc rc = TREXIO_SUCCESS;
+  if (group->is_let_go) return take_up_again(notice, group);
   if (group->is_parsed) return rc;
   group->fd = trx_open_committed(notice, group->file_name, O_RDONLY);
   trx_lines lines = trx_lines_at(group->fd, group->file_name, 0, 4 * TRX_KIB);

@@ -120,8 +120,8 @@ static trx_rc parse_step(trx_notice* notice, const trx_lines* lines, trx_line li
   const char* after = trx_parse_integer(line.start, line.end, &length);
   if (after && after < line.end && line.end - after - 1 <= LONGEST_NAME)
     memcpy(name, after + 1, (size_t)(line.end - after - 1));
-  const bool is_ours =
-      name[0] != '.' && !strchr(name, '/') && (ends_in(name, ".txt") || ends_in(name, ".txt.size"));
+  const bool is_ours = name[0] != '.' && !strpbrk(name, TRX_SEPARATORS) &&
+                       (ends_in(name, ".txt") || ends_in(name, ".txt.size"));
   for (trx_verb verb = TRX_STEP_CUT; verb <= TRX_STEP_REMOVE; verb++) {
     if (is_ours && length >= 0 && trx_line_is(&word, verbs[verb]))
       return trx_add_step(&notice->steps, verb, name, length);

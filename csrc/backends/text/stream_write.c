@@ -1,4 +1,5 @@
 /* Appends to the file of a stream, removes it, and gets it ready for a commit. */
+#include <errno.h>
 #include <stdlib.h>
 
 #include "even_lines.h"
@@ -31,9 +32,22 @@ cleanup:
   return rc;
 }
 
+/* A draft that had to be closed for this, and cannot be opened again, has lost its records. */
+static bool replace_draft(trx_place* place, trx_stream_file* file, const char* copy) {
+  if (TRX_REPLACES_OPEN_FILES || !file->is_draft)
+    return trx_rename(place->fd, copy, file->draft_name);
+  trx_close(file->fd);
+  file->fd = -1;
+  if (trx_rename(place->fd, copy, file->draft_name)) return true;
+  const int cause = errno;
+  if ((file->fd = trx_open_at(place->fd, file->draft_name, O_RDWR)) < 0) place->is_in_doubt = true;
+  errno = cause;
+  return false;
+}
+
 /* Other readers seek by line length, so an edited or older file is put in form before it grows.
  * It may be a draft already, which is read while the new one is written. */
-static trx_rc realign(const trx_place* place, trx_stream_file* file, const trx_layout* layout,
+static trx_rc realign(trx_place* place, trx_stream_file* file, const trx_layout* layout,
                       int columns) {
   char* copy = trx_format(TRX_DRAFT_FORMAT, file->draft_name);
   int fd = -1;
@@ -41,12 +55,11 @@ static trx_rc realign(const trx_place* place, trx_stream_file* file, const trx_l
   TRY_OR_CLEAN(copy ? TREXIO_SUCCESS : trx_no_memory());
   TRY_OR_CLEAN(trx_write_draft(place, file->name, copy, copy_records,
                                &(realignment){file, layout, columns}));
-  if ((fd = trx_open_at(place->fd, copy, O_RDWR)) < 0 ||
-      !trx_rename(place->fd, copy, file->draft_name)) {
+  if ((fd = trx_open_at(place->fd, copy, O_RDWR)) < 0 || !replace_draft(place, file, copy)) {
     rc = trx_cannot_write(file->name);
     goto cleanup;
   }
-  trx_close(file->fd);
+  if (file->fd >= 0) trx_close(file->fd);
   file->fd = fd;
   fd = -1;
   file->columns = columns;

@@ -91,8 +91,10 @@ static trx_rc text_append_records(void* state, const trx_layout* layout, int64_t
   TRY(trx_folder_group(folder, layout->field->group, &group));
   TRY(trx_folder_stream(folder, layout->field, &file));
   folder->has_leftovers = true;
+  const bool has_group_file = group->fd >= 0;
+  trx_folder_let_go_of_metadata(folder);
   TRY(trx_stream_file_append(&folder->notice, file, layout, count, indices, values));
-  group->is_changed |= group->fd < 0; /* a stream's group file must exist, even if empty */
+  group->is_changed |= !has_group_file; /* a stream's group file must exist, even if empty */
   return TREXIO_SUCCESS;
 }
 
