@@ -15,7 +15,7 @@ PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest -q -n 2 --dist loadgroup
 
 .PHONY: demo test test-slow test-without-hdf5 wheel fuzz bench lint analyze format docs \
   package test-tools slow-test-tools clean
-.PHONY: deb test-deb
+.PHONY: deb test-deb test-platforms
 .NOTPARALLEL:
 
 demo: package
@@ -35,6 +35,12 @@ test-without-hdf5: test-tools slow-test-tools
 	PYTHONPATH="$(CURDIR)/build/without-hdf5" $(PYTEST) -m "not hdf5" \
 	  --ignore tests/packaging/test_recipes.py \
 	  --ignore tests/generator --ignore tests/python/formats/test_real_inputs.py
+
+# PLATFORMS chooses among those of docs/platforms.md; by default all are tested.
+test-platforms: .venv/build.done $(if $(filter macos,$(or $(PLATFORMS),macos)),.venv/macos.done)
+	@packages=$$("$(BIN)/python" tools/platforms.py --packages $(PLATFORMS)) && \
+	  tools/system-packages.sh $$packages
+	"$(BIN)/python" tools/platforms.py $(PLATFORMS)
 
 wheel: .venv/build.done .venv/wheel.done
 	@tools/system-packages.sh $(BUILD_PACKAGES) git
