@@ -6,7 +6,8 @@ export PATH := $(BIN):$(PATH)
 
 BUILD_PACKAGES := gcc libc6-dev pkg-config python3-dev python3-venv libhdf5-dev zlib1g-dev \
   libdeflate-dev
-SLOW_TEST_PACKAGES := clang cmake g++ gfortran guile-3.0 libclang-rt-dev libopenmpi-dev locales \
+SLOW_TEST_PACKAGES := chromium chromium-driver \
+  clang cmake g++ gfortran guile-3.0 libclang-rt-dev libopenmpi-dev locales \
   ocaml ocaml-dune openmpi-bin
 DEB_PACKAGES := build-essential chrpath debhelper dh-python git help2man libdeflate-dev \
   libhdf5-dev lintian meson pkgconf pybuild-plugin-pyproject python3-cffi python3-dev \

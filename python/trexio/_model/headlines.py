@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -97,12 +97,13 @@ def _shells(shell_momenta: Any) -> str:
     return " ".join(f"{counts[momentum]}{LETTERS[momentum]}" for momentum in momenta)
 
 
-def _counted(chunks: Iterable[Any]) -> int | str:
+def _determinant_count(fields: Mapping[str, Any]) -> Any:
+    """In memory determinant.num may be absent, or left over from before an edit."""
     count = 0
-    for chunk in chunks:
-        count += len(chunk)
+    for words in fields["determinant.list"]:
+        count += len(words)
         if count > MOST_COUNTED_DETERMINANTS:
-            return f"over {MOST_COUNTED_DETERMINANTS}"
+            return fields.get("determinant.num", f"over {MOST_COUNTED_DETERMINANTS}")
     return count
 
 
@@ -120,8 +121,8 @@ def headline_facts(data: _Contents) -> dict[str, Any]:
     for key, name in COUNTED_ARRAYS.items():
         if name in fields:
             facts.setdefault(key, len(fields[name]))
-    if "determinant.list" in fields and "determinants" not in facts:
-        facts["determinants"] = _counted(fields["determinant.list"])
+    if "determinant.list" in fields:
+        facts["determinants"] = _determinant_count(fields)
     if "ao.cartesian_shell" in fields:
         flags = fields["ao.cartesian_shell"]
         facts["cartesian_shells"] = int(np.count_nonzero(flags))

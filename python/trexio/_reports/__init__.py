@@ -13,6 +13,7 @@ from .listings import (
 from .overview import summary
 from .pictures import plot
 from .stored_state import StoredState, stored_state
+from .web_page import page_text, require_page_extras
 
 __all__ = [
     "FIRST_DETERMINANTS",
@@ -24,7 +25,9 @@ __all__ = [
     "field_value",
     "orbital_listing",
     "orbital_rows",
+    "page_text",
     "plot",
+    "require_page_extras",
     "stored_state",
     "summary",
 ]

@@ -2,7 +2,7 @@
 
 from .arrays import Array, largest
 from .errors import DataError, NotApplicable, wants_traceback
-from .extras import MissingExtra, extra
+from .extras import MissingExtra, extra, require_extras
 from .output import PathLike, known_as, require_free, staged
 from .progress import display, track, working_on
 from .status_line import progress_on_terminal
@@ -20,6 +20,7 @@ __all__ = [
     "largest",
     "printable",
     "progress_on_terminal",
+    "require_extras",
     "require_free",
     "staged",
     "track",

@@ -7,6 +7,9 @@ from typing import Any
 
 from .errors import NotApplicable
 
+# An extra has the name of its package, which is that of the module but for these.
+PACKAGES = {"skimage": "scikit-image"}
+
 
 class MissingExtra(NotApplicable):
     """An optional dependency is not installed. `package` is its name."""
@@ -14,12 +17,31 @@ class MissingExtra(NotApplicable):
     package = ""
 
 
+def _missing(packages: list[str]) -> MissingExtra:
+    noun = "extra" if len(packages) == 1 else "extras"
+    missing = MissingExtra(
+        f"this needs the {' and '.join(packages)} {noun}: pip install {' '.join(packages)}"
+    )
+    missing.package = packages[0]
+    return missing
+
+
 def extra(module: str) -> Any:
-    """Imports a module of an optional dependency, whose extra has the name of its package."""
-    package = module.split(".")[0]
+    """Imports a module of an optional dependency."""
+    top = module.split(".")[0]
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        missing = MissingExtra(f"this needs the {package} extra: pip install {package}")
-        missing.package = package
-        raise missing from error
+        raise _missing([PACKAGES.get(top, top)]) from error
+
+
+def require_extras(*modules: str) -> None:
+    """One error names all that are missing."""
+    packages = []
+    for module in modules:
+        try:
+            extra(module)
+        except MissingExtra as missing:
+            packages.append(missing.package)
+    if packages:
+        raise _missing(packages)

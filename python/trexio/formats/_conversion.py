@@ -16,7 +16,7 @@ from .._model import Wavefunction, load, load_state, roundable_names, rounded, s
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
-from . import _cube, _fcidump, _molden, _pyscf, _xyz
+from . import _cube, _fcidump, _html, _molden, _pyscf, _xyz
 from ._gate import admit, verify_energy
 from ._options import READING_OPTIONS, WRITING_OPTIONS, Options, unused
 from ._reading import Reading
@@ -32,6 +32,7 @@ WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "fcidump": _fcidump.write,
     "xyz": _xyz.write,
     "cube": _cube.write,
+    "html": _html.write,
 }
 SUFFIXES = {
     **dict.fromkeys((".h5", ".hdf5", ".trexio"), "hdf5"),
