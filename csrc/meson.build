@@ -31,7 +31,6 @@ core_sources = [generated_header, generated_tables] + files(
   'backends/text/group_header.c',
   'backends/text/group_values.c',
   'backends/text/group_write.c',
-  'backends/text/letter_case.c',
   'backends/text/lines.c',
   'backends/text/notice.c',
   'backends/text/output.c',

@@ -1,6 +1,7 @@
 /* Asking what a file holds, deleting from it, and defining private fields. */
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "writes.h"
 
@@ -167,6 +168,26 @@ static bool key_is_taken(const trx_store* store, const char* key) {
   return false;
 }
 
+static trx_rc require_no_twin(const char* name, const trx_field* other) {
+  const char* taken[] = {other->group, trx_is_stream(other) ? other->key : other->group};
+  for (int i = 0; i < 2; i++) {
+    if (strcasecmp(name, taken[i]) == 0 && strcmp(name, taken[i]) != 0)
+      return trx_fail(TREXIO_INVALID_ID, "this file system cannot tell %s from %s", name, taken[i]);
+  }
+  return TREXIO_SUCCESS;
+}
+
+/* On Windows and macOS, a group "Nucleus" would replace nucleus.txt. */
+static trx_rc add_unless_twin(trx_store* store, const trx_field* field) {
+  if (store->backend->ignores_case && store->backend->ignores_case(store->state)) {
+    for (const trx_entry* entry = store->entries; entry; entry = entry->next) {
+      TRY(require_no_twin(field->group, entry->field));
+      if (trx_is_stream(field)) TRY(require_no_twin(field->key, entry->field));
+    }
+  }
+  return trx_add_entry(store, field);
+}
+
 /* An old file can hold an array without its dimensions, and a copy of it must be able to. */
 static bool pin_shape(trx_entry* entry, const trx_field* like) {
   const trx_field* field = entry->field;
@@ -198,7 +219,7 @@ static trx_rc define(const trx_call* call, trx_field* field) {
   if (!group || !key) rc = trx_no_memory();
   else if (call->entry || key_is_taken(call->store, key))
     rc = trx_fail(TREXIO_INVALID_ID, "the name %s is taken", name);
-  else rc = trx_add_entry(call->store, field);
+  else rc = add_unless_twin(call->store, field);
   free(group);
   free(key);
   return rc;

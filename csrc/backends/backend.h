@@ -87,6 +87,9 @@ typedef struct {
   /* Cuts off what lies past the count of a stream, for other programs' sake. May be NULL. */
   trx_rc (*trim_records)(void* state, const trx_layout* layout);
 
+  /* Whether groups or streams whose names differ only in case would be one. May be NULL. */
+  bool (*ignores_case)(void* state);
+
   /* Sets the deflate level of what is created from now on. May be NULL. */
   trx_rc (*compress)(void* state, int level);
 } trx_backend;

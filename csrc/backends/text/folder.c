@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "letter_case.h"
 #include "support/locks.h"
 
 #define LOCK_NAME ".lock"
@@ -75,6 +74,11 @@ trx_rc trx_folder_close(void* state) {
       folder->place->is_writable && trx_is_owner(folder->owner) ? tidy(folder) : TREXIO_SUCCESS;
   release(folder);
   return rc;
+}
+
+/* The folder of a writer has its lock file. */
+bool trx_folder_ignores_case(void* state) {
+  return trx_exists(((const trx_folder*)state)->place->fd, ".LOCK");
 }
 
 /* Files that are not ours may be unreadable, or no files at all. */
@@ -161,7 +165,6 @@ trx_rc trx_folder_open(trx_place* place, void** state) {
 }
 
 static trx_rc add_group(trx_folder* folder, const char* name, trx_group** result) {
-  if (!trx_is_group(name)) TRY(trx_require_own_file(folder, name));
   trx_group* group = malloc(sizeof *group);
   if (!group) return trx_no_memory();
   *group = (trx_group){
@@ -191,7 +194,6 @@ static trx_stream_file* find_stream(const trx_folder* folder, const trx_field* f
 
 trx_rc trx_folder_stream(trx_folder* folder, const trx_field* field, trx_stream_file** result) {
   if ((*result = find_stream(folder, field))) return TREXIO_SUCCESS;
-  if (!trx_field_keyed(field->group, field->key)) TRY(trx_require_own_file(folder, field->key));
   trx_stream_file* file = malloc(sizeof *file);
   if (!file) return trx_no_memory();
   *file = (trx_stream_file){.field = field,

@@ -19,6 +19,7 @@ typedef struct {
 trx_rc trx_folder_open(trx_place* place, void** state);
 trx_rc trx_folder_sync(void* state);
 trx_rc trx_folder_close(void* state);
+bool trx_folder_ignores_case(void* state);
 
 /* The group with its header parsed; it is empty if it has no file. */
 trx_rc trx_folder_group(trx_folder* folder, const char* name, trx_group** group);

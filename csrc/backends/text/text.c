@@ -120,4 +120,5 @@ const trx_backend trx_text_backend = {
     .read_records = text_read_records,
     .append_records = text_append_records,
     .trim_records = text_trim_records,
+    .ignores_case = trx_folder_ignores_case,
 };
