@@ -5,6 +5,7 @@ It is run by `make test-platforms`. See docs/platforms.md for what each name sta
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -169,6 +170,10 @@ def link_for_macos(name: str) -> None:
     run("meson", "compile", "-C", build, "trexio:shared_library", "exchange", "test_processes")
 
 
+def decimals(text: str) -> set[float]:
+    return {float(number) for number in re.findall(r"-?\d+\.\d+", text)}
+
+
 def run_with_flang(name: str) -> None:
     """Builds the module, and runs the examples that write and read with it."""
     native = native_exchange().parents[2]
@@ -179,11 +184,14 @@ def run_with_flang(name: str) -> None:
     run(FLANG, "-c", native / "packaging" / "trexio_f.f90", cwd=build)
     library = native / "packaging" / "libtrexio.a"
     data = ROOT / "examples" / "data"
-    inputs = {"writer": [data / "water.xyz", data / "sto-3g.gamess"], "reader": []}
-    for example, arguments in inputs.items():
+    for example in ("writer", "reader"):
         source = ROOT / "examples" / "fortran" / f"{example}.f90"
         run(FLANG, source, "trexio_f.o", library, "-o", example, cwd=build)
-        print(run(build / example, *arguments, "water.trexio", cwd=build), end="")
+    inputs = [data / "water.xyz", data / "sto-3g.gamess"]
+    run(build / "writer", *inputs, "water.trexio", cwd=build)
+    printed = run(build / "reader", "water.trexio", cwd=build)
+    if decimals(printed) != decimals("".join(path.read_text() for path in inputs)):
+        raise ValueError(f"the reader printed other numbers than the writer was given:\n{printed}")
 
 
 AARCH64 = under_qemu("aarch64", "arm64", "aarch64", "aarch64", "little")
