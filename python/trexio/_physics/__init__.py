@@ -59,7 +59,13 @@ from .on_points import (
     has_orbital_energies,
     scalar_field,
 )
-from .one_body import correlated_density, one_body_density, spin_density, stored_one_body
+from .one_body import (
+    correlated_density,
+    one_body_density,
+    require_own_determinant,
+    spin_density,
+    stored_one_body,
+)
 from .pair_integrals import PairIntegrals, SparsePairs, row_blocks, summed_by_key
 from .repeated_records import RepeatedValues
 from .repulsion import (
@@ -144,6 +150,7 @@ __all__ = [
     "periodic_overlap",
     "recover_active_orbitals",
     "require_eightfold",
+    "require_own_determinant",
     "row_blocks",
     "scalar_field",
     "single_determinant",

@@ -27,7 +27,7 @@ def add_file_options(parser: ArgumentParser) -> None:
 
 def _add_format_options(parser: ArgumentParser) -> None:
     readable = "trexio, fchk, gaussian, gamess, molden, orca, fcidump, pyscf or xyz"
-    writable = "hdf5, text, molden, fcidump, xyz, cube or html"
+    writable = "hdf5, text, molden, fcidump, qmcpack, casino, xyz, cube or html"
     parser.add_argument(
         "--from", dest="source_format", metavar="FORMAT", help=f"{readable} (default: by content)"
     )

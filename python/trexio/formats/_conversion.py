@@ -12,11 +12,12 @@ import numpy as np
 
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
+from .._file import File
 from .._model import Wavefunction, load, load_state, roundable_names, rounded, save
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
-from . import _cube, _fcidump, _html, _molden, _pyscf, _xyz
+from . import _cube, _fcidump, _html, _molden, _pyscf, _qmc, _xyz
 from ._gate import admit, verify_energy
 from ._options import READING_OPTIONS, WRITING_OPTIONS, Options, unused
 from ._reading import Reading
@@ -34,11 +35,17 @@ WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "cube": _cube.write,
     "html": _html.write,
 }
+# These give the paths of their several files, each with what writes it to a draft.
+FILE_SETS: dict[str, Callable[[Wavefunction, Path], dict[Path, Callable[[Path], None]]]] = {
+    "qmcpack": _qmc.qmcpack_files,
+    "casino": _qmc.casino_files,
+}
 SUFFIXES = {
     **dict.fromkeys((".h5", ".hdf5", ".trexio"), "hdf5"),
     **dict.fromkeys(("", ".text", ".dir"), "text"),
     **{f".{name}": name for name in WRITERS},
     ".cub": "cube",
+    ".xml": "qmcpack",
 }
 
 
@@ -135,7 +142,7 @@ def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[P
 
 
 def _output_format(path: Path, given: str | None) -> str:
-    choices = [*BACK_ENDS, *WRITERS]
+    choices = [*BACK_ENDS, *WRITERS, *FILE_SETS]
     if given is not None:
         if given not in choices:
             raise DataError(f"'{given}' cannot be written; the choices are {', '.join(choices)}")
@@ -144,6 +151,8 @@ def _output_format(path: Path, given: str | None) -> str:
     has_known_suffix = suffix != "" and suffix in SUFFIXES
     if path.name.upper().startswith("FCIDUMP") and not has_known_suffix:
         return "fcidump"
+    if path.name.endswith("gwfn.data"):
+        return "casino"
     if suffix in SUFFIXES:
         return SUFFIXES[suffix]
     endings = " ".join(ending for ending in SUFFIXES if ending)
@@ -171,6 +180,27 @@ def _rounding_notes(states: Sequence[Wavefunction], name: str, choices: Options)
     return notes
 
 
+def _is_trexio(path: Path) -> bool:
+    try:
+        File(path).close()
+    except Error:
+        return False
+    return True
+
+
+def _foreign_files(
+    wavefunction: Wavefunction, path: Path, name: str, choices: Options
+) -> dict[Path, Callable[[Path], None]]:
+    if name in WRITERS:
+        return {path: lambda draft: WRITERS[name](wavefunction, draft, choices)}
+    files = FILE_SETS[name](wavefunction, path)
+    for place in files.keys() - {path}:
+        # The user did not name this one, and it may be the very input.
+        if _is_trexio(place):
+            raise DataError(f"{place} is a TREXIO file, and is not replaced by a {name} file")
+    return files
+
+
 def write(
     wavefunction: Wavefunction,
     path: PathLike,
@@ -186,9 +216,11 @@ def write(
     _require_suited_format(name, choices)
     wavefunction.notes += unused(choices, name, WRITING_OPTIONS).values()
     with ExitStack() as outputs:
-        if name in WRITERS:
-            draft = outputs.enter_context(staged(path, force))
-            WRITERS[name](wavefunction, draft, choices)
+        if name not in BACK_ENDS:
+            writers = _foreign_files(wavefunction, path, name, choices)
+            drafts = [outputs.enter_context(staged(place, force)) for place in writers]
+            for draft, write_draft in zip(drafts, writers.values()):
+                write_draft(draft)
             if wavefunction.other_states:
                 count = len(wavefunction.other_states) + 1
                 wavefunction.notes.append(f"only the first of {count} states is written")
@@ -236,7 +268,7 @@ def convert(
     `cartesian` True or False also transforms the AOs. `precision` rounds two-electron integrals,
     two-body RDMs and amplitudes to that absolute error. The other options are those of Options.
     """
-    is_export = require_writable(Path(destination), to, force, Options(**options)) in WRITERS
+    is_export = require_writable(Path(destination), to, force, Options(**options)) not in BACK_ENDS
     # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
     reader = read_state if is_export or cartesian is not None else read
     wavefunction = reader(source, source_format, **options)
