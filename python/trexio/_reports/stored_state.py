@@ -7,9 +7,10 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
+from .._binding import InvalidValueError
 from .._file import File
 from .._model import Wavefunction, inherited_names, main_file_of
-from .._support import DataError, NotApplicable, PathLike
+from .._support import NotApplicable, PathLike
 from .listings import ORBITAL_COLUMNS, Determinants
 
 COUNTS = ("mo.num", "electron.up_num", "electron.dn_num")
@@ -54,7 +55,7 @@ class StoredState:
 @contextmanager
 def stored_state(path: PathLike, *, needs_main_file: bool = True) -> Iterator[StoredState]:
     """A further state has the fields that it inherits from its main file."""
-    tolerated = () if needs_main_file else (DataError,)
+    tolerated = () if needs_main_file else (InvalidValueError,)
     with ExitStack() as files:
         own = files.enter_context(File(path))
         holders = dict.fromkeys(own, own)
