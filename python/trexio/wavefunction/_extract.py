@@ -68,7 +68,7 @@ def extract(
     if orbitals is not None:
         select(draft, orbital_numbers(draft.data, orbitals))
     if active is not None:
-        fold(draft, int(active[0]), int(active[1]))
+        fold(draft, int(active[0]), int(active[1]), is_order_given=orbitals is not None)
     if truncates:
         truncate(draft, determinants, weight)
     _compute_anew(draft, original, is_folded=active is not None)

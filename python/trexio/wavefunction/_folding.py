@@ -7,7 +7,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._model import Stream, Wavefunction, unstored_terms_note
-from .._physics import Chunk, Hamiltonian, PairIntegrals, hamiltonian_of, row_blocks
+from .._physics import (
+    Chunk,
+    Hamiltonian,
+    PairIntegrals,
+    determinant_count,
+    hamiltonian_of,
+    has_orbital_energies,
+    row_blocks,
+)
 from .._support import Array, DataError
 from ._draft import Draft, Fields
 from ._orbital_lists import as_ranges
@@ -40,8 +48,25 @@ def repulsion_stream(integrals: PairIntegrals) -> Stream:
     return Stream(chunks)
 
 
-def _core_and_active(data: Wavefunction, electrons: int, orbitals: int) -> tuple[Array, Array]:
-    """The numbers of their MOs. The core is the first of each spin, and the active ones follow."""
+def _filling_order(draft: Draft, reference: Array) -> Array:
+    """The stored order, unless that has empty orbitals among the occupied, as when it is by symmetry.
+
+    The order of an expansion's orbitals is taken to be meant.
+    """
+    data = draft.data
+    occupations = reference.sum(axis=0)
+    rises = any(np.any(np.diff(occupations[data.spins == spin]) > 0) for spin in (0, 1))
+    if not rises or not has_orbital_energies(data) or determinant_count(data, 2) > 1:
+        return np.arange(data.orbital_count)
+    draft.note("the occupied orbitals do not come first, so the active ones are chosen by energy")
+    return np.asarray(np.lexsort((data["mo.energy"], -occupations)))
+
+
+def _core_and_active(
+    data: Wavefunction, order: Array, electrons: int, orbitals: int
+) -> tuple[Array, Array]:
+    """The numbers of their MOs. In the order, the core is the first of each spin, and the active
+    ones follow."""
     up, down = data.electrons
     pairs, odd = divmod(up + down - electrons, 2)
     if odd or not 0 <= pairs <= min(up, down):
@@ -51,7 +76,7 @@ def _core_and_active(data: Wavefunction, electrons: int, orbitals: int) -> tuple
         )
     if max(up, down) - pairs > orbitals:
         raise DataError(f"{max(up, down) - pairs} electrons of one spin need as many orbitals")
-    sets = [np.flatnonzero(data.spins == spin) for spin in np.unique(data.spins)]
+    sets = [order[data.spins[order] == spin] for spin in np.unique(data.spins)]
     available = min(map(len, sets))
     if pairs + orbitals > available:
         raise DataError(f"there are {available} orbitals, not {pairs} core and {orbitals} active")
@@ -84,15 +109,16 @@ def _repulsion(data: Wavefunction, hamiltonian: Hamiltonian, active: Array) -> F
     return {name: among(data, name, active) for name in names if name in data}
 
 
-def fold(draft: Draft, electrons: int, orbitals: int) -> None:
+def fold(draft: Draft, electrons: int, orbitals: int, is_order_given: bool) -> None:
     """h becomes the Fock operator of the core, and nucleus.repulsion the energy of the core.
 
     Nuclei and basis go: with them, the file would pass for an ion that has lost its core.
     """
     data = draft.data
     data.require_real_molecule()
-    core, active = _core_and_active(data, electrons, orbitals)
     reference = reference_of(data)
+    order = np.arange(data.orbital_count) if is_order_given else _filling_order(draft, reference)
+    core, active = _core_and_active(data, order, electrons, orbitals)
     frozen = _frozen_part(data, reference, core, active)
     is_needed = np.isin(range(data.orbital_count), [*core, *active])
     hamiltonian = hamiltonian_of(data, reference, is_needed)

@@ -240,6 +240,14 @@ def test_the_active_space_of_the_calculation_keeps_its_state(spin, integrals):
     assert_sound(result)
 
 
+def test_orbitals_that_are_stored_out_of_order_go_by_energy():
+    data = extract(from_pyscf(water()), orbitals="6,4,0,5,2,1,3")
+    result = extract(data, active=(4, 3))
+    assert result["mo.energy"] == pytest.approx(water().mo_energy[[4, 5, 3]])
+    _, constant = mcscf.CASCI(water(), 3, 4).get_h1eff()
+    assert result["nucleus.repulsion"] == pytest.approx(constant, abs=1e-9)
+
+
 def test_a_smaller_active_space_has_the_part_of_the_state_in_it():
     strings = fci.cistring.make_strings(range(6), 3)
     is_inside = strings & 0b100001 == 1
