@@ -15,7 +15,7 @@ from ._families import total_weight
 from ._orbital_lists import as_ranges
 from ._pieces import Pieces, has_csfs, moved_csfs, sorting_signs, words_of
 from ._roles import Role
-from ._subsets import among, orbitals_in
+from ._subsets import among, orbitals_in, remembered_if_small
 
 # An occupation, an element of a density matrix or an amplitude that can go without a change.
 NEGLIGIBLE = 1e-10
@@ -68,15 +68,14 @@ class Projection:
         up, down = (sorting_signs(table[:, spin], self._places) for spin in (0, 1))
         return np.asarray(up * down)
 
-    def _tables(self) -> Iterator[tuple[Array, Array]]:
+    def _inside(self) -> Iterator[tuple[Array, Array]]:
+        """The new words, and the coefficients with their new signs."""
         for words, coefficients in self.pieces:
             table = self.pieces.table(words)
             stays = self._stays(table)
             if np.any(stays):
-                yield table[stays], coefficients[stays]
-
-    def _words(self) -> Iterator[Array]:
-        return (words_of(table[:, :, self._kept]) for table, _ in self._tables())
+                table = table[stays]
+                yield words_of(table[:, :, self._kept]), self._signs(table) * coefficients[stays]
 
     def _csfs(self, scale: float) -> Fields:
         stays, signs = [], []
@@ -90,23 +89,19 @@ class Projection:
 
     def fields(self) -> tuple[Fields, float]:
         """The new expansion, and the share of the weight that it has. A part is renormalized."""
-        count = sum(len(coefficients) for _, coefficients in self._tables())
+        inside = remembered_if_small(self._inside)
+        count = sum(len(coefficients) for _, coefficients in inside)
         share, scale = 1.0, 1.0
         if count < self.pieces.count:
-            inside = ((words_of(table), values) for table, values in self._tables())
             weight = total_weight(inside, count) if count > 0 else 0
             if weight == 0:
                 raise DataError("no part of the determinant expansion lies in these orbitals")
             share = weight / total_weight(self.pieces, self.pieces.count)
             scale = 1 / math.sqrt(weight)
-
-        def coefficients() -> Iterator[Array]:
-            return (scale * self._signs(table) * values for table, values in self._tables())
-
         fields = {
             "determinant.num": count,
-            "determinant.list": Stream(self._words),
-            "determinant.coefficient": Stream(coefficients),
+            "determinant.list": Stream(lambda: (words for words, _ in inside)),
+            "determinant.coefficient": Stream(lambda: (scale * values for _, values in inside)),
         }
         if has_csfs(self.pieces.data):
             fields |= self._csfs(scale)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,30 @@ from .._binding import format_field
 from .._model import Stream, Wavefunction
 from .._physics import Chunk, chunks_among, in_range, is_vector_first
 from .._support import Array
+
+MOST_REMEMBERED_BYTES = 2**26
+
+
+def remembered_if_small(chunks: Callable[[], Iterator[Chunk]]) -> Stream:
+    """A small part of a large stream is costly to find, and the checks go through it many times."""
+    remembered: list[Chunk] | None = None
+
+    def from_memory_or_anew() -> Iterator[Chunk]:
+        nonlocal remembered
+        if remembered is not None:
+            yield from remembered
+            return
+        seen, size = [], 0
+        for chunk in chunks():
+            size += sum(part.nbytes for part in chunk)
+            seen.append(chunk)
+            if size > MOST_REMEMBERED_BYTES:
+                seen.clear()
+            yield chunk
+        if size <= MOST_REMEMBERED_BYTES:
+            remembered = seen
+
+    return Stream(from_memory_or_anew)
 
 
 def orbital_records(data: Wavefunction, name: str) -> Iterator[Chunk]:
@@ -65,7 +89,7 @@ def among(data: Wavefunction, name: str, kept: Array) -> Any:
         return len(kept)
     if isinstance(value, Stream):
         cut = _cholesky_among if name.endswith("_cholesky") else _sparse_among
-        stream = Stream(partial(cut, data, name, kept))
+        stream = remembered_if_small(partial(cut, data, name, kept))
         return stream if any(True for _ in stream) else None
     field = format_field(name)
     if field.kind == "string" and field.axes:

@@ -18,6 +18,7 @@ from trexio.wavefunction import (
     _families,
     _pieces,
     _string_rotation,
+    _subsets,
     energies,
     extract,
     spin_square,
@@ -166,7 +167,9 @@ def test_partners_are_never_parted():
 
 
 @pytest.mark.parametrize("cholesky", [False, True])
-def test_reordered_orbitals_keep_the_state(cholesky):
+@pytest.mark.parametrize("remembered", [0, 10**6])
+def test_reordered_orbitals_keep_the_state(cholesky, remembered, monkeypatch):
+    monkeypatch.setattr(_subsets, "MOST_REMEMBERED_BYTES", remembered)
     model = Model(6, (3, 2), count=60)
     order = [4, 0, 5, 2, 1, 3]
     data = model.wavefunction(cholesky).changed(
