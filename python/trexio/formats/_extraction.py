@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import wavefunction
 from .._model import Wavefunction, load_state
-from .._support import DataError, PathLike
+from .._support import DataError, NotApplicable, PathLike
 from ..checks import CHEAP, examine
 from ._conversion import read_state, require_writable, write
 from ._options import Options
@@ -106,5 +106,13 @@ def extract(
         drop=drop,
     )
     _require_sound(result, original, choices.unchecked)
-    write(result, destination, to, force=force, **options)
+    try:
+        write(result, destination, to, force=force, **options)
+    except NotApplicable as reason:
+        if active is None:
+            raise
+        raise NotApplicable(
+            f"{reason}: an active space is a Hamiltonian without nuclei or basis, for TREXIO and "
+            "FCIDUMP files; --orbitals alone keeps the orbitals themselves"
+        ) from None
     return result.notes

@@ -25,6 +25,8 @@ def states(calculation, command):
 def test_an_active_space_gives_pyscfs_fci_the_energy_of_casci(command):
     formats.write(formats.from_pyscf(water(2)), "water.molden")
     command("extract", "water.molden", "water.fcidump", "--orbitals", "0-5,9,8", "--active", "6,6")
+    refusal = command("extract", "water.molden", "cas.molden", "--active", "6,6", status=2)
+    assert "without nuclei or basis" in refusal
     dump = fcidump.read("water.fcidump", verbose=False)
     found, _ = fci.direct_spin1.kernel(dump["H1"], dump["H2"], 6, 6, ecore=dump["ECORE"])
     casci = mcscf.CASCI(water(2), 6, 6)
