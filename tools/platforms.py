@@ -68,7 +68,8 @@ def configure(name: str, machine: Machine | None, *options: str) -> Path:
             shutil.rmtree(build, ignore_errors=True)
         options += (f"--cross-file={description}",)
     if not (build / "build.ninja").exists():
-        run("meson", "setup", build, "-Dhdf5=disabled", "-Dwerror=true", *options)
+        # Zig leaves a file in the working folder when Meson asks it what it is.
+        run("meson", "setup", build, ROOT, "-Dhdf5=disabled", "-Dwerror=true", *options, cwd=BUILDS)
     return build
 
 
