@@ -107,7 +107,9 @@ def run_tests(machine: Machine, name: str) -> None:
 
 def under_qemu(cpu: str, debian: str, qemu: str, cpu_family: str, endian: str) -> Platform:
     triple = f"{cpu}-linux-gnu"
-    emulator = (f"qemu-{qemu}", "-L", f"/usr/{triple}")
+    # The loader of i686 would otherwise take the host's 32-bit libc, and hang in fork.
+    libraries = f"LD_LIBRARY_PATH=/usr/{triple}/lib"
+    emulator = (f"qemu-{qemu}", "-L", f"/usr/{triple}", "-E", libraries)
     machine = Machine((f"{triple}-gcc",), (f"{triple}-ar",), cpu_family, "linux", endian, emulator)
     packages = (f"gcc-{triple}", f"libc6-dev-{debian}-cross", "qemu-user")
     return Platform(packages, partial(run_tests, machine))
