@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <sys/stat.h>
 
 #include "check.h"
@@ -199,7 +200,7 @@ static bool fails(bool needs_space) {
   return true;
 }
 
-int __real_openat64(int folder, const char* name, int flags, mode_t mode);
+int __real_openat64(int folder, const char* name, int flags, ...);
 int __real_mkdirat(int folder, const char* name, mode_t mode);
 ssize_t __real_pwrite64(int fd, const void* bytes, size_t size, int64_t offset);
 int __real_ftruncate64(int fd, int64_t size);
@@ -208,7 +209,11 @@ int __real_renameat(int folder, const char* name, int other_folder, const char* 
 int __real_renameat2(int folder, const char* first, int other_folder, const char* second,
                      unsigned flags);
 
-int __wrap_openat64(int folder, const char* name, int flags, mode_t mode) {
+int __wrap_openat64(int folder, const char* name, int flags, ...) {
+  va_list rest;
+  va_start(rest, flags);
+  const int mode = flags & O_CREAT ? va_arg(rest, int) : 0;
+  va_end(rest);
   const bool creates = (flags & O_CREAT) && faccessat(folder, name, F_OK, 0) != 0;
   if (creates && fails(true)) return -1;
   const int fd = __real_openat64(folder, name, flags, mode);
