@@ -62,7 +62,7 @@ from .streams import (
     write_buffered,
     write_sparse,
 )
-from .updates import update
+from .updates import planned_update, update
 from .values import (
     read_array,
     read_float,
@@ -136,6 +136,7 @@ __all__ = [
     "info",
     "is_trexio_file",
     "parse_table",
+    "planned_update",
     "print_table",
     "read_array",
     "read_buffered",

@@ -41,6 +41,23 @@ _scratch_numbers = itertools.count()
 
 
 def update(handle: Handle, values: Mapping[str, Any], *, infer: bool = True) -> None:
+    plan, count = _plan(handle, values, infer)
+    for field, _ in plan:
+        _check_may_write(handle, field)
+    _rehearse(handle, plan, count)
+    if plan:
+        _write_together(handle, plan)
+
+
+def planned_update(handle: Handle, values: Mapping[str, Any]) -> Plan:
+    """What an update in mode "u" would write, or its refusal. The file need only be readable."""
+    plan, count = _plan(handle, values, infer=True)
+    _rehearse(handle, plan, count)
+    return plan
+
+
+def _plan(handle: Handle, values: Mapping[str, Any], infer: bool) -> tuple[Plan, Any]:
+    """With the number of determinants, if that is among the values."""
     fields = {name: describe(handle, name) for name in values}
     arrays = {name: _convert(handle, field, values[name]) for name, field in fields.items()}
     _widen_spin_blocks(handle, arrays)
@@ -53,11 +70,7 @@ def update(handle: Handle, values: Mapping[str, Any], *, infer: bool = True) -> 
     plan = [(field, arrays[field.name]) for field in ordered]
     if infer:
         plan = [(field, array) for field, array in plan if not _is_stored(handle, field, array)]
-    for field, _ in plan:
-        _check_may_write(handle, field)
-    _rehearse(handle, plan, count)
-    if plan:
-        _write_together(handle, plan)
+    return plan, count
 
 
 def _write_together(handle: Handle, plan: Plan) -> None:

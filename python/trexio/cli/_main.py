@@ -24,6 +24,7 @@ COMMAND_MODULES = [
     "_energy_command",
     "_convert_command",
     "_extract_command",
+    "_field_commands",
     "_merge_command",
     "_recover_command",
     "_plot_command",

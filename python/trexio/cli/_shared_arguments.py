@@ -17,7 +17,7 @@ def add_command(
     commands: Any, run: Callable[[Namespace], int | None], *positionals: str
 ) -> ArgumentParser:
     """The function `run` gives the command its name, its help, and its exit status (None is 0)."""
-    name = run.__name__.replace("_", "-")
+    name = run.__name__.rstrip("_").replace("_", "-")
     parser: ArgumentParser = commands.add_parser(name, help=run.__doc__, description=run.__doc__)
     parser.set_defaults(run=run)
     for positional in positionals:

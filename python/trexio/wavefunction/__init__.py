@@ -13,12 +13,14 @@ from .._physics import (
 )
 from .._support import DataError
 from ._extract import extract
+from ._in_place import delete_fields, set_field
 from ._transform import to_cartesian, to_spherical
 
 __all__ = [
     "DataError",
     "Stream",
     "Wavefunction",
+    "delete_fields",
     "energies",
     "expansion_densities",
     "extract",
@@ -27,6 +29,7 @@ __all__ = [
     "natural_orbitals",
     "one_body_density",
     "save",
+    "set_field",
     "spin_density",
     "spin_square",
     "to_cartesian",

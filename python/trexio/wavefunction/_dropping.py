@@ -19,7 +19,7 @@ NEEDS = {
 }
 
 
-def _needs(data: Wavefunction, name: str) -> set[str]:
+def needs_of(data: Wavefunction, name: str) -> set[str]:
     field = format_field(name) if name in format_names() else data.definitions.get(name)
     needs = {axis for axis in field.axes if isinstance(axis, str)} if field else set()
     if name.endswith("_im"):
@@ -33,17 +33,17 @@ def _needs(data: Wavefunction, name: str) -> set[str]:
     return needs | set(NEEDS.get(name, ()))
 
 
-def _named_by(word: str, names: Iterable[str]) -> list[str]:
+def named_by(word: str, names: Iterable[str]) -> list[str]:
     return [name for name in names if word in (name, name.split(".")[0])]
 
 
 def require_known(data: Wavefunction, words: Iterable[str]) -> None:
     for word in words:
-        if not _named_by(word, [*format_names(), *data.fields]):
+        if not named_by(word, [*format_names(), *data.fields]):
             raise DataError(f"'{word}' cannot be dropped, as it is neither a field nor a group")
 
 
-def _require_same_meaning(data: Wavefunction, gone: set[str]) -> None:
+def require_same_meaning(data: Wavefunction, gone: set[str]) -> None:
     """Without these, what is left would be read as something else."""
     for name in sorted(gone & data.fields.keys()):
         real_part = name.removesuffix("_im")
@@ -57,20 +57,20 @@ def _require_same_meaning(data: Wavefunction, gone: set[str]) -> None:
 def drop_fields(draft: Draft, words: list[str]) -> None:
     """Each word is the name of a field or of a group."""
     data = draft.data
-    asked = {name for word in words for name in _named_by(word, data.fields)}
+    asked = {name for word in words for name in named_by(word, data.fields)}
     for word in words:
-        if not _named_by(word, [*data.fields, *draft.lost]):
+        if not named_by(word, [*data.fields, *draft.lost]):
             draft.note(f"there is no {word} to drop")
     draft.lost = {name: why for name, why in draft.lost.items() if not _is_among(name, words)}
     # A dimension that is not there yet would follow from the arrays, and so counts as well.
     gone = asked | {name for name in format_names() if _is_among(name, words)}
-    while more := {name for name in data.fields.keys() - gone if _needs(data, name) & gone}:
+    while more := {name for name in data.fields.keys() - gone if needs_of(data, name) & gone}:
         gone |= more
-    _require_same_meaning(data, gone)
+    require_same_meaning(data, gone)
     draft.steps.append(f"dropped {', '.join(words)}")
     draft.put(dict.fromkeys(asked))
     draft.lose([name for name in data.fields if name in gone], "they need what was dropped")
 
 
 def _is_among(name: str, words: list[str]) -> bool:
-    return any(_named_by(word, [name]) for word in words)
+    return any(named_by(word, [name]) for word in words)
