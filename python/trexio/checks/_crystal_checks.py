@@ -83,6 +83,7 @@ def _duality_mistakes(data: Wavefunction) -> Iterator[Explanation]:
         {name: data[name] * BOHR_IN_ANGSTROM for name in RECIPROCAL},
     )
     yield _transposed(data, RECIPROCAL)
+    yield _transposed(data, LATTICE)
 
 
 def cell(subject: Subject) -> Finding:

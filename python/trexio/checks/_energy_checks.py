@@ -195,6 +195,47 @@ def _reading(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding
     return finding.read_as(WARNING, "it may be of another method, such as DFT, PT2 or QMC")
 
 
+def _with_any_hamiltonian(subject: Subject) -> Finding:
+    findings = _with_other_hamiltonians(subject, state_energy(subject))
+    return min(findings, key=lambda each: each.error or 0)
+
+
+def is_confirmed_by_energy(subject: Subject) -> bool:
+    """Whether state.energy is that of the stored state."""
+    with suppress(NotApplicable):
+        return "state.energy" in subject.data and _plain(subject).has_passed
+    return False
+
+
+def _explained(subject: Subject, finding: Finding, energy: StateEnergy) -> Finding:
+    """The stored energy may be of a better method, and so only roughly the computed one.
+
+    A mistake that brings it no closer than that is a guess, which no repair follows.
+    """
+    data = subject.data
+
+    def distance(explanation: Explanation) -> float:
+        return float(abs(explanation.fields["state.energy"] - energy.hartree))
+
+    numbers = list(_number_mistakes(data))
+    margin = _innocent_margin(subject)
+    exact = [each for each in numbers if distance(each) <= _allowed(subject)]
+    rough = [each for each in numbers if _allowed(subject) < distance(each) <= margin]
+    fitting = chain(
+        exact,
+        subject.passing(_with_any_hamiltonian, rough),
+        subject.passing(_plain, chain(expansion_mistakes(data), power_mistakes(data))),
+    )
+    rivals = subject.wanted_of(fitting)
+    if rivals:
+        return finding.explained_by(*rivals)
+    if rough and (finding.error or 0) > margin:
+        guess = min(rough, key=distance)
+        words = f"perhaps {guess.mistake}, which would leave {distance(guess):.1e}"
+        return finding.explained_by(guess._replace(mistake=words))._replace(leads=())
+    return _reading(subject, finding, energy)
+
+
 def stored_energy(subject: Subject) -> Finding:
     data = subject.data
     if "state.energy" not in data:
@@ -204,7 +245,7 @@ def stored_energy(subject: Subject) -> Finding:
         return finding
     energy = state_energy(subject)
     try:
-        finding = min(_with_other_hamiltonians(subject, energy), key=lambda each: each.error or 0)
+        finding = _with_any_hamiltonian(subject)
     except (TooLong, MissingExtra):
         raise
     except NotApplicable as reason:
@@ -212,23 +253,7 @@ def stored_energy(subject: Subject) -> Finding:
             return finding.read_as(PASSED, f"the orbitals are of DFT, and {reason}")
     if finding.has_passed:
         return finding
-
-    # The stored energy may be of a better method, and so only roughly the computed one.
-    is_far = (finding.error or 0) > _innocent_margin(subject)
-    guesses = []
-    for explanation in _number_mistakes(data):
-        distance = abs(explanation.fields["state.energy"] - energy.hartree)
-        if distance <= _allowed(subject):
-            return finding.explained_by(explanation)
-        if is_far and distance <= _innocent_margin(subject):
-            guess = f"perhaps {explanation.mistake}, which would leave {distance:.1e}"
-            guesses.append((distance, explanation._replace(mistake=guess)))
-    explained = subject.judged(_plain, chain(expansion_mistakes(data), power_mistakes(data)))
-    if explained.explanation:
-        return explained
-    if guesses:
-        return finding.explained_by(min(guesses, key=lambda guess: guess[0])[1])
-    return _reading(subject, finding, energy)
+    return _explained(subject, finding, energy)
 
 
 def _below_leading(subject: Subject) -> Finding:

@@ -11,8 +11,8 @@ import numpy as np
 from .._model import Stream
 from .._physics import determinant_hashes, unpack
 from .._support import Array, DataError
-from ._determinant_mistakes import counted_from_one
-from ._result import PASSED, WARNING, Explanation, Finding, compared, doubt, measured
+from ._determinant_mistakes import count_mistakes, counted_from_one
+from ._result import PASSED, WARNING, Explanation, Finding, compared, doubt, fault, measured
 from ._subject import Subject
 
 # Cross terms cancel if their sum is below this share of the sum of their sizes.
@@ -35,10 +35,8 @@ def _count_hint(subject: Subject, occupied: Array) -> str:
     return ""
 
 
-def determinant_counts(subject: Subject) -> Finding:
-    """Each determinant has N↑ and N↓ electrons within mo.num orbitals, and one coefficient."""
+def _electrons_in_each(subject: Subject) -> Finding:
     data = subject.data
-    subject.afford_reading(["determinant.list"], passes=2)
     seen = 0
     for words in data["determinant.list"]:
         bits_per_spin = 64 * words.shape[1] // 2
@@ -48,11 +46,23 @@ def determinant_counts(subject: Subject) -> Finding:
         has_stray_electron = np.any(occupied[:, :, data["mo.num"] :], axis=(1, 2))
         is_bad = has_wrong_count | has_stray_electron
         if np.any(is_bad):
-            raise DataError(
+            return fault(
                 f"determinant.list[{seen + np.argmax(is_bad)}] does not have {up} up and {down} "
                 f"down electrons within mo.num orbitals{_count_hint(subject, occupied)}"
             )
         seen += len(words)
+    return Finding()
+
+
+def determinant_counts(subject: Subject) -> Finding:
+    """Each determinant has N↑ and N↓ electrons within mo.num orbitals, and one coefficient."""
+    data = subject.data
+    subject.afford_reading(["determinant.list"], passes=2)
+    finding = _electrons_in_each(subject)
+    if not finding.has_passed:
+        fitting = subject.passing(_electrons_in_each, count_mistakes(data))
+        return finding.undone_by(*subject.wanted_of(fitting))
+    seen = subject.records("determinant.list")
     if "determinant.coefficient" in data:
         coefficient_count = sum(map(len, data["determinant.coefficient"]))
         if coefficient_count != seen:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from .._model import stated_precision
 from .._physics import pair_number
 from .._support import Array, NotApplicable, largest
-from ._records import in_physicists_order, repeats, valid_chunks
+from ._records import in_physicists_order, padding_mistakes, repeats, valid_chunks
 from ._result import PASSED, Finding, doubt, element, fault, worst
 from ._subject import Subject
 
@@ -38,7 +39,9 @@ def integral_repeats(subject: Subject) -> Finding:
     findings = []
     for name, size in _sizes(subject).items():
         measure = partial(repeats, name=name, size=size, set_of=_symmetric_set)
-        findings.append(subject.judged(measure, [in_physicists_order(name, subject.data[name])]))
+        stream = subject.data[name]
+        mistakes = chain([in_physicists_order(name, stream)], padding_mistakes(name, stream))
+        findings.append(subject.judged(measure, mistakes))
     return worst(findings)
 
 

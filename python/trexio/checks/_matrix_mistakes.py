@@ -72,14 +72,24 @@ def _scales(stored: Array, expected: Array) -> Array:
     return np.asarray(np.sqrt(np.abs(ratios)))
 
 
-def matrix_mistake(
+def matrix_mistakes(
     subject: Subject,
     name: str,
     expected: Array,
     allowed: float,
     other_operator: Callable[[str], Array] | None = None,
-) -> Explanation | None:
+) -> list[Explanation]:
     """Why a stored matrix is not the expected one. `other_operator` gives the matrix of a name."""
+    return subject.wanted_of(_fitting(subject, name, expected, allowed, other_operator))
+
+
+def _fitting(
+    subject: Subject,
+    name: str,
+    expected: Array,
+    allowed: float,
+    other_operator: Callable[[str], Array] | None,
+) -> Iterator[Explanation]:
     stored = subject.data[name]
     is_compared = subject.same_spin(name, *np.indices(stored.shape))
 
@@ -91,12 +101,11 @@ def matrix_mistake(
         for mistake, parts in MIX_UPS.get(operator, {}).items():
             with suppress(NotApplicable):
                 if agree(stored, np.sum([other_operator(f"{group}.{p}") for p in parts], axis=0)):
-                    return Explanation(f"{name} {mistake}", {name: expected})
+                    yield Explanation(f"{name} {mistake}", {name: expected})
         with suppress(NotApplicable):
             over_aos = other_operator(f"ao_1e_int.{operator}")
             if over_aos.shape == stored.shape and agree(stored, over_aos):
-                return Explanation(f"{name} is over the AOs", {name: expected})
+                yield Explanation(f"{name} is over the AOs", {name: expected})
     for mistake, repaired in _repaired(subject, name, expected):
         if agree(repaired, expected):
-            return Explanation(f"{name} {mistake}", {name: repaired})
-    return None
+            yield Explanation(f"{name} {mistake}", {name: repaired})

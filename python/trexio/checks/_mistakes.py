@@ -12,10 +12,11 @@ from .._support import Array, largest
 from ..basis import orthonormality_errors
 from ._order_mistakes import other_coefficients
 from ._result import Explanation
-from ._scale_mistakes import other_overlaps, other_scales
+from ._scale_mistakes import implied_scales, other_overlaps, other_scales
 from ._subject import Subject
 
 SAMPLE = 40  # orbitals, which are enough to tell the candidates apart
+FEWEST_FITTED_AOS = 5
 
 
 class _Candidate(NamedTuple):
@@ -46,7 +47,23 @@ def _candidates(subject: Subject, coefficients: Array, rows: Array) -> Iterator[
             yield _Candidate(explanation, coefficients[rows], other_overlap)
 
 
-def explain(subject: Subject, error: float) -> Explanation | None:
+def _of_single_aos(subject: Subject, coefficients: Array, limit: float) -> Iterator[Explanation]:
+    """The n factors are fitted, and so the proof is in the n (n − 1) / 2 other overlaps."""
+    spins = subject.data.spins
+    scales = implied_scales(coefficients[spins == 0], subject.overlap)
+    if scales is None or len(scales) < FEWEST_FITTED_AOS or np.all(scales == 1):
+        return
+    error = largest(orthonormality_errors(coefficients * scales, subject.overlap, spins))
+    if error <= limit:
+        others = np.flatnonzero(scales != 1)
+        mistake = (
+            f"the orbitals assume another normalization of {len(others)} AOs, such as "
+            f"{scales[others[0]]:.6g} times AO {others[0]} (without that, the error is {error:.0e})"
+        )
+        yield Explanation(mistake, {"ao.normalization": subject.basis.normalization * scales})
+
+
+def orbital_mistakes(subject: Subject, error: float) -> Iterator[Explanation]:
     """Each candidate is tried on a sample of the orbitals, and one that passes then on all."""
     coefficients = subject.data.complex_array("mo.coefficient")
     spins = subject.data.spins
@@ -54,15 +71,17 @@ def explain(subject: Subject, error: float) -> Explanation | None:
     sample_rows = np.unique(np.linspace(0, len(coefficients) - 1, SAMPLE).astype(int))
     limit = max(subject.tolerance, min(1e-2, error / 1000))
 
-    with np.errstate(all="ignore"):
-        for position, on_sample in enumerate(_candidates(subject, coefficients, sample_rows)):
-            if on_sample.error(spins[sample_rows]) > limit:
-                continue
-            whole_candidates = _candidates(subject, coefficients, all_rows)
-            on_all = next(itertools.islice(whole_candidates, position, None))
-            remaining_error = on_all.error(spins)
-            if remaining_error <= limit:
-                mistake, fields = on_all.explanation
-                rest = f"without that, the error is {remaining_error:.0e}"
-                return Explanation(f"{mistake} ({rest})", fields)
-    return None
+    is_explained = False
+    for position, on_sample in enumerate(_candidates(subject, coefficients, sample_rows)):
+        if on_sample.error(spins[sample_rows]) > limit:
+            continue
+        whole_candidates = _candidates(subject, coefficients, all_rows)
+        on_all = next(itertools.islice(whole_candidates, position, None))
+        remaining_error = on_all.error(spins)
+        if remaining_error <= limit:
+            mistake, fields = on_all.explanation
+            rest = f"without that, the error is {remaining_error:.0e}"
+            is_explained = True
+            yield Explanation(f"{mistake} ({rest})", fields)
+    if not is_explained:
+        yield from _of_single_aos(subject, coefficients, limit)

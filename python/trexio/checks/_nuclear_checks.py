@@ -94,11 +94,23 @@ def _charge_mistakes(data: Wavefunction) -> Iterator[Explanation]:
     )
     if "nucleus.label" in data:
         numbers = np.array([element_of_label(label) for label in data["nucleus.label"]])
+        lacking = np.where(charges > 0, numbers - np.rint(charges).astype(int), 0)
         if np.all((cores == charges) | (cores == 0)) and np.any(cores):
             yield Explanation(
                 "ecp.z_core counts the electrons that are left, not those that are removed",
-                {"ecp.z_core": numbers - np.rint(charges).astype(int)},
+                {"ecp.z_core": lacking},
             )
+        has_terms = np.isin(range(len(cores)), data.get("ecp.nucleus_index", []))
+        if not np.any(cores) and np.all(has_terms[lacking != 0]):
+            yield Explanation("ecp.z_core was left at 0", {"ecp.z_core": lacking})
+
+
+def _without_core_electrons(data: Wavefunction, removed: int) -> Explanation:
+    up, down = (count - removed // 2 for count in data.electrons)
+    fields = {"electron.up_num": up, "electron.dn_num": down}
+    if "electron.num" in data:
+        fields["electron.num"] = up + down
+    return Explanation("the electron counts include those of ecp.z_core", fields)
 
 
 def _net_charge(data: Wavefunction) -> Finding:
@@ -109,7 +121,11 @@ def _net_charge(data: Wavefunction) -> Finding:
     detail = f"electron.up_num and dn_num give the system the charge {charge:g}"
     if removed > 0 and charge == -removed:
         detail += ", as if they counted the electrons of ecp.z_core too"
-        return fault(detail) if charge < MOST_NEGATIVE_CHARGE else doubt(detail)
+        if charge >= MOST_NEGATIVE_CHARGE:
+            return doubt(detail)
+        if removed % 2 == 1:  # nothing tells the spin of the odd one
+            return fault(detail)
+        return fault(detail).undone_by(_without_core_electrons(data, removed))
     if charge < MOST_NEGATIVE_CHARGE:
         return doubt(detail)
     with suppress(DataError):  # it needs a basis
@@ -149,6 +165,10 @@ def _repulsion_mistakes(data: Wavefunction) -> Iterator[Explanation]:
         )
     if np.isclose(data["nucleus.repulsion"], 2 * right["nucleus.repulsion"]):
         yield Explanation("each pair of nuclei is counted twice", right)
+    # The nuclei alone cannot tell these from the same mistakes in the coordinates.
+    for factor, unit in ((1 / BOHR_IN_ANGSTROM, "Ångström"), (BOHR_IN_ANGSTROM, "bohr twice over")):
+        if np.isclose(data["nucleus.repulsion"], factor * right["nucleus.repulsion"]):
+            yield Explanation(f"nucleus.repulsion is from distances in {unit}", right)
 
 
 def repulsion(subject: Subject) -> Finding:

@@ -8,9 +8,10 @@ from .._support import Array, NotApplicable, largest
 from ._computed import expansion_one_body
 from ._declarations import has_several_states
 from ._density_checks import total_one_body
+from ._energy_checks import is_confirmed_by_energy
 from ._expansion_density_checks import is_of_one_determinant
 from ._expansions import norm_of
-from ._result import PASSED, WARNING, Finding, fault, place_of_largest, worst
+from ._result import PASSED, WARNING, Explanation, Finding, fault, place_of_largest, worst
 from ._stored_densities import left_out_core
 from ._subject import Subject
 
@@ -22,6 +23,15 @@ def _sorted_by_spin(subject: Subject, matrix: Array) -> Array:
     """The eigenvalues of each spin's block in rising order, end to end."""
     blocks = [np.flatnonzero(subject.data.spins == spin) for spin in (0, 1)]
     return np.concatenate([np.linalg.eigvalsh(matrix[np.ix_(block, block)]) for block in blocks])
+
+
+def _in_order_of(subject: Subject, diagonal: Array) -> Explanation:
+    """The stored occupations of each spin, ranked as the diagonal of γ is."""
+    occupations = np.array(subject.data["mo.occupation"])
+    for spin in (0, 1):
+        block = np.flatnonzero(subject.data.spins == spin)
+        occupations[block[np.argsort(diagonal[block])]] = np.sort(occupations[block])
+    return Explanation("the occupations are in another order", {"mo.occupation": occupations})
 
 
 def _against(subject: Subject, density: Array, source: str, allowed: float) -> Finding:
@@ -52,6 +62,9 @@ def _against(subject: Subject, density: Array, source: str, allowed: float) -> F
         if is_diagonal and not crosses_space and np.all(np.diff(occupations) <= allowed):
             reading = "the occupations are in another order: sorted, as PySCF's exporter has them"
             return finding.read_as(WARNING, reading)
+        # Without the energy, it may as well be the density that is out of order.
+        if is_diagonal and is_confirmed_by_energy(subject):
+            return finding.explained_by(_in_order_of(subject, diagonal))
         if is_diagonal or crosses_space:
             return finding.read_as(finding.status, "the occupations are in another order")
         return finding.read_as(PASSED, "the occupations are those of the natural orbitals")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from .._model import hamiltonian_terms
 from .._support import Array, MissingExtra, NotApplicable, largest
 from ._declarations import closed_orbitals, has_further_potential
 from ._ecp_checks import power_mistakes
-from ._matrix_mistakes import matrix_mistake
+from ._matrix_mistakes import matrix_mistakes
 from ._nuclear_checks import unit_mistakes
 from ._operators import at_level, closed_shell_field, computed_operator, x2c_core
-from ._result import PASSED, WARNING, Finding, compared, worst
+from ._result import PASSED, WARNING, Explanation, Finding, compared, worst
 from ._subject import Subject
 
 
@@ -75,9 +76,9 @@ def _core_reading(subject: Subject, name: str, finding: Finding, plain: Array) -
         tried.append((core, other))
     operators = partial(computed_operator, subject)
     for core, other in tried[1:]:  # the plain one has no explanation
-        explanation = matrix_mistake(subject, name, core, _allowed(subject, core), operators)
-        if explanation:
-            return other.explained_by(explanation)
+        rivals = matrix_mistakes(subject, name, core, _allowed(subject, core), operators)
+        if rivals:
+            return other.explained_by(*rivals)
     stored = subject.data[name]
     terms = hamiltonian_terms(subject.data)
     if largest(stored - stored.T) > _allowed(subject, plain):
@@ -106,13 +107,12 @@ def _operator_finding(subject: Subject, name: str) -> Finding:
     if finding.has_passed:
         return finding
     others = partial(computed_operator, subject)
-    explanation = matrix_mistake(subject, name, computed, _allowed(subject, computed), others)
-    if explanation:
-        return finding.explained_by(explanation)
+    of_matrix = matrix_mistakes(subject, name, computed, _allowed(subject, computed), others)
     mistakes = [*power_mistakes(subject.data), *unit_mistakes(subject.data)]
-    finding = subject.judged(partial(_against_the_basis, name), mistakes)
-    if finding.explanation:
-        return finding
+    of_system = subject.passing(partial(_against_the_basis, name), mistakes)
+    rivals = subject.wanted_of(chain(of_matrix, of_system))
+    if rivals:
+        return finding.explained_by(*rivals)
     if name.endswith("core_hamiltonian"):
         return _core_reading(subject, name, finding, computed)
     if "dipole" in name:
@@ -157,7 +157,15 @@ def _sum_of_parts(subject: Subject, group: str) -> Iterator[Finding]:
     if finding.has_passed:
         yield finding
     elif _against(subject, name, data[parts[1]], "").has_passed:
-        yield finding.read_as(finding.status, f"{parts[1]} holds T + V, or {name} holds V alone")
+        potential = parts[1]
+        rivals = [
+            Explanation(
+                f"{potential} holds T + V", {potential: data[name] - (total - data[potential])}
+            ),
+            Explanation(f"{name} holds V alone", {name: total}),
+        ]
+        either = ", or ".join(rival.mistake for rival in rivals)
+        yield finding.read_as(finding.status, either).undone_by(*rivals)
     elif "X2C" in hamiltonian_terms(data) or has_further_potential(data):
         yield finding.read_as(PASSED, hamiltonian_terms(data))
     else:

@@ -12,8 +12,8 @@ from .._physics import periodic_overlap
 from .._support import Array, NotApplicable, largest
 from ..basis import orthonormality_errors
 from ._crystal_checks import crystal_mistakes
-from ._matrix_mistakes import matrix_mistake
-from ._mistakes import explain
+from ._matrix_mistakes import matrix_mistakes
+from ._mistakes import orbital_mistakes
 from ._nuclear_checks import unit_mistakes
 from ._result import FAILED, PASSED, Finding, compared, fault, measured, place_of_largest
 from ._subject import Subject
@@ -64,8 +64,7 @@ def stored_overlap(subject: Subject) -> Finding:
         return finding
     name = "ao_1e_int.overlap"
     computed = data[name] - overlap_errors(subject).real
-    explanation = matrix_mistake(subject, name, computed, subject.tolerance)
-    return finding.explained_by(explanation) if explanation else finding
+    return finding.explained_by(*matrix_mistakes(subject, name, computed, subject.tolerance))
 
 
 def quadrature(subject: Subject) -> Finding:
@@ -130,7 +129,8 @@ def orthonormality(subject: Subject) -> Finding:
     finding = subject.judged(_orthonormality_finding, mistakes)
     if finding.has_passed or finding.explanation:
         return finding
-    explanation = None if data.is_periodic else explain(subject, finding.error or 0)
-    if explanation is None:
-        return finding.read_as(FAILED, "none of the usual mistakes explains it")
-    return finding.explained_by(explanation)
+    if not data.is_periodic:
+        rivals = subject.wanted_of(orbital_mistakes(subject, finding.error or 0))
+        if rivals:
+            return finding.explained_by(*rivals)
+    return finding.read_as(FAILED, "none of the usual mistakes explains it")

@@ -35,6 +35,22 @@ def in_physicists_order(name: str, stream: Stream) -> Explanation:
     return Explanation(mistake, {name: transposed(stream, OTHER_ORDER)})
 
 
+def padding_mistakes(name: str, stream: Stream) -> Iterator[Explanation]:
+    """A buffer that was written whole, but filled in part, leaves zeros with the indices 0."""
+
+    def unpadded(indices: Array, values: Array) -> Chunk:
+        is_kept = np.any(indices, axis=1) | (values != 0)
+        return indices[is_kept], values[is_kept]
+
+    if all(len(unpadded(*chunk)[1]) == len(chunk[1]) for chunk in stream):
+        return
+    mistake = f"{name} is padded with records of zeros"
+    records = mapped(stream, unpadded)
+    yield Explanation(mistake, {name: records})
+    both = f"{mistake}, and is in chemists' order and not physicists'"
+    yield Explanation(both, {name: transposed(records, OTHER_ORDER)})
+
+
 def counted_from_zero(name: str, stream: Stream) -> Explanation:
     shifted = mapped(stream, lambda indices, values: (indices - 1, values))
     return Explanation(f"{name} counts from 1", {name: shifted})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,15 @@ def _scales(records: Stream, expected: Callable[[Array, Array], Array], size: in
         indices, values = indices[is_diagonal], values[is_diagonal]
         scales[indices[:, 0]] = (expected(indices, values) / values) ** 0.25
     return scales
+
+
+def self_repulsion(mole: Any, function: Array) -> float:
+    """(pp|pp) of a function within one of PySCF's shells, given over all of its AOs."""
+    starts = mole.ao_loc_nr()
+    shell = int(np.searchsorted(starts, np.argmax(np.abs(function)), "right")) - 1
+    integrals = mole.intor("int2e", shls_slice=(shell, shell + 1) * 4)
+    part = function[starts[shell] : starts[shell + 1]]
+    return float(integrals @ part @ part @ part @ part)
 
 
 def repulsion_mistakes(

@@ -38,13 +38,25 @@ class Explanation(NamedTuple):
     fields: dict[str, Any]
 
 
+class Lead(NamedTuple):
+    """One deviation, and the explanations that each remove it."""
+
+    error: float | None
+    rivals: tuple[Explanation, ...]
+
+
 class Finding(NamedTuple):
-    """A check returns this. It raises DataError for a plain fault, and NotApplicable to be skipped."""
+    """A check returns this. It raises DataError for a plain fault, and NotApplicable to be skipped.
+
+    `explanation` is the one that the detail names, and may be a guess. `leads` are what a repair may
+    follow, one for each part of the check that is explained.
+    """
 
     status: str = PASSED
     error: float | None = None
     detail: str = ""
     explanation: Explanation | None = None
+    leads: tuple[Lead, ...] = ()
 
     @property
     def has_passed(self) -> bool:
@@ -54,8 +66,17 @@ class Finding(NamedTuple):
         """The same deviation, with what it means."""
         return Finding(status, self.error, f"{self.detail}; {reading}")
 
-    def explained_by(self, explanation: Explanation) -> Finding:
-        return Finding(FAILED, self.error, f"{self.detail}; {explanation.mistake}", explanation)
+    def explained_by(self, *rivals: Explanation) -> Finding:
+        """A failure that names the first of these. Without any, nothing changes."""
+        if not rivals:
+            return self
+        named = Finding(FAILED, self.error, f"{self.detail}; {rivals[0].mistake}", rivals[0])
+        return named.undone_by(*rivals)
+
+    def undone_by(self, *rivals: Explanation) -> Finding:
+        """For a detail that names the mistake already. One without fields cannot be undone."""
+        repairs = tuple(rival for rival in rivals if rival.fields)
+        return self._replace(leads=(Lead(self.error, repairs),) if repairs else ())
 
 
 def measured(error: float, allowed: float, detail: str = "") -> Finding:
@@ -88,7 +109,8 @@ def worst(findings: Iterable[Finding], if_none: str = "") -> Finding:
     details = list(dict.fromkeys(found.detail for found in ranked if found.status == first.status))
     if len(details) > MOST_TOLD:
         details[MOST_TOLD:] = [f"and {len(details) - MOST_TOLD} more"]
-    return first._replace(detail=" | ".join(details))
+    leads = tuple(lead for found in ranked for lead in found.leads)
+    return first._replace(detail=" | ".join(details), leads=leads)
 
 
 def _gravity(finding: Finding) -> tuple[int, float]:

@@ -44,5 +44,6 @@ def allowing_for_rounding(
     lenient.tolerance += precision * _errors_in(name, orbitals)
     second = run(lenient)
     if name in OF_VALUES or not second.has_passed:
-        return second.read_as(second.status, f"the values are rounded to within {precision:g}")
+        told = second.read_as(second.status, f"the values are rounded to within {precision:g}")
+        return told._replace(leads=second.leads)
     return finding.read_as(WARNING, f"the rounding of values to within {precision:g} may do that")

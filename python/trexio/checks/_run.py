@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ from . import (
     _two_electron_checks,
 )
 from ._intake import subject_of
-from ._result import FAILED, SKIPPED, Explanation, Finding, Result
+from ._result import FAILED, SKIPPED, Explanation, Finding, Lead, Result
 from ._rounded_data import allowing_for_rounding
 from ._subject import Subject, TooLong
 
@@ -88,22 +88,48 @@ class Outcome(NamedTuple):
     wants: str | None = None
 
 
-def _run(name: str, subject: Subject, is_faulty: bool) -> Outcome:
+def run_check(name: str, subject: Subject, is_faulty: bool) -> tuple[Outcome, tuple[Lead, ...]]:
     """`is_faulty` tells that an earlier check has failed. That verdict must not be lost to a crash."""
     try:
-        finding = allowing_for_rounding(name, CHECKS[name].run, subject)
+        with np.errstate(all="ignore"), working_on(name):
+            finding = allowing_for_rounding(name, CHECKS[name].run, subject)
     except NotApplicable as reason:
-        return Outcome(Result(name, SKIPPED, None, str(reason)), wants=_wanted(reason))
+        return Outcome(Result(name, SKIPPED, None, str(reason)), wants=_wanted(reason)), ()
     except InvalidValueError as fault:
-        return Outcome(Result(name, FAILED, None, str(fault)))
+        finding = Finding(FAILED, None, str(fault))
     except np.linalg.LinAlgError:  # as from a NaN
-        return Outcome(Result(name, FAILED, None, "the data are not fit to compute with"))
+        finding = Finding(FAILED, None, "the data are not fit to compute with")
     except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError):
         if not is_faulty:
             raise
-        return Outcome(Result(name, SKIPPED, None, "the data are too faulty"))
+        finding = Finding(SKIPPED, None, "the data are too faulty")
     error = None if finding.error is None else float(finding.error)
-    return Outcome(Result(name, finding.status, error, finding.detail), finding.explanation)
+    result = Result(name, finding.status, error, finding.detail)
+    return Outcome(result, finding.explanation), finding.leads
+
+
+def run_checks(
+    subject: Subject, only: Collection[str]
+) -> Iterator[tuple[Outcome, tuple[Lead, ...]]]:
+    is_faulty = False
+    for name in CHECKS:
+        if name in only:
+            outcome, leads = run_check(name, subject, is_faulty)
+            is_faulty = is_faulty or outcome.result.status == FAILED
+            yield outcome, leads
+
+
+def prepared(
+    source: PathLike | Wavefunction, tolerance: float, quadrature: bool, everything: bool
+) -> Subject:
+    if not tolerance >= 0:
+        raise DataError(f"the tolerance is {tolerance}, and must be a number of at least 0")
+    subject = subject_of(source)
+    subject.tolerance = tolerance
+    subject.wants_quadrature = quadrature
+    if everything:
+        subject.longest_seconds = math.inf
+    return subject
 
 
 def _wanted(reason: BaseException | None) -> str | None:
@@ -126,21 +152,8 @@ def examine(
     only: Collection[str] = CHECKS,
 ) -> list[Outcome]:
     """As check, with the explanations. `only` has the names of those to run, such as CHEAP."""
-    if not tolerance >= 0:
-        raise DataError(f"the tolerance is {tolerance}, and must be a number of at least 0")
-    subject = subject_of(source)
-    subject.tolerance = tolerance
-    subject.wants_quadrature = quadrature
-    if everything:
-        subject.longest_seconds = math.inf
-    names = [name for name in CHECKS if name in only]
-    outcomes: list[Outcome] = []
-    with np.errstate(all="ignore"):
-        for name in names:
-            is_faulty = any(outcome.result.status == FAILED for outcome in outcomes)
-            with working_on(name):
-                outcomes.append(_run(name, subject, is_faulty))
-    return outcomes
+    subject = prepared(source, tolerance, quadrature, everything)
+    return [outcome for outcome, _ in run_checks(subject, only)]
 
 
 def check(

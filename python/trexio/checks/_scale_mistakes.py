@@ -23,6 +23,8 @@ PRIMITIVE_MISTAKES = {
     "the primitive normalization (basis.prim_factor) is missing": 1,
     "the primitive normalization (basis.prim_factor) is applied twice": -1,
 }
+# What the rounding of orbitals does to the scale of an AO that is right.
+ROUNDED_SCALE = 1e-3
 
 
 def _squared_norms(basis: Basis, rule: Callable[[int, float], float]) -> Array:
@@ -44,6 +46,21 @@ def other_scales(basis: Basis, overlap: Array) -> Iterator[tuple[str, Array]]:
             yield mistake, np.sqrt(_squared_norms(basis, rule) / overlap.diagonal())
     mistake = "ao.normalization or basis.shell_factor is wrong; the orbitals assume normalized AOs"
     yield mistake, overlap.diagonal() ** -0.5
+
+
+def implied_scales(coefficients: Array, overlap: Array) -> Array | None:
+    """The factor for each AO that a complete set of orbitals assumes, with the axes (MO, AO).
+
+    If C S Cᵀ = 1 for a square C, then S = C⁻¹ C⁻ᵀ, whose diagonal has the squared norms.
+    """
+    if coefficients.shape != overlap.shape:
+        return None
+    try:
+        squared_norms = np.sum(np.abs(np.linalg.inv(coefficients)) ** 2, axis=1)
+    except np.linalg.LinAlgError:
+        return None
+    scales = np.sqrt(squared_norms / overlap.diagonal())
+    return np.where(np.abs(scales - 1) < ROUNDED_SCALE, 1, scales)
 
 
 def _with_primitive_norms(basis: Basis, power: int) -> Basis:

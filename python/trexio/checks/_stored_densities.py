@@ -190,8 +190,10 @@ def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
         repaired = factor * stored if name in ONE_BODY else scaled(stored, factor)
         yield Explanation(f"{name} {words}", {name: repaired})
     if name in ONE_BODY:
-        whole = stored + stored.T - np.diag(stored.diagonal())
-        yield Explanation(f"{name} has one triangle alone", {name: whole})
+        # Adding the transpose would make any matrix symmetric.
+        if not np.any(np.triu(stored, 1)) or not np.any(np.tril(stored, -1)):
+            whole = stored + stored.T - np.diag(stored.diagonal())
+            yield Explanation(f"{name} has one triangle alone", {name: whole})
         return
     yield in_physicists_order(name, stored)
     yield counted_from_zero(name, stored)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,7 @@ class Subject:
     lengths: dict[str, int] = field(default_factory=dict)
     tolerance: float = TOLERANCE
     wants_quadrature: bool = False
+    wants_rivals: bool = False
     longest_seconds: float = LONGEST_SECONDS
 
     def with_fields(self, fields: dict[str, Any]) -> Subject:
@@ -69,13 +71,23 @@ class Subject:
         finding = measure(self)
         if finding.has_passed:
             return finding
+        return finding.explained_by(*self.wanted_of(self.passing(measure, mistakes)))
+
+    def passing(
+        self, measure: Callable[[Subject], Finding], mistakes: Iterable[Explanation]
+    ) -> Iterator[Explanation]:
+        """The mistakes without which `measure` would pass."""
         for explanation in mistakes:
             try:
-                if measure(self.with_fields(explanation.fields)).has_passed:
-                    return finding.explained_by(explanation)
+                has_passed = measure(self.with_fields(explanation.fields)).has_passed
             except (DataError, np.linalg.LinAlgError):
                 continue  # this was not the mistake
-        return finding
+            if has_passed:
+                yield explanation
+
+    def wanted_of(self, explanations: Iterable[Explanation]) -> list[Explanation]:
+        """A report names the first that fits. A repair must know of all."""
+        return list(islice(explanations, None if self.wants_rivals else 1))
 
     def afford(self, seconds: float) -> None:
         """Skips the check if its estimated time is too long."""

@@ -11,9 +11,10 @@ from .. import checks, formats
 from .._binding import Error
 from .._file import File
 from .._model import Wavefunction
+from .._support import DataError
 from ..basis import TOLERANCE
 from ._printing import complain, say, say_json, tell_notes
-from ._shared_arguments import add_command, add_json_option, tolerance
+from ._shared_arguments import add_command, add_force_option, add_json_option, tolerance
 
 FOUND_A_FAULT = 1
 UNREADABLE = 2
@@ -39,6 +40,12 @@ def add_commands(commands: Any) -> None:
         action="append",
         help="fail if this check is skipped; may be repeated",
     )
+    parser.add_argument(
+        "--fix",
+        metavar="OUT",
+        help="write a copy with the mistakes undone, if just one repair makes the checks pass",
+    )
+    add_force_option(parser)
     add_json_option(parser)
 
 
@@ -56,6 +63,8 @@ def check_name(text: str) -> str:
 
 def check(options: Namespace) -> int:
     """check the physics of files; exit 1 if a check fails"""
+    if options.fix is not None:
+        return _fix_file(options)
     if len(options.files) == 1:
         return _check_file(options.files[0], options)
     statuses = []
@@ -92,7 +101,50 @@ def _source(name: str) -> str | Wavefunction:
     return name
 
 
-def _check_file(name: str, options: Namespace) -> int:
+def _fix_file(options: Namespace) -> int:
+    """The report is that of the copy if one is written, and else that of the file."""
+    if len(options.files) > 1:
+        raise DataError("--fix takes one file")
+    (name,) = options.files
+    undone: list[checks.Undone] = []
+    refusal = None
+    try:
+        undone = formats.fix(
+            name,
+            options.fix,
+            options.tolerance,
+            quadrature=options.quadrature,
+            everything=options.all,
+            force=options.force,
+        )
+    except checks.NoRepair as reason:
+        refusal = str(reason)
+    facts = {
+        "source": name,
+        "written": bool(undone),
+        "undone": [step._asdict() for step in undone],
+        "refusal": refusal,
+    }
+    status = _check_file(options.fix if undone else name, options, {"fix": facts})
+    if not options.json:
+        say(*map(_undone_line, undone))
+        if undone:
+            say(f"{options.fix} is written; the checks above are of that copy")
+        elif refusal is None:
+            say(f"there is nothing to undo, so {options.fix} is not written")
+    if refusal is None:
+        return status
+    complain(f"{options.fix} is not written: {refusal}")
+    return FOUND_A_FAULT
+
+
+def _undone_line(step: checks.Undone) -> str:
+    state = f" of state {step.state}" if step.state else ""
+    return f"undone in {', '.join(step.fields)}{state}: {step.mistake}"
+
+
+def _check_file(name: str, options: Namespace, more: dict[str, Any] | None = None) -> int:
+    """`more` goes into the JSON object."""
     outcomes = checks.examine(
         _source(name), options.tolerance, quadrature=options.quadrature, everything=options.all
     )
@@ -108,7 +160,7 @@ def _check_file(name: str, options: Namespace) -> int:
             "checks": [result._asdict() for result in results],
             "untested": untested,
         }
-        say_json(report)
+        say_json(report | (more or {}))
     else:
         say(*map(_result_line, results), _last_line(counts, untested))
     return 0 if is_ok else FOUND_A_FAULT

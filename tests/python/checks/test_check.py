@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import trexio
 from support.molecules import exported, water
+from support.planted import IN_ORBITALS
 from trexio.checks import check
 from trexio.wavefunction import Stream
 
@@ -54,60 +55,7 @@ def test_a_missing_extra_is_a_skip_that_says_what_to_install(stored, monkeypatch
         assert f"pip install {package}" in results[name].detail
 
 
-def within_shells(momentum, order=None, signs=1):
-    def plant(data):
-        places = np.flatnonzero(data["basis.shell_ang_mom"][data["ao.shell"]] == momentum).reshape(
-            -1, len(order or signs)
-        )
-        coefficients = data["mo.coefficient"].copy()
-        coefficients[:, places] = coefficients[:, places[:, order or slice(None)]] * signs
-        return {"mo.coefficient": coefficients}
-
-    return plant
-
-
-def unit_cartesians_without_their_factors(data):
-    from trexio.basis import Basis, analytic_overlap
-
-    return {
-        "mo.coefficient": data["mo.coefficient"] * analytic_overlap(Basis(data)).diagonal() ** 0.5
-    }
-
-
-@pytest.mark.parametrize(
-    ("cart", "plant", "words"),
-    [
-        (False, lambda data: {"mo.coefficient": data["mo.coefficient"].T}, "transposed"),
-        (False, lambda data: {"nucleus.coord": data["nucleus.coord"] * 0.52917721}, "Ångström"),
-        (False, within_shells(1, [1, 2, 0]), "p functions are in the order x, y, z"),
-        (False, within_shells(2, [4, 2, 0, 1, 3]), "d functions are in PySCF's order"),
-        (True, within_shells(2, [0, 3, 5, 1, 2, 4]), "d functions are in the order of Molden"),
-        (
-            True,
-            within_shells(3, [0, 6, 9, 1, 2, 3, 7, 5, 8, 4]),
-            "f functions are in the order of GAMESS",
-        ),
-        (False, within_shells(3, [0, 1, 2, 4, 3, 5, 6]), "f functions m=+2 and m=-2 are swapped"),
-        (
-            False,
-            within_shells(3, signs=[1, 1, 1, 1, 1, -1, -1]),
-            "wrong signs: the f functions have ORCA's",
-        ),
-        (False, within_shells(2, signs=[1, -1, -1, 1, 1]), "Condon-Shortley"),
-        (True, within_shells(1, signs=[1, -1, 1]), "p function y is negated"),
-        (
-            False,
-            lambda data: {"basis.prim_factor": np.ones(data["basis.prim_num"])},
-            "primitive normalization",
-        ),
-        (True, unit_cartesians_without_their_factors, "Cartesian normalization"),
-        (
-            False,
-            lambda data: {"mo.coefficient": data["mo.coefficient"] + 0.01},
-            "none of the usual",
-        ),
-    ],
-)
+@pytest.mark.parametrize(("cart", "plant", "words"), IN_ORBITALS)
 def test_a_planted_mistake_is_caught_and_named(stored, cart, plant, words):
     sound = exported(water(3, cart))
     assert words in failures(stored(sound.changed(plant(sound))))["MO orthonormality"]

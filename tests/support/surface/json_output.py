@@ -13,6 +13,8 @@ from .hydrogen import hydrogen_file
 # Words in capitals stand for the files that `facts` makes.
 CALLS = [
     "check FILE",
+    "check HALVED --fix FIXED",
+    "check DAMAGED --fix FIXED --force",
     "diff FILE OTHER",
     "energy FILE",
     "show FILE",
@@ -21,6 +23,8 @@ CALLS = [
     "show FILE mo_2e_int.eri",
     "show FILE nucleus.coord",
 ]
+# A mistake that `check --fix` undoes, in a file that is otherwise sound.
+HALVED = {"mo.occupation": [1, 0]}
 TYPES = {
     dict: "an object",
     list: "a list",
@@ -36,9 +40,11 @@ def facts():
         hydrogen_file() as path,
         hydrogen_file({"mo.type": "UHF"}) as other,
         hydrogen_file() as damaged,
+        hydrogen_file(HALVED) as halved,
     ):
         _damage(damaged)
         files = {"FILE": path, "OTHER": other, "DAMAGED": damaged}
+        files |= {"HALVED": halved, "FIXED": halved.with_name("fixed")}
         for call in CALLS:
             printed = io.StringIO()
             with redirect_stdout(printed):
