@@ -112,9 +112,12 @@ cleanup:
   return rc;
 }
 
-/* A damaged field counts too: the error belongs to the call that reads it. */
+/* A damaged field counts too: the error belongs to the call that reads it. Nearly every file has
+ * the version, so that is tried first. */
 static trx_rc require_some_field(trx_store* store, trx_rc refusal) {
-  trx_rc rc = TREXIO_SUCCESS;
+  trx_entry* version = TRX_ENTRY(store, metadata_package_version);
+  trx_rc rc = trx_probe(store, version);
+  if (version->stored) return TREXIO_SUCCESS;
   for (int id = 0; id < TRX_FIELD_COUNT; id++) {
     rc = trx_latest(rc, trx_probe(store, &store->entries[id]));
     if (store->entries[id].stored) return TREXIO_SUCCESS;

@@ -1,5 +1,6 @@
 #include "container.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "loan.h"
@@ -59,6 +60,7 @@ static bool needs_closing(hid_t file) {
 
 static void forget_identifiers(trx_h5_file* file) {
   file->driver = file->file = file->links = file->to_integer = file->last_group = H5I_INVALID_HID;
+  file->probed = TRX_NO_OBJECT;
 }
 
 /* If the host shut HDF5 down, the identifiers are gone, and their numbers may be in use again. */
@@ -66,6 +68,7 @@ trx_rc trx_h5_detach(trx_h5_file* file) {
   trx_rc rc = TREXIO_SUCCESS;
   trx_h5_close_streams(file);
   if (file->file < 0 || file->device.is_open) {
+    trx_h5_close_object(&file->probed);
     trx_h5_drop(file->last_group);
     if (file->file >= 0 && H5Fclose(file->file) < 0) {
       rc = trx_h5_fail(TREXIO_FILE_ERROR, "close", "the file");
@@ -99,14 +102,42 @@ trx_rc trx_h5_attach(trx_h5_file* file) {
   return rc;
 }
 
+/* Every new file starts as the same empty groups. HDF5 makes them for the first, and the others get
+ * a copy of its bytes, which the lock of the loan guards. */
+static struct {
+  char bytes[32 * TRX_KIB];
+  size_t size;
+} blank;
+
+/* It is closed and opened again, so that the first file comes out as the others do. */
+static trx_rc make_blank(trx_h5_file* file) {
+  TRY(trx_h5_attach(file));
+  TRY(create_groups(file));
+  TRY(trx_h5_detach(file));
+  TRY(trx_h5_check_health(file));
+  const size_t size = (size_t)file->device.journal.length;
+  if (size > sizeof blank.bytes) return TREXIO_SUCCESS;
+  if (!trx_overlay_read(&file->device.journal.held, 0, size, blank.bytes))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot create");
+  blank.size = size;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc start_blank(trx_h5_file* file) {
+  if (blank.size == 0) return make_blank(file);
+  trx_journal_write(&file->device.journal, 0, blank.size, blank.bytes, false);
+  return trx_h5_check_health(file);
+}
+
 trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
   forget_identifiers(file);
   file->place = place;
   file->owner = trx_this_process();
   TRY(trx_h5_lock(file));
   TRY(trx_journal_open(&file->device.journal, place));
+  if (place->is_new) TRY(start_blank(file));
   TRY(trx_h5_attach(file));
-  if (place->is_new) return create_groups(file);
+  if (place->is_new) return TREXIO_SUCCESS;
   trx_journal_trim(&file->device.journal, file->device.end);
   file->needs_closing = place->is_writable && needs_closing(file->file);
   return trx_h5_check_health(file);

@@ -16,21 +16,33 @@ typedef struct {
   trx_h5_object object;
 } operation;
 
-static trx_rc begin(operation* op, void* state) {
+/* Takes over the object of the last stat if it is that of `wanted`, and otherwise closes it. */
+static trx_rc begin_wanting(operation* op, void* state, const trx_field* wanted) {
   *op = (operation){.file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT};
   trx_h5_borrow(&op->loan);
   TRY(trx_h5_check_health(op->file));
-  return trx_h5_attach(op->file);
+  TRY(trx_h5_attach(op->file));
+  op->object = op->file->probed;
+  op->file->probed = TRX_NO_OBJECT;
+  if (op->file->probed_field != wanted) trx_h5_close_object(&op->object);
+  return TREXIO_SUCCESS;
 }
+
+static trx_rc begin(operation* op, void* state) { return begin_wanting(op, state, NULL); }
 
 static trx_rc begin_in_group(operation* op, void* state, const trx_field* field, bool create) {
   TRY(begin(op, state));
   return trx_h5_open_group(op->file, field->group, create, &op->group);
 }
 
+static trx_rc open_field(operation* op, const trx_field* field) {
+  TRY(trx_h5_open_group(op->file, field->group, false, &op->group));
+  return trx_h5_open_object(op->file, op->group, field->key, &op->object);
+}
+
 static trx_rc begin_reading(operation* op, void* state, const trx_field* field, int64_t count) {
-  trx_rc rc = begin_in_group(op, state, field, false);
-  if (rc == TREXIO_SUCCESS) rc = trx_h5_open_object(op->file, op->group, field->key, &op->object);
+  TRY(begin_wanting(op, state, field));
+  const trx_rc rc = op->object.id < 0 ? open_field(op, field) : TREXIO_SUCCESS;
   if (rc != TREXIO_HAS_NOT && (rc != TREXIO_SUCCESS || trx_elements(&op->object.shape) == count))
     return rc;
   return trx_fail(TREXIO_FILE_ERROR, "%s changed while the file was open", field->name);
@@ -98,6 +110,11 @@ static trx_rc hdf5_stat(void* state, const trx_field* field, trx_shape* shape) {
     rc = trx_is_stream(field) ? trx_h5_has_stream(op.file, op.group, field)
                               : trx_h5_open_object(op.file, op.group, field->key, &op.object);
   *shape = op.object.shape;
+  if (rc == TREXIO_SUCCESS) {
+    op.file->probed = op.object;
+    op.file->probed_field = field;
+    op.object = TRX_NO_OBJECT;
+  }
   return end(&op, rc);
 }
 

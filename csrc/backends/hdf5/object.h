@@ -4,18 +4,6 @@
 
 #include "open_file.h"
 
-/* An attribute or a dataset. */
-typedef struct {
-  hid_t id, type;
-  bool is_attribute;
-  trx_shape shape;
-  bool can_grow;
-  bool is_filtered;
-  int64_t chunk; /* elements along the first axis; 0 if it has no chunks */
-} trx_h5_object;
-
-#define TRX_NO_OBJECT ((trx_h5_object){.id = H5I_INVALID_HID, .type = H5I_INVALID_HID})
-
 trx_rc trx_h5_create_group(trx_h5_file* file, const char* name, hid_t* group);
 trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t* group);
 trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name,

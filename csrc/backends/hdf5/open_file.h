@@ -5,6 +5,18 @@
 #include "backends/backend.h"
 #include "driver.h"
 
+/* An attribute or a dataset. */
+typedef struct {
+  hid_t id, type;
+  bool is_attribute;
+  trx_shape shape;
+  bool can_grow;
+  bool is_filtered;
+  int64_t chunk; /* elements along the first axis; 0 if it has no chunks */
+} trx_h5_object;
+
+#define TRX_NO_OBJECT ((trx_h5_object){.id = H5I_INVALID_HID, .type = H5I_INVALID_HID})
+
 typedef struct {
   const trx_place* place;
   pid_t owner;
@@ -14,6 +26,8 @@ typedef struct {
   hid_t to_integer; /* a transfer list that refuses to round or clip */
   hid_t last_group; /* stays open, as the next field is often in it too */
   char last_group_name[32];
+  trx_h5_object probed; /* stays open until the next operation, which often reads it */
+  const trx_field* probed_field;
   bool is_locked;
   bool needs_closing; /* HDF5 leaves this kind of file unfit for writers until it closes it */
   bool is_broken;     /* HDF5 failed in the middle of a change */
