@@ -12,6 +12,9 @@
 /* From this size on, copying through a window costs more than the calls that it saves. */
 #define DIRECT_BYTES (256 * TRX_KIB)
 
+/* One-based indices are sent in parts this large, which is enough for a back end's threads. */
+#define SHIFTED_BYTES (4 * TRX_MIB)
+
 static int64_t records_in(const trx_stream* stream, int64_t bytes) {
   return TRX_MAX(1, bytes / (int64_t)(trx_indices_size(&stream->layout, 1) +
                                       trx_values_size(&stream->layout, 1)));
@@ -180,27 +183,35 @@ static trx_rc gather(trx_store* store, trx_entry* entry, int64_t count, const in
   return TREXIO_SUCCESS;
 }
 
-/* Values go from the caller's memory. So do indices, unless they have to be shifted. */
+/* Values go from the caller's memory, and indices through a copy. */
+static trx_rc send_shifted(trx_store* store, trx_entry* entry, int64_t count,
+                           const int32_t* indices, const char* values, int32_t base) {
+  const trx_layout* layout = &entry->stream->layout;
+  const int64_t largest = TRX_MIN(count, SHIFTED_BYTES / (int64_t)trx_indices_size(layout, 1));
+  int32_t* shifted = malloc(trx_indices_size(layout, largest));
+  trx_rc rc = shifted ? TREXIO_SUCCESS : trx_no_memory();
+  for (int64_t done = 0; rc == TREXIO_SUCCESS && done < count; done += largest) {
+    const int64_t step = TRX_MIN(largest, count - done);
+    trx_shift_indices(shifted, indices + done * layout->indices, step * layout->indices, -base);
+    rc = send(store, entry, step, shifted, values + trx_values_size(layout, done));
+  }
+  free(shifted);
+  return rc;
+}
+
 static trx_rc send_directly(trx_store* store, trx_entry* entry, int64_t count,
                             const int32_t* indices, const char* values, int32_t base) {
-  trx_stream* stream = entry->stream;
-  const int32_t rank = stream->layout.indices;
-  const bool shifts = rank > 0 && base != 0;
-  const int64_t largest = shifts ? stream->capacity : count;
+  const trx_stream* stream = entry->stream;
+  const bool has_indices = stream->layout.indices > 0;
   const int64_t length = trx_stream_length(stream);
   TRY(trx_stream_drain(store, entry));
-  if (shifts) TRY(allocate(stream, &stream->pending));
-  for (int64_t done = 0; done < count; done += largest) {
-    const int64_t step = TRX_MIN(largest, count - done);
-    const int32_t* tuples = rank ? indices + done * rank : NULL;
-    if (shifts) trx_shift_indices(stream->pending.indices, tuples, step * rank, -base);
-    const trx_rc rc = send(store, entry, step, shifts ? stream->pending.indices : tuples,
-                           values + trx_values_size(&stream->layout, done));
-    /* Half a call must not be saved. */
-    if (rc != TREXIO_SUCCESS)
-      return trx_stream_length(stream) > length ? trx_fail_store_if(store, rc) : rc;
-  }
-  return TREXIO_SUCCESS;
+  const trx_rc rc = has_indices && base != 0
+                        ? send_shifted(store, entry, count, indices, values, base)
+                        : send(store, entry, count, has_indices ? indices : NULL, values);
+  /* Half a call must not be saved. */
+  if (rc != TREXIO_SUCCESS && trx_stream_length(stream) > length)
+    return trx_fail_store_if(store, rc);
+  return rc;
 }
 
 bool trx_stream_will_send(const trx_stream* stream, int64_t count) {
