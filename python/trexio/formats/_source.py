@@ -27,7 +27,7 @@ NUMBER = re.compile(
 )
 MOST_DIGITS = 300
 TOO_MANY_DIGITS = re.compile(rf"(?<!\d)\d{{{MOST_DIGITS + 1}}}")
-WORDS = re.compile(r"[^-+.0-9 eEdD\n].*")  # from a character that no number has to the row's end
+IS_IN_NO_NUMBER = bytes(code not in b"-+.0123456789 eEdD\n" for code in range(256))
 ROWS_AT_ONCE = 4096
 
 
@@ -157,7 +157,15 @@ class Source:
     @cached_property
     def worded_rows(self) -> Array:
         """Those with a character that no number has. The others are the bulk of a large file."""
-        return self._rows_at([match.start() for match in WORDS.finditer(self._text)])
+        is_worded = np.zeros(len(self), bool)
+        starts = np.concatenate([[0], self._row_ends[:-1]])
+        for first in range(0, len(self), ROWS_AT_ONCE):
+            rows = slice(first, first + ROWS_AT_ONCE)
+            text = self._bytes(first, ROWS_AT_ONCE) + b"\n"  # the last row may be empty
+            marks = np.frombuffer(text.translate(IS_IN_NO_NUMBER), bool)
+            if marks.any():
+                is_worded[rows] = np.logical_or.reduceat(marks, starts[rows] - starts[first])
+        return np.flatnonzero(is_worded)
 
     def find_worded(self, expression: str) -> list[Found]:
         """The first match within each of the worded rows. Faster than `find` among large tables."""

@@ -44,3 +44,10 @@ def test_a_row_of_another_width_has_its_line(source_of):
 def test_only_rows_with_words_are_searched(source_of):
     source = source_of("1.0D+00 2\nEne= 1\n-3e1\n[MO] 1\n")
     assert [found.row for found in source.find_worded("1")] == [1, 3]
+
+
+def test_worded_rows_are_found_in_every_block_of_rows(source_of):
+    worded = [0, 4095, 4096, 13_000]
+    source = source_of("\n".join("1 é" if row in worded else "1 2" for row in range(13_001)))
+    assert source.worded_rows.tolist() == worded
+    assert source_of("").worded_rows.tolist() == []
