@@ -28,6 +28,7 @@ def emitters(spec: Spec, release: Release) -> dict[str, Callable[[], str]]:
         "cdef.h": emit_c.declarations,
         "_constants.py": lambda: emit_python.constants(spec, release),
         "_named.py": lambda: emit_python.named_functions(spec),
+        "_named.pyi": lambda: emit_python.named_stubs(spec),
     }
 
 

@@ -10,21 +10,39 @@ NOTICE = "# Generated from spec/. Do not edit.\n"
 PRELUDE = '''"""The functions named after each group and field."""
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from . import _binding
-
-if TYPE_CHECKING:
-    from collections.abc import Iterable
-    from typing import Any
-
-    import numpy as np
-    from numpy.typing import ArrayLike, DTypeLike, NDArray
-
-    from ._file import File
 '''
+TYPES = """
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ._file import File
+"""
+IMPORTS = """
+from . import _binding
+from ._lazy_functions import LazyFunctions
+"""
 WINDOW = ["offset_file: int", "buffer_size: int"]
+
+
+class _Form(NamedTuple):
+    """A signature, and the function of the binding that gets its arguments."""
+
+    generic: str
+    parameters: tuple[str, ...]
+    result: str
+
+    @property
+    def signature(self) -> str:
+        return f"({', '.join(['trexio_file: File', *self.parameters])}) -> {self.result}"
+
+
+class _Function(NamedTuple):
+    form: _Form
+    subject: str  # the name of a field or a group
+    doc: str
 
 
 class _Interface(NamedTuple):
@@ -47,33 +65,62 @@ def constants(spec: Spec, release: Release) -> str:
     return NOTICE + '"""Exit codes and other constants."""\n\n' + "".join(lines)
 
 
+def named_stubs(spec: Spec) -> str:
+    """What type checkers and editors read in place of the module."""
+    functions = _functions(spec)
+    body = "".join(
+        f"\n\ndef {name}{function.form.signature}:\n    {function.doc!r}\n"
+        for name, function in functions.items()
+    )
+    return f"{NOTICE}{PRELUDE}{TYPES}\n__all__ = {list(functions)!r}\n{body}"
+
+
 def named_functions(spec: Spec) -> str:
-    functions: dict[str, str] = {}
+    """The code of each form, and the table from which LazyFunctions makes the functions."""
+    functions = _functions(spec)
+    forms = list(dict.fromkeys(function.form for function in functions.values()))
+    makers = [f"_form_{number}" for number in range(len(forms))]
+    definitions = "".join(map(_maker, makers, forms))
+    table = "\f".join(
+        f"{name}\t{forms.index(function.form)}\t{function.subject}\t{function.doc}"
+        for name, function in functions.items()
+    )
+    ending = f"_FUNCTIONS = LazyFunctions([{', '.join(makers)}], {table!r})"
+    return f"{NOTICE}{PRELUDE}{IMPORTS}{definitions}\n\n{ending}\n_FUNCTIONS.offer_in(__name__)\n"
+
+
+def _maker(name: str, form: _Form) -> str:
+    """A function that makes those of one form, each of which calls a generic one."""
+    parameter_names = [parameter.split(":")[0] for parameter in form.parameters]
+    arguments = ", ".join(["trexio_file._handle", "subject", *parameter_names])
+    call = f"_binding.{form.generic}({arguments})"
+    body = call if form.result == "None" else f"return {call}"
+    return (
+        f"\n\ndef {name}(subject):\n    def {form.generic}{form.signature}:\n        {body}\n\n"
+        f"    return {form.generic}\n"
+    )
+
+
+def _functions(spec: Spec) -> dict[str, _Function]:
+    functions: dict[str, _Function] = {}
     for group in spec.groups:
         functions |= _presence(group.name, group.name, f"any field of the group {group.name}")
         for field in group.fields:
             functions |= _presence(field.key, field.name, field.name) | _accessors(field)
-    body = "".join(f"\n\ndef {name}{rest}" for name, rest in functions.items())
-    return f"{NOTICE}{PRELUDE}\n__all__ = {list(functions)!r}\n{body}"
+    return functions
 
 
-def _function(name: str, parameters: list[str], result: str, generic: str, doc: str) -> str:
-    """What follows `def <name>`: a function that hands its arguments to a generic one."""
-    signature = ", ".join(["trexio_file: File", *parameters])
-    parameter_names = [parameter.split(":")[0] for parameter in parameters]
-    arguments = ", ".join(["trexio_file._handle", repr(name), *parameter_names])
-    call = f"_binding.{generic}({arguments})"
-    body = call if result == "None" else f"return {call}"
-    return f"({signature}) -> {result}:\n    {doc!r}\n    {body}\n"
+def _function(name: str, parameters: list[str], result: str, generic: str, doc: str) -> _Function:
+    return _Function(_Form(generic, tuple(parameters), result), name, doc)
 
 
-def _presence(key: str, name: str, subject: str) -> dict[str, str]:
+def _presence(key: str, name: str, subject: str) -> dict[str, _Function]:
     has = _function(name, [], "bool", "has_field", f"Whether {subject} is stored.")
     delete = _function(name, [], "None", "delete_field", f"Delete {name}. Needs mode 'u'.")
     return {f"has_{key}": has, f"delete_{key}": delete}
 
 
-def _accessors(field: Field) -> dict[str, str]:
+def _accessors(field: Field) -> dict[str, _Function]:
     interface = _interface(field)
     about = f"{field.name}.\n\n{field.summary}"
     functions = {}

@@ -17,7 +17,7 @@ python.extension_module(
 )
 
 custom_target(
-  output: ['_named.py', '_constants.py'],
+  output: ['_named.py', '_named.pyi', '_constants.py'],
   depfile: 'python.d',
   command: generate,
   install: true,

@@ -19,5 +19,5 @@ echo "$c_files" | xargs clang-format --dry-run -Werror
 rm -rf build/typecheck
 mkdir -p build/typecheck
 cp -R python/trexio python/pytrexio build/typecheck/
-python -m generator build/typecheck/trexio/_named.py build/typecheck/trexio/_constants.py
+python -m generator build/typecheck/trexio/_named.pyi build/typecheck/trexio/_constants.py
 mypy build/typecheck/*trexio generator python/make_extension.py packaging tools benchmarks examples/python

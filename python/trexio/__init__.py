@@ -8,6 +8,8 @@ A File is a mapping from field names to values:
 Each field also has functions of its own, such as read_nucleus_coord(f).
 """
 
+import typing as _typing
+
 from . import pytr as pytr
 from ._binding import AccessError as AccessError
 from ._binding import AlreadyWrittenError as AlreadyWrittenError
@@ -40,6 +42,12 @@ from ._constants import TREXIO_PACKAGE_VERSION
 from ._file import File as File
 from ._file import flush as flush
 from ._file import get_int64_num as get_int64_num
-from ._named import *
+
+if _typing.TYPE_CHECKING:
+    from ._named import *
+else:
+    from ._named import _FUNCTIONS
+
+    _FUNCTIONS.offer_in(__name__)
 
 __version__ = TREXIO_PACKAGE_VERSION
