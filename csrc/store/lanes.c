@@ -18,7 +18,8 @@ typedef struct {
 static lane_state lanes[TRX_LANE_COUNT] = {TIMES_32(TIMES_32({.lock = PTHREAD_MUTEX_INITIALIZER}))};
 
 static pthread_mutex_t opening_lock = PTHREAD_MUTEX_INITIALIZER;
-static bool is_exiting, needs_exit_handler;
+static pthread_once_t first_entry = PTHREAD_ONCE_INIT;
+static bool is_exiting, needs_exit_handler, watches_fork;
 static volatile bool is_exiting_within_call;
 
 /* It rises before a lock is taken and falls after, so a signal handler never waits for itself. */
@@ -26,6 +27,7 @@ static TRX_THREAD_LOCAL volatile int depth;
 static TRX_THREAD_LOCAL bool is_the_exiting_thread;
 
 static void close_down(void);
+static void watch_fork(void);
 
 static trx_rc refuse_signal_handler(void) {
   trx_set_fixed_error("refused: called from a signal handler in the middle of another call");
@@ -46,6 +48,7 @@ static trx_rc admit_during_exit(void) {
 
 trx_rc trx_enter(void) {
   if (++depth > 1) return refuse_signal_handler();
+  pthread_once(&first_entry, watch_fork); /* or a child could be born with the lock taken */
   pthread_mutex_lock(&opening_lock);
   return is_exiting || is_exiting_within_call ? admit_during_exit() : TREXIO_SUCCESS;
 }
@@ -142,14 +145,16 @@ static void leave_in_child(void) {
   trx_leave();
 }
 
+static void watch_fork(void) {
+  if (!watches_fork) watches_fork = trx_at_fork(enter_before_fork, leave_in_parent, leave_in_child);
+}
+
 /* Exit handlers run last to first. Ours must precede the one that a back end's library sets when
  * it starts, so it is set again after the first open of each back end. */
 trx_rc trx_watch_process(back_end_t back_end) {
-  static bool watches_fork;
   static unsigned watched_back_ends;
-  if (!watches_fork && !trx_at_fork(enter_before_fork, leave_in_parent, leave_in_child))
-    return trx_no_memory();
-  watches_fork = true;
+  watch_fork(); /* again, if there was no memory for it */
+  if (!watches_fork) return trx_no_memory();
   if (!(watched_back_ends & (1u << back_end)) && !trx_at_exit(close_down)) return trx_no_memory();
   watched_back_ends |= 1u << back_end;
   return TREXIO_SUCCESS;

@@ -4,10 +4,19 @@ Loading HDF5 takes longer than all the rest of `import trexio`, and programs suc
 the package whether or not they open a file.
 """
 
+import _thread
 import importlib
+import os
 from functools import cache
 from importlib.machinery import ExtensionFileLoader, ModuleSpec
 from typing import Any
+
+# A fork waits for the loading. Its child would wait for ever for an import that no thread finishes.
+_LOADING = _thread.RLock()  # importing threading would take a millisecond
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_LOADING.acquire, after_in_parent=_LOADING.release, after_in_child=_LOADING.release
+    )
 
 
 @cache
@@ -25,7 +34,9 @@ class _Deferred:
         self._name = name
 
     def __getattr__(self, attribute: str) -> Any:
-        value = getattr(_load()[self._name], attribute)
+        with _LOADING:
+            part = _load()[self._name]
+        value = getattr(part, attribute)
         setattr(self, attribute, value)
         return value
 
