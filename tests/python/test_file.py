@@ -221,7 +221,8 @@ def test_every_function_is_documented_and_typed():
 
 def test_importing_loads_the_binding_alone(tmp_path):
     code = "import sys, trexio; print([m for m in sys.modules if m.startswith('trexio.') and m[7] != '_'])"
-    assert run(sys.executable, "-c", code, cwd=tmp_path).stdout.strip() == "[]"
+    loaded = run(sys.executable, "-c", code, cwd=tmp_path).stdout.strip()
+    assert loaded == "['trexio.pytr']"  # one function of the binding, where Psi4 looks for it
 
 
 def test_update_checks_csfs_against_the_stored_determinants(opener):
