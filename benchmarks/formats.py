@@ -78,6 +78,21 @@ def _orbital_cases(folder: Path) -> Iterator[Case]:
         expected,
         1e-10,
     )
+    in_memory, our_fchk = iodata.load_one(str(fchk)), folder / "ours.fchk"
+    in_memory.one_rdms["scf"] = (in_memory.mo.coeffs * in_memory.mo.occs) @ in_memory.mo.coeffs.T
+    their_fchk = folder / "exported.fchk"
+    yield Case(
+        f"fchk export, {size}",
+        "iodata",
+        [our_fchk, their_fchk],
+        lambda: convert(stored, our_fchk),
+        lambda: iodata.dump_one(in_memory, str(their_fchk)),
+        lambda _: in_any_convention(
+            *(iodata.load_one(str(path)).mo.coeffs.T for path in (our_fchk, their_fchk))
+        ),
+        expected,
+        1e-6,
+    )
     yield Case(
         f"fchk import, {size}",
         "iodata",

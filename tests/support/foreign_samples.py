@@ -8,7 +8,7 @@ from pathlib import Path
 import iodata
 from pyscf.tools import fcidump, molden
 
-from . import foreign
+from . import aim_samples, foreign
 from .molecules import water
 
 
@@ -49,6 +49,9 @@ WRITERS = {
     "orca": lambda: foreign.orca_json(water()),
     "fcidump": lambda: fcidump_text(water()),
     "xyz": lambda: XYZ,
+    "wfn": lambda: aim_samples.wfn_text(water()),
+    "wfx": lambda: aim_samples.wfx_text(water()),
+    "mwfn": lambda: aim_samples.mwfn_text(water()),
 }
 sample = cache(lambda name: WRITERS[name]())
 

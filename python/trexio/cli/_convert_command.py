@@ -26,8 +26,8 @@ def add_file_options(parser: ArgumentParser) -> None:
 
 
 def _add_format_options(parser: ArgumentParser) -> None:
-    readable = "trexio, fchk, gaussian, gamess, molden, orca, fcidump, pyscf or xyz"
-    writable = "hdf5, text, molden, fcidump, qmcpack, casino, xyz, cube or html"
+    readable = "trexio, fchk, gaussian, gamess, molden, wfn, wfx, mwfn, orca, fcidump, pyscf or xyz"
+    writable = "hdf5, text, molden, fchk, wfx, fcidump, qmcpack, casino, xyz, cube or html"
     parser.add_argument(
         "--from", dest="source_format", metavar="FORMAT", help=f"{readable} (default: by content)"
     )
@@ -91,12 +91,14 @@ def _add_import_options(parser: ArgumentParser) -> None:
     )
     group.add_argument("--charge", type=int, help="xyz, Molden: of the molecule")
     group.add_argument(
-        "--multiplicity", type=int, help="xyz, Molden, PySCF: 2S + 1, if the file does not tell"
+        "--multiplicity",
+        type=int,
+        help="xyz, Molden, PySCF, wfn: 2S + 1, if the file does not tell",
     )
     group.add_argument(
         "--functional",
         metavar="NAME",
-        help="fchk, ORCA, PySCF: HF or a density functional, if the file does not tell",
+        help="HF or a density functional, for a file that does not tell its method",
     )
     group.add_argument("--frame", type=int, help="xyz: from 0, or -1 for the last (default: 0)")
     group.add_argument(

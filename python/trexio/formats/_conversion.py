@@ -17,7 +17,7 @@ from .._model import Wavefunction, load, load_state, roundable_names, rounded, s
 from .._parallel import join_parts
 from .._support import DataError, PathLike, require_free, staged, wants_traceback
 from ..wavefunction import to_cartesian, to_spherical
-from . import _cube, _fcidump, _html, _molden, _pyscf, _qmc, _xyz
+from . import _aim, _cube, _fchk_export, _fcidump, _html, _molden, _pyscf, _qmc, _xyz
 from ._gate import admit, verify_energy
 from ._options import READING_OPTIONS, WRITING_OPTIONS, Options, unused
 from ._reading import Reading
@@ -31,6 +31,8 @@ READERS: dict[str, Callable[[Path, Options], Wavefunction | Reading]] = {
 WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "molden": _molden.write,
     "fcidump": _fcidump.write,
+    "fchk": _fchk_export.write,
+    "wfx": _aim.write_wfx,
     "xyz": _xyz.write,
     "cube": _cube.write,
     "html": _html.write,
@@ -45,6 +47,7 @@ SUFFIXES = {
     **dict.fromkeys(("", ".text", ".dir"), "text"),
     **{f".{name}": name for name in WRITERS},
     ".cub": "cube",
+    ".fch": "fchk",
     ".xml": "qmcpack",
 }
 

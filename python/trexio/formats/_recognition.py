@@ -8,7 +8,7 @@ from pathlib import Path
 from .._binding import Error
 from .._file import File
 from .._support import DataError
-from . import _fchk, _fcidump, _gamess, _gaussian_log, _molden, _orca, _pyscf, _xyz
+from . import _aim, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _mwfn, _orca, _pyscf, _xyz
 from ._source import pattern
 from ._text_files import BLOCK, LONGEST_LINE, line_too_long, open_text, plain
 
@@ -18,6 +18,9 @@ TEXT_FORMATS = {
     "gaussian": _gaussian_log,
     "fchk": _fchk,
     "molden": _molden,
+    "wfn": _aim.wfn_reader,
+    "wfx": _aim.wfx_reader,
+    "mwfn": _mwfn,
     "orca": _orca,
     "fcidump": _fcidump,
     "xyz": _xyz,

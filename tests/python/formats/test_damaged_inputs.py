@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pyscf import gto, scf
 from pyscf.tools import fcidump
-from support import foreign
+from support import aim_samples, foreign
 from support.foreign_samples import XYZ, checkpoint_bytes, fchk_text, molden_text, written_by
 from trexio.checks import CHEAP, examine
 from trexio.formats import read
@@ -38,6 +38,9 @@ WRITERS = {
     "orca": foreign.orca_json,
     "fcidump": fcidump_text,
     "xyz": xyz_text,
+    "wfn": aim_samples.wfn_text,
+    "wfx": aim_samples.wfx_text,
+    "mwfn": aim_samples.mwfn_text,
 }
 
 
