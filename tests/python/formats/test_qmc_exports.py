@@ -186,6 +186,9 @@ def test_occupations_without_their_expansion_get_a_note(tmp_path, program):
     data = from_pyscf(solved("casci"), determinants=True).changed(without)
     exported(data, tmp_path, program)
     assert any("only the determinant of the most occupied" in note for note in data.notes)
+    data = data.changed({"mo.occupation": np.repeat([2, 0], [5, 8])})
+    write(data, tmp_path / NAMES[program], force=True)
+    assert any("the density matrices are left out" in note for note in data.notes)
 
 
 @pytest.mark.parametrize(

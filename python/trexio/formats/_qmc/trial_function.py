@@ -131,6 +131,8 @@ def _one_determinant(wavefunction: Wavefunction, sets: list[Array]) -> TrialFunc
                 f"mo.occupation is not that of one determinant, and there is no expansion; "
                 f"only the {origin} is written"
             )
+        elif any(name.startswith("rdm.") for name in wavefunction.fields):
+            wavefunction.notes.append("the density matrices are left out; this is one determinant")
     ordered = [orbitals[np.argsort(-filling[orbitals], kind="stable")] for orbitals in sets]
     if not all(map(np.array_equal, sets, ordered)):
         wavefunction.notes.append("the occupied orbitals are moved to the front")
