@@ -56,8 +56,10 @@ def _method(wavefunction: Wavefunction, is_determinant: bool) -> str:
     kind = str(wavefunction.get("mo.type", "")).strip().upper()
     if wavefunction.is_unrestricted:
         spin = "U"
+    elif is_determinant and up != down:
+        spin = "RO"
     else:
-        spin = "RO" if is_determinant and up != down else "R"
+        spin = "R"
     if not is_determinant and correlated_density(wavefunction) is not None:
         return "CASSCF" if kind == "CASSCF" and spin == "R" else spin
     named = re.fullmatch(r"(?:RO|R|U)?(HF|KS)(?: ([!-~]{1,26}))?", kind)

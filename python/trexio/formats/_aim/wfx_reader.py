@@ -45,7 +45,7 @@ def _is_beta(sections: TaggedSections, count: int) -> Array:
         sections.fail(SPINS, f"does not give Alpha, Beta or both for each of {count} orbitals")
     if {"beta", "alpha and beta"} <= set(spins):
         sections.fail(SPINS, "mixes orbitals of both spins with beta ones, which is not supported")
-    return np.array(spins) == "beta"
+    return np.array([spin == "beta" for spin in spins])
 
 
 def _method(sections: TaggedSections) -> str:
