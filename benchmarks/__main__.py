@@ -11,6 +11,7 @@ from .formats import formats
 from .gaussians import gaussians
 from .harness import BUILD, libraries
 from .merging import merging
+from .remote import remote
 from .scaling import scaling
 from .small_calls import small_calls
 from .syncing import syncing
@@ -30,6 +31,7 @@ PARTS = {
         checking,
         formats,
         merging,
+        remote,
         scaling,
     )
 }

@@ -22,6 +22,7 @@ TYPES = {
     "float": "real(c_float)",
     "double": "real(c_double)",
     "bool": "logical(c_bool)",
+    "trexio_read_at": "type(c_funptr)",
     "char": "character(kind=c_char)",
     **dict.fromkeys((TEXT, "void*", "const void*"), "type(c_ptr)"),
 }

@@ -9,6 +9,7 @@ from cffi import FFI
 builder = FFI()
 for path in declarations:
     builder.cdef(Path(path).read_text(encoding="utf-8"))
+builder.cdef('extern "Python" int32_t read_source(void*, int64_t, int64_t, void*);')
 headers = ["trexio.h", *(Path(path).name for path in declarations[1:])]
 includes = "".join(f'#include "{header}"\n' for header in headers)
 builder.set_source("trexio._core", includes, compiler_verbose=False)

@@ -1,5 +1,5 @@
 extension_source = custom_target(
-  input: ['make_extension.py', generated_cdef, 'batch.h', 'determinant_calls.h', 'gaussian_calls.h', 'number_tables.h', 'update.h'],
+  input: ['make_extension.py', generated_cdef, 'batch.h', 'determinant_calls.h', 'fork_calls.h', 'gaussian_calls.h', 'number_tables.h', 'update.h'],
   output: '_core.c',
   command: [python, '@INPUT@', '@OUTPUT@'],
 )

@@ -30,9 +30,18 @@ static inline int trx_index_bytes(const trx_layout* layout) {
 
 typedef trx_rc trx_field_visitor(void* context, const trx_field* field);
 
+/* The bytes of a file that is not on the disk: in memory, or behind a callback. Else all zeros. */
+typedef struct {
+  int64_t size;
+  const char* bytes;
+  trexio_read_at read_at;
+  void* context;
+} trx_source;
+
 /* Where a file is, and on what terms it is open. The store owns it, and it outlives the state. */
 typedef struct {
-  int fd;     /* of the file or the folder; -1 in memory */
+  int fd; /* of the file or the folder; -1 if it is not on the disk */
+  trx_source source;
   char* name; /* the real path when it was opened, or the label of a file in memory */
   bool is_writable;
   bool waits;           /* each step of a commit is on the device before the next begins */
@@ -40,6 +49,10 @@ typedef struct {
   bool was_interrupted; /* opening found what a killed writer left */
   bool is_in_doubt;     /* a commit failed too late to be tried again, and may have taken effect */
 } trx_place;
+
+static inline bool trx_has_source(const trx_place* place) {
+  return place->source.bytes || place->source.read_at;
+}
 
 static inline trx_rc trx_earlier_write_failed(const trx_place* place, int number) {
   return trx_fail_errno(TREXIO_FILE_ERROR, number, "a write failed, so the file %s",

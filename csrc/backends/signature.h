@@ -3,8 +3,7 @@
 #ifndef TRX_SIGNATURE_H
 #define TRX_SIGNATURE_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "backend.h"
 
 #define TRX_SIGNATURE_SIZE 8
 #define TRX_HDF5_SIGNATURE "\211HDF\r\n\032\n"
@@ -20,6 +19,6 @@ typedef enum {
 } trx_signature;
 
 /* It may follow a user block of 512 * 2^n bytes. *offset is 0 if there is none. */
-trx_signature trx_find_signature(int fd, int64_t size, int64_t* offset);
+trx_signature trx_find_signature(const trx_place* place, int64_t size, int64_t* offset);
 
 #endif

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "place_bytes.h"
 #include "signature.h"
 #include "support/system.h"
 
@@ -31,18 +32,18 @@ trx_rc trx_backend_for(back_end_t id, const trx_backend** backend) {
   return TREXIO_SUCCESS;
 }
 
-static bool has_bytes(int fd, int64_t offset, const char* bytes) {
+static bool has_bytes(const trx_place* place, int64_t offset, const char* bytes) {
   char found[8];
-  return trx_read_at(fd, found, sizeof found, offset) == sizeof found &&
+  return trx_read_place(place, found, sizeof found, offset) == sizeof found &&
          memcmp(found, bytes, sizeof found) == 0;
 }
 
 /* Why a file is not HDF5, or NULL. */
-static const char* objection_to_hdf5(int fd, int64_t size) {
+static const char* objection_to_hdf5(const trx_place* place, int64_t size) {
   int64_t offset;
-  if (trx_find_signature(fd, size, &offset) != TRX_SIGNATURE_ABSENT) return NULL;
+  if (trx_find_signature(place, size, &offset) != TRX_SIGNATURE_ABSENT) return NULL;
   if (size == 0) return "it is empty";
-  if (has_bytes(fd, 0, "version ") && has_bytes(fd, 16, "git-lfs.")) {
+  if (has_bytes(place, 0, "version ") && has_bytes(place, 16, "git-lfs.")) {
     return "it is a Git LFS pointer; fetch the data with `git lfs pull`";
   }
   return "it is neither an HDF5 file nor a folder";
@@ -51,9 +52,15 @@ static const char* objection_to_hdf5(int fd, int64_t size) {
 static trx_rc check_hdf5(const char* path, int64_t size, trx_rc refusal) {
   const int fd = trx_open_at(AT_FDCWD, path, O_RDONLY);
   if (fd < 0) return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open");
-  const char* objection = objection_to_hdf5(fd, size);
+  const char* objection = objection_to_hdf5(&(trx_place){.fd = fd}, size);
   trx_close(fd);
   return objection ? trx_fail(refusal, "not a TREXIO file: %s", objection) : TREXIO_SUCCESS;
+}
+
+trx_rc trx_identify_source(const trx_place* place) {
+  const char* objection = objection_to_hdf5(place, place->source.size);
+  return objection ? trx_fail(TREXIO_FILE_ERROR, "not a TREXIO file: %s", objection)
+                   : TREXIO_SUCCESS;
 }
 
 trx_rc trx_identify(const char* path, bool writable, back_end_t* id) {

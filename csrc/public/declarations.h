@@ -10,6 +10,18 @@ typedef struct trexio_s trexio_t;
 trexio_t* trexio_open(const char* file_name, char mode, back_end_t back_end,
                       trexio_exit_code* rc_open);
 
+/* Reads `size` bytes at `offset`, all of them, and gives 0; or gives the errno of its failure. */
+typedef int32_t (*trexio_read_at)(void* context, int64_t offset, int64_t size, void* bytes);
+
+/* Opens, in mode 'r', an HDF5 file of `size` bytes that the caller reads for us, or has in memory.
+ * The name is only for messages. The bytes must stay as they are until the file is closed. read_at
+ * is called within the calls on this file, on their thread, and never past the end. It must call
+ * neither this library nor its HDF5, and other threads' calls may wait for it. */
+trexio_t* trexio_open_source(const char* name, int64_t size, trexio_read_at read_at, void* context,
+                             trexio_exit_code* rc_open);
+trexio_t* trexio_open_buffer(const char* name, int64_t size, const void* bytes,
+                             trexio_exit_code* rc_open);
+
 /* Saves the data and releases the handle, whatever it returns; only a signal handler that has
  * interrupted another call gets TREXIO_LOCK_ERROR, and nothing is done. On a writable file it
  * stores electron.num, and reports electron or determinant counts that disagree, and ao.cartesian

@@ -31,7 +31,7 @@ trx_rc trx_fail_store_if(trx_store* store, trx_rc rc) {
  */
 void trx_watch_fork(trx_store* store) {
   trx_fork_watch* fork = &store->fork;
-  if (store->is_inherited || store->back_end == TREXIO_MEMORY) return;
+  if (store->is_inherited || store->place.fd < 0) return;
   if (!fork->changes) fork->changes = trx_share_counter();
   if (fork->changes) fork->changes_then = *fork->changes;
   trx_examine_open(store->place.fd, &fork->status_then);

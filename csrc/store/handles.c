@@ -12,10 +12,11 @@ static trexio_t* next_ticket(int lane) {
   return (trexio_t*)((round * TRX_LANE_COUNT + (uintptr_t)lane) * TRX_TICKET_STEP);
 }
 
-trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** result) {
+static trx_rc open_handle(const char* name, char mode, back_end_t back_end,
+                          const trx_source* source, trx_handle** result) {
   trx_handle* handle = calloc(1, sizeof *handle + strlen(name) + 1);
   if (!handle) return trx_locate(trx_no_memory(), name);
-  trx_store* store = trx_store_find(name, back_end);
+  trx_store* store = source ? NULL : trx_store_find(name, back_end);
   const int lane = store ? store->lane : trx_emptiest_lane();
   handle->ticket = next_ticket(lane);
   handle->mode = mode;
@@ -23,7 +24,8 @@ trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_han
 
   trx_lock_lane(lane);
   trx_count_in_lane(lane, 1);
-  trx_rc rc = trx_store_acquire(name, back_end, mode != 'r', &store);
+  trx_rc rc = source ? trx_store_of_source(name, source, &store)
+                     : trx_store_acquire(name, back_end, mode != 'r', &store);
   if (rc == TREXIO_SUCCESS) {
     store->lane = lane;
     handle->store = store;
@@ -35,6 +37,14 @@ trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_han
   if (rc != TREXIO_SUCCESS) return trx_handle_close(handle, rc);
   *result = handle;
   return TREXIO_SUCCESS;
+}
+
+trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** handle) {
+  return open_handle(name, mode, back_end, NULL, handle);
+}
+
+trx_rc trx_handle_open_source(const char* name, const trx_source* source, trx_handle** handle) {
+  return open_handle(name, 'r', TREXIO_HDF5, source, handle);
 }
 
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc) {

@@ -24,13 +24,14 @@ static volatile bool is_exiting_within_call;
 
 /* It rises before a lock is taken and falls after, so a signal handler never waits for itself. */
 static TRX_THREAD_LOCAL volatile int depth;
-static TRX_THREAD_LOCAL bool is_the_exiting_thread;
+static TRX_THREAD_LOCAL bool is_the_exiting_thread, is_halted_for_fork;
 
 static void close_down(void);
 static void watch_fork(void);
 
 static trx_rc refuse_signal_handler(void) {
-  trx_set_fixed_error("refused: called from a signal handler in the middle of another call");
+  trx_set_fixed_error(
+      "refused: called from a signal handler or a callback in the middle of another call");
   return TREXIO_LOCK_ERROR;
 }
 
@@ -124,19 +125,28 @@ static void close_down(void) {
   trx_leave();
 }
 
-static void enter_before_fork(void) {
+void trx_halt_for_fork(void) {
+  if (is_halted_for_fork) return;
+  is_halted_for_fork = true;
   trx_enter();
   if (depth == 1) set_halted(true);
+}
+
+static void enter_before_fork(void) {
+  trx_halt_for_fork();
   trx_stores_watch_fork();
 }
 
-static void leave_in_parent(void) {
+void trx_resume_after_fork(void) {
+  if (!is_halted_for_fork) return;
+  is_halted_for_fork = false;
   if (depth == 1) set_halted(is_exiting);
   trx_leave();
 }
 
 /* A thread that was just being turned back may have held a lock, and is gone in the child. */
 static void leave_in_child(void) {
+  is_halted_for_fork = false;
   for (int lane = 0; depth == 1 && lane < TRX_LANE_COUNT; lane++) {
     pthread_mutex_init(&lanes[lane].lock, NULL);
     lanes[lane].is_halted = is_exiting;
@@ -146,7 +156,7 @@ static void leave_in_child(void) {
 }
 
 static void watch_fork(void) {
-  if (!watches_fork) watches_fork = trx_at_fork(enter_before_fork, leave_in_parent, leave_in_child);
+  if (!watches_fork) watches_fork = trx_at_fork(enter_before_fork, trx_resume_after_fork, leave_in_child);
 }
 
 /* Exit handlers run last to first. Ours must precede the one that a back end's library sets when

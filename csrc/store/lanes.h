@@ -18,6 +18,11 @@ void trx_leave(void);
 trx_rc trx_enter_lane(int lane);
 void trx_leave_lane(int lane);
 
+/* A fork does these by itself. A host whose callbacks need a lock that it holds while it forks, as
+ * Python does, halts us before it takes that lock. */
+void trx_halt_for_fork(void);
+void trx_resume_after_fork(void);
+
 /* All that follow need trx_enter. */
 void trx_lock_lane(int lane);
 void trx_unlock_lane(int lane);

@@ -18,6 +18,7 @@ trx_store* trx_store_find(const char* path, back_end_t back_end) {
   trx_status status = {0};
   if (!in_memory && !trx_examine(AT_FDCWD, path, &status)) return NULL;
   for (trx_store* store = stores; store; store = store->next) {
+    if (trx_has_source(&store->place)) continue;
     if (store->is_inherited || !store->state || in_memory != (store->back_end == TREXIO_MEMORY))
       continue;
     if (in_memory ? strcmp(store->place.name, path) == 0
@@ -43,6 +44,7 @@ static trx_rc open_backend(trx_store* store, bool writable) {
   trx_place* place = &store->place;
   if (writable) TRY(read_sync_policy(store));
   *place = (trx_place){.fd = place->fd,
+                       .source = place->source,
                        .name = place->name,
                        .is_writable = writable,
                        .waits = writable && store->policy != TRX_SYNC_NEVER};
@@ -150,19 +152,44 @@ static trx_rc open_store(trx_store* store, const char* path, bool writable, trx_
   return trx_commit(store, TRX_CHECKPOINT);
 }
 
-static trx_rc add_store(const char* path, back_end_t back_end, bool writable, trx_store** result) {
-  const trx_rc refusal = back_end == TREXIO_AUTO ? TREXIO_FILE_ERROR : TREXIO_OPEN_ERROR;
-  TRY(trx_identify(path, writable, &back_end));
+static trx_store* new_store(back_end_t back_end) {
   trx_store* store = calloc(1, sizeof *store);
-  if (!store) return trx_no_memory();
+  if (!store) return NULL;
   store->back_end = back_end;
   store->place.fd = -1;
   trx_catalog_reset(store);
-  const trx_rc rc = open_store(store, path, writable, refusal);
-  if (rc != TREXIO_SUCCESS) return trx_latest(rc, destroy(store));
+  return store;
+}
+
+/* Lists a new store, unless opening it has failed. */
+static trx_rc keep(trx_store* store, trx_rc opened, trx_store** result) {
+  if (opened != TREXIO_SUCCESS) return trx_latest(opened, destroy(store));
   store->next = stores;
   *result = stores = store;
   return TREXIO_SUCCESS;
+}
+
+static trx_rc add_store(const char* path, back_end_t back_end, bool writable, trx_store** result) {
+  const trx_rc refusal = back_end == TREXIO_AUTO ? TREXIO_FILE_ERROR : TREXIO_OPEN_ERROR;
+  TRY(trx_identify(path, writable, &back_end));
+  trx_store* store = new_store(back_end);
+  return store ? keep(store, open_store(store, path, writable, refusal), result) : trx_no_memory();
+}
+
+static trx_rc open_source(trx_store* store, const char* name) {
+  if (!(store->place.name = trx_format("%s", name))) return trx_no_memory();
+  TRY(trx_identify_source(&store->place));
+  TRY(trx_backend_for(store->back_end, &store->backend));
+  TRY(open_backend(store, false));
+  return require_some_field(store, TREXIO_FILE_ERROR);
+}
+
+trx_rc trx_store_of_source(const char* name, const trx_source* source, trx_store** result) {
+  trx_store* store = new_store(TREXIO_HDF5);
+  if (!store) return trx_no_memory();
+  store->place.source = *source;
+  store->readers = 1;
+  return keep(store, open_source(store, name), result);
 }
 
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** result) {
@@ -218,6 +245,6 @@ void trx_stores_watch_fork(void) {
 
 void trx_stores_mark_inherited(void) {
   for (trx_store* store = stores; store; store = store->next) {
-    store->is_inherited = store->back_end != TREXIO_MEMORY;
+    store->is_inherited = store->place.fd >= 0;
   }
 }

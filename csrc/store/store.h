@@ -9,6 +9,8 @@ trx_store* trx_store_find(const char* path, back_end_t back_end);
 
 /* Counts one more user of the store that was found, or opens one if that is NULL. */
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** store);
+/* A store of its own, with one reader. */
+trx_rc trx_store_of_source(const char* name, const trx_source* source, trx_store** store);
 trx_rc trx_store_release(trx_store* store, bool writable);
 
 /* Cuts off all that a killed writer left uncommitted. The caller is the only writer. */

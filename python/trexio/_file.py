@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import warnings
-from collections.abc import Iterator, MutableMapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping, MutableMapping
+from typing import IO, TYPE_CHECKING, Any, cast
 
 from . import _binding
 from . import _constants as c
@@ -13,6 +14,22 @@ from ._binding import BACK_END_NAMES, CHUNK_RECORDS, Error, Field, Handle, refus
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+    from ._remote import Remote
+
+
+def _as_remote(
+    place: object, back_end: int | None, options: Mapping[str, Any] | None
+) -> Remote | None:
+    """None for a path, which nearly always is told without importing anything."""
+    is_path = (
+        "://" not in place if isinstance(place, str) else isinstance(place, (bytes, os.PathLike))
+    )
+    if (is_path and not options) or back_end == c.TREXIO_MEMORY:
+        return None
+    from ._remote import remote_or_none
+
+    return remote_or_none(place, options)
 
 
 class File(MutableMapping[str, Any]):
@@ -22,24 +39,31 @@ class File(MutableMapping[str, Any]):
     Without a back end, that of an existing file is used, and a new file is HDF5. A compression
     level from 1 to 9 applies to the arrays and streams that an HDF5 file gets.
 
+    The file may also be a URL, with the `storage_options` of fsspec, or an open binary file.
+    Reading fetches only what it needs, and what is written is uploaded by `close`.
+
     A sparse field is a pair (indices, values); the other streams are arrays with a record a row.
     """
 
     def __init__(
         self,
-        filename: _binding.Path,
+        filename: _binding.Path | IO[bytes] | Remote,
         mode: str = "r",
         back_end: int | None = None,
         *,
         info: object = None,
         compression: int = 0,
+        storage_options: Mapping[str, Any] | None = None,
     ) -> None:
         self._state = 0
-        self._handle = Handle(filename, mode)
         self.info = info
-        if back_end is None or back_end == c.TREXIO_AUTO:
-            back_end = c.TREXIO_AUTO if os.path.exists(self.filename) else c.TREXIO_HDF5
-        self._handle.open(back_end)
+        self._remote = _as_remote(filename, back_end, storage_options)
+        if self._remote is None:
+            self._open_path(cast("_binding.Path", filename), mode, back_end)
+        else:
+            from ._remote import open_remote
+
+            self._handle = open_remote(self._remote, mode, back_end)
         self.exists = True
         self.back_end = self._handle.back_end()
         try:
@@ -48,6 +72,12 @@ class File(MutableMapping[str, Any]):
         except Error:
             self._discard()
             raise
+
+    def _open_path(self, path: _binding.Path, mode: str, back_end: int | None) -> None:
+        self._handle = Handle(path, mode)
+        if back_end is None or back_end == c.TREXIO_AUTO:
+            back_end = c.TREXIO_AUTO if os.path.exists(self.filename) else c.TREXIO_HDF5
+        self._handle.open(back_end)
 
     @property
     def filename(self) -> str:
@@ -93,6 +123,8 @@ class File(MutableMapping[str, Any]):
         """Whether a TREXIO file is at this path. Also sets `exists`."""
         if self.back_end == c.TREXIO_MEMORY:
             self.exists = self.isOpen
+        elif self._remote is not None:
+            self.exists = self.isOpen or self._remote.exists()
         else:
             self.exists = _binding.is_trexio_file(self.filename)
         return self.exists
@@ -117,10 +149,15 @@ class File(MutableMapping[str, Any]):
             self._close_or_warn()  # counts left uneven must not hide the error that caused that
 
     def __del__(self) -> None:
-        if hasattr(self, "_handle") and self.isOpen:
+        if not hasattr(self, "_handle") or not self.isOpen:
+            return
+        if _thread.get_ident() in _binding.unsafe_to_close:
+            _thread.start_new_thread(self._close_or_warn, ())
+        else:
             self._close_or_warn()
 
     def _close_or_warn(self) -> None:
+        self._handle.abandon()
         try:
             self.close()
         except Error as error:

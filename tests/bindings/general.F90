@@ -17,6 +17,7 @@ program general
   call special_numbers()
   call ok(trexio_close(f))
   call paths()
+  call sources()
   call mixed_shells()
   call self_checks()
   call bit_fields()
@@ -37,6 +38,28 @@ contains
   subroutine ok(code)
     integer(trexio_exit_code), intent(in) :: code
     call check(code == TREXIO_SUCCESS)
+  end subroutine
+
+  subroutine sources()
+    character, allocatable, target :: bytes(:)
+    integer(i8) :: bytes_num, g
+    integer(i4) :: unit, shells(1)
+    g = trexio_open_source("nothing", 1_i8, c_null_funptr, c_null_ptr, rc)
+    call check(rc == TREXIO_INVALID_ARG_3)
+    if (.not. trexio_has_back_end(TREXIO_HDF5)) return
+    g = trexio_open("image", "w", TREXIO_HDF5, rc)
+    call ok(trexio_write_ao_num(g, 1_i4))
+    call ok(trexio_write_ao_shell(g, [1_i4]))
+    call ok(trexio_close(g))
+    open (newunit=unit, file="image", access="stream")
+    inquire (unit, size=bytes_num)
+    allocate (bytes(bytes_num))
+    read (unit) bytes
+    close (unit, status="delete")
+    g = trexio_open_buffer("image", bytes_num, c_loc(bytes), rc)
+    call ok(trexio_read_ao_shell(g, shells))
+    call check(shells(1) == 1)
+    call ok(trexio_close(g))
   end subroutine
 
   subroutine whole_file()

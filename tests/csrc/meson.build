@@ -35,7 +35,7 @@ endif
 
 c_tests = ['test_decimal', 'test_fixed_width', 'test_fields', 'test_helpers', 'test_loops', 'test_processes', 'test_system', 'test_threads', 'fuzz_text']
 if hdf5.found()
-  c_tests += 'test_codec'
+  c_tests += ['test_codec', 'test_sources']
 endif
 if has_fork
   c_tests += 'test_exits'

@@ -64,6 +64,8 @@ def test_the_library_needs_the_c_runtime_and_hdf5_alone(prefix):
         "libm",
         "libpthread",
     }
+    if prefix.has_hdf5:
+        others -= {"libz", "libdeflate"}
     assert [name.startswith("libhdf5") for name in others if not name.startswith("ld-")] == [
         True
     ] * prefix.has_hdf5

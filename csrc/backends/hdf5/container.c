@@ -98,7 +98,7 @@ trx_rc trx_h5_attach(trx_h5_file* file) {
       file->file < 0 ? trx_h5_fail(TREXIO_OPEN_ERROR, "open", "it as HDF5") : TREXIO_SUCCESS;
   trx_h5_drop(access);
   if (rc == TREXIO_SUCCESS) trx_driver_note_open(&file->device);
-  else trx_h5_abandon(file);
+  else if (!file->device.read_failure) trx_h5_abandon(file);
   return rc;
 }
 
@@ -133,7 +133,7 @@ trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
   forget_identifiers(file);
   file->place = place;
   file->owner = trx_this_process();
-  TRY(trx_h5_lock(file));
+  if (!trx_has_source(place)) TRY(trx_h5_lock(file));
   TRY(trx_journal_open(&file->device.journal, place));
   if (place->is_new) TRY(start_blank(file));
   TRY(trx_h5_attach(file));

@@ -113,14 +113,15 @@ trx_rc trx_read_directly(trx_h5_file* file, const trx_transfer* transfer, void* 
   job work = job_for(file, transfer, data);
   if (!is_suitable(&work)) return TREXIO_HAS_NOT;
   work.data = data;
-  const int readers = reader_count(transfer, work.width);
+  const int readers = file->place->source.read_at ? 1 : reader_count(transfer, work.width);
   if (readers > 1) work.parts = readers * PARTS_FOR_A_THREAD;
   if (transfer->narrow_bytes) TRY(trx_reserve(&file->scratch, (size_t)readers * BLOCK_BYTES));
 
   trx_rc rc = take_survey(&work, false);
   if (rc == TREXIO_SUCCESS) {
     trx_h5_pause();
-    rc = trx_run_tasks(work.parts, readers, read_part, &work);
+    rc = readers == 1 ? read_part(&work, 0, 0)
+                      : trx_run_tasks(work.parts, readers, read_part, &work);
     trx_h5_resume();
   }
   trx_release(&work.survey.extents);

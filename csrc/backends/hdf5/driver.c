@@ -1,5 +1,6 @@
 #include "driver.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 #if H5_VERSION_GE(1, 13, 0)
@@ -94,7 +95,9 @@ static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t
   (void)type, (void)transfer;
   if (!is_in_range(address, size)) return -1;
   if (note(device_of(file)->survey, address, size, bytes)) return 0;
-  return trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes) ? 0 : -1;
+  if (trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes)) return 0;
+  device_of(file)->read_failure = errno ? errno : EIO;
+  return -1;
 }
 
 static herr_t driver_write(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,

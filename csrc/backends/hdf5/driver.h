@@ -21,6 +21,7 @@ typedef struct {
 
 typedef struct {
   trx_journal journal;
+  int read_failure;   /* an errno, until it has been told */
   trx_survey* survey; /* or NULL */
   int64_t end;        /* of the space that HDF5 has allocated */
   bool is_open;       /* from trx_driver_note_open until HDF5 closes the file */

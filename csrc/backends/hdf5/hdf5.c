@@ -48,11 +48,24 @@ static trx_rc begin_reading(operation* op, void* state, const trx_field* field, 
   return trx_fail(TREXIO_FILE_ERROR, "%s changed while the file was open", field->name);
 }
 
+/* HDF5 may tell a failed read as something else. It may also keep half of an object, and later take
+ * the rest for absent, so a reader starts afresh and a writer cannot go on. */
+static trx_rc after_failed_read(trx_h5_file* file, trx_rc code, trx_rc rc) {
+  const int failure = file->device.read_failure;
+  if (!failure) return rc;
+  if (file->place->is_writable) trx_h5_abandon(file);
+  trx_h5_detach(file);
+  trx_h5_end_quietly();
+  file->device.read_failure = 0;
+  return trx_fail_errno(code, failure, "cannot read");
+}
+
 /* Another thread of the host may have shut HDF5 down in the middle of the operation. */
 static trx_rc end(operation* op, trx_rc rc) {
   if (!op->file->device.is_open) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
+  rc = after_failed_read(op->file, TREXIO_FILE_ERROR, rc);
   return trx_h5_give_back(&op->loan, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
 }
 
@@ -69,7 +82,8 @@ static trx_rc hdf5_open(trx_place* place, void** state) {
   trx_h5_file* file = calloc(1, sizeof *file);
   if (!file) return trx_no_memory();
   trx_h5_borrow(&loan);
-  const trx_rc rc = trx_h5_give_back(&loan, trx_h5_open(file, place));
+  trx_rc rc = trx_h5_open(file, place);
+  rc = trx_h5_give_back(&loan, after_failed_read(file, TREXIO_OPEN_ERROR, rc));
   if (rc != TREXIO_SUCCESS) return trx_latest(rc, hdf5_close(file));
   *state = file;
   return TREXIO_SUCCESS;

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "backends/place_bytes.h"
 #include "backends/signature.h"
 #include "log.h"
 
@@ -69,7 +70,7 @@ static bool copy_pages(const trx_journal* journal, int64_t length, char* block) 
     end = end_of_run(held, start, TRX_MIN(length, start + BLOCK_BYTES));
     const size_t size = (size_t)(end - start);
     if (!trx_overlay_read(held, start, size, block) ||
-        !trx_write_at(held->file, block, size, start))
+        !trx_write_at(held->place->fd, block, size, start))
       return false;
   }
   return true;
@@ -119,7 +120,7 @@ static bool reserve_pages(const trx_journal* journal, int64_t length) {
   for (int64_t start = trx_overlay_next(held, 0), end; start < length;
        start = trx_overlay_next(held, end)) {
     end = end_of_run(held, start, length);
-    if (!trx_reserve_space(held->file, end - start, start)) return false;
+    if (!trx_reserve_space(held->place->fd, end - start, start)) return false;
   }
   return true;
 }
@@ -176,9 +177,9 @@ static trx_rc take_up_log(trx_journal* journal) {
 
 trx_rc trx_journal_open(trx_journal* journal, trx_place* place) {
   *journal =
-      (trx_journal){.place = place, .owner = trx_this_process(), .held = trx_overlay_on(place->fd)};
-  journal->length = trx_file_size(place->fd);
-  const trx_signature found = trx_find_signature(place->fd, journal->length, &journal->signature);
+      (trx_journal){.place = place, .owner = trx_this_process(), .held = trx_overlay_on(place)};
+  journal->length = trx_place_size(place);
+  const trx_signature found = trx_find_signature(place, journal->length, &journal->signature);
   const bool is_marked = found == TRX_SIGNATURE_APPLYING;
   if (journal->length < 0 || found == TRX_SIGNATURE_UNREADABLE ||
       !trx_log_load(&journal->held, is_marked, &journal->length, &journal->has_log))

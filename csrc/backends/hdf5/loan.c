@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -43,4 +44,11 @@ trx_rc trx_h5_give_back(const trx_h5_loan* loan, trx_rc rc) {
   trx_h5_pause();
   fesetenv(&loan->environment);
   return rc;
+}
+
+static void turn_printer_off(void) { H5Eset_auto2(H5E_DEFAULT, NULL, NULL); }
+
+void trx_h5_end_quietly(void) {
+  static bool is_arranged;
+  if (!is_arranged) is_arranged = atexit(turn_printer_off) == 0;
 }

@@ -18,4 +18,7 @@ trx_rc trx_h5_give_back(const trx_h5_loan* loan, trx_rc rc);
 void trx_h5_pause(void);
 void trx_h5_resume(void);
 
+/* Within a loan. HDF5 leaks when a read fails, and would complain of that when the process ends. */
+void trx_h5_end_quietly(void);
+
 #endif

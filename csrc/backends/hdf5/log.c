@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "backends/place_bytes.h"
 #include "support/system.h"
 #include "support/words.h"
 
@@ -33,7 +34,7 @@ static bool write_through(trx_buffer* block, const trx_overlay* overlay, int64_t
     if (!trx_overlay_read(overlay, page, TRX_PAGE, entry + 8)) return false;
     sum = checksum(sum, entry, ENTRY);
     if ((block->size += ENTRY) < BLOCK_BYTES) continue;
-    if (!trx_write_at(overlay->file, block->data, block->size, start)) return false;
+    if (!trx_write_at(overlay->place->fd, block->data, block->size, start)) return false;
     start += BLOCK_BYTES;
     block->size = 0;
   }
@@ -42,7 +43,7 @@ static bool write_through(trx_buffer* block, const trx_overlay* overlay, int64_t
   trx_store_word(trailer + 8, count);
   trx_store_word(trailer + 16, (uint64_t)length);
   trx_store_word(trailer + 24, checksum(sum, trailer + 16, 8));
-  return trx_write_at(overlay->file, block->data, block->size + TRAILER, start);
+  return trx_write_at(overlay->place->fd, block->data, block->size + TRAILER, start);
 }
 
 bool trx_log_write(const trx_overlay* overlay, int64_t start, int64_t length) {
@@ -59,7 +60,7 @@ bool trx_log_load(trx_overlay* overlay, bool is_marked, int64_t* length, bool* i
   const int64_t end = *length - TRAILER;
   *is_found = false;
   if (end < 0) return true;
-  if (trx_read_at(overlay->file, trailer, TRAILER, end) < 0) return false;
+  if (trx_read_place(overlay->place, trailer, TRAILER, end) < 0) return false;
   const uint64_t count = trx_load_word(trailer + 8), new_length = trx_load_word(trailer + 16);
   const bool counts =
       memcmp(trailer, FIRST_LOG_MARK, 8) == 0 || (is_marked && memcmp(trailer, LOG_MARK, 8) == 0);
@@ -68,7 +69,7 @@ bool trx_log_load(trx_overlay* overlay, bool is_marked, int64_t* length, bool* i
   uint64_t sum = CHECKSUM_SEED, lowest = 0;
   bool is_whole = new_length <= (uint64_t)start;
   for (int64_t at = start; is_whole && at < end; at += ENTRY) {
-    if (trx_read_at(overlay->file, entry, ENTRY, at) < 0) return false;
+    if (trx_read_place(overlay->place, entry, ENTRY, at) < 0) return false;
     const uint64_t page = trx_load_word(entry);
     is_whole =
         page >= lowest && page % TRX_PAGE == 0 && page / TRX_PAGE < (uint64_t)start / TRX_PAGE;

@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "backends/place_bytes.h"
 #include "support/system.h"
 
 #define MOST_PAGES_IN_MEMORY 1024
 
-/* One page in memory, or consecutive pages in the source. */
+/* One page in memory, or consecutive pages in a file. */
 typedef struct {
   int64_t start, end;
   char* bytes;
@@ -56,8 +57,8 @@ int64_t trx_overlay_next(const trx_overlay* overlay, int64_t offset) {
   return TRX_MIN(in_memory, in_source);
 }
 
-static bool read_padded(int fd, void* bytes, size_t size, int64_t offset) {
-  const int64_t found = trx_read_at(fd, bytes, size, offset);
+static bool read_padded(const trx_place* place, void* bytes, size_t size, int64_t offset) {
+  const int64_t found = trx_read_place(place, bytes, size, offset);
   if (found >= 0) memset((char*)bytes + found, 0, size - (size_t)found);
   return found >= 0;
 }
@@ -71,7 +72,9 @@ static bool read_in_page(const trx_overlay* overlay, int64_t offset, size_t size
   }
   const span* run = find(&overlay->runs, offset);
   const int64_t position = run->position + (offset - run->start) / TRX_PAGE * overlay->stride;
-  return read_padded(overlay->source, bytes, size, position + offset % TRX_PAGE);
+  const trx_place scratch = {.fd = overlay->scratch};
+  return read_padded(overlay->scratch >= 0 ? &scratch : overlay->place, bytes, size,
+                     position + offset % TRX_PAGE);
 }
 
 bool trx_overlay_read(const trx_overlay* overlay, int64_t offset, size_t size, void* bytes) {
@@ -80,7 +83,7 @@ bool trx_overlay_read(const trx_overlay* overlay, int64_t offset, size_t size, v
     const int64_t next = trx_overlay_next(overlay, at);
     char* place = (char*)bytes + (at - offset);
     stop = TRX_MIN(end, next > at ? next : next + TRX_PAGE);
-    if (next > at ? !read_padded(overlay->file, place, (size_t)(stop - at), at)
+    if (next > at ? !read_padded(overlay->place, place, (size_t)(stop - at), at)
                   : !read_in_page(overlay, at, (size_t)(stop - at), place))
       return false;
   }
@@ -128,19 +131,19 @@ static void drop_pages(trx_overlay* overlay) {
 static bool open_scratch(trx_overlay* overlay, const char* beside) {
   char* folder = trx_folder_of(beside);
   errno = ENOMEM;
-  if (folder) overlay->source = trx_open_scratch(folder);
+  if (folder) overlay->scratch = trx_open_scratch(folder);
   overlay->stride = TRX_PAGE;
   free(folder);
-  return overlay->source >= 0;
+  return overlay->scratch >= 0;
 }
 
 /* A page has the same offset in the scratch file, where the gaps take no space. */
 bool trx_overlay_spill(trx_overlay* overlay, const char* beside) {
   if (count_of(&overlay->pages) < MOST_PAGES_IN_MEMORY) return true;
-  if (overlay->source < 0 && !open_scratch(overlay, beside)) return false;
+  if (overlay->scratch < 0 && !open_scratch(overlay, beside)) return false;
   for (size_t i = 0; i < count_of(&overlay->pages); i++) {
     const span* page = &spans_of(&overlay->pages)[i];
-    if (!trx_write_at(overlay->source, page->bytes, TRX_PAGE, page->start) ||
+    if (!trx_write_at(overlay->scratch, page->bytes, TRX_PAGE, page->start) ||
         !add_to_runs(overlay, page->start, page->start))
       return false;
   }
@@ -149,7 +152,6 @@ bool trx_overlay_spill(trx_overlay* overlay, const char* beside) {
 }
 
 bool trx_overlay_redirect(trx_overlay* overlay, int64_t offset, int64_t position, int64_t stride) {
-  overlay->source = overlay->file;
   overlay->stride = stride;
   return add_to_runs(overlay, offset, position);
 }
@@ -157,6 +159,6 @@ bool trx_overlay_redirect(trx_overlay* overlay, int64_t offset, int64_t position
 void trx_overlay_clear(trx_overlay* overlay) {
   drop_pages(overlay);
   trx_release(&overlay->runs);
-  if (overlay->source >= 0 && overlay->source != overlay->file) trx_close(overlay->source);
-  overlay->source = -1;
+  if (overlay->scratch >= 0) trx_close(overlay->scratch);
+  overlay->scratch = -1;
 }

@@ -4,20 +4,20 @@
 #ifndef TRX_OVERLAY_H
 #define TRX_OVERLAY_H
 
-#include "support/buffer.h"
+#include "backends/backend.h"
 
 #define TRX_PAGE 4096
 
 typedef struct {
-  int file;
+  const trx_place* place;
   trx_buffer pages; /* those in memory, in order */
-  int source;       /* has the others: a scratch file, `file` itself, or -1 */
-  int64_t stride;   /* from one page of a run to the next, in the source */
-  trx_buffer runs;  /* of consecutive pages in the source, in order */
+  int scratch;      /* has the others; if it is -1, the file itself has */
+  int64_t stride;   /* from one page of a run to the next, there */
+  trx_buffer runs;  /* of consecutive pages there, in order */
 } trx_overlay;
 
-static inline trx_overlay trx_overlay_on(int file) {
-  return (trx_overlay){.file = file, .source = -1};
+static inline trx_overlay trx_overlay_on(const trx_place* place) {
+  return (trx_overlay){.place = place, .scratch = -1};
 }
 
 static inline int64_t trx_next_page(int64_t offset) {

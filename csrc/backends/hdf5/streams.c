@@ -9,6 +9,9 @@
 /* Indices change width in blocks that stay in the processor's cache. */
 #define BLOCK_BYTES (256 * TRX_KIB)
 
+/* The chunks of indices and values alternate, and a caller's source is best read in one sweep. */
+#define RECORDS_FROM_A_SOURCE (1 << 20)
+
 typedef struct trx_h5_stream {
   const trx_field* field;
   hid_t group;
@@ -180,10 +183,17 @@ trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t 
                            int64_t count, int32_t* indices, void* values) {
   trx_h5_stream* stream;
   TRY(open_stream(file, layout->field, &stream));
-  if (layout->indices > 0)
-    TRY(read_indices(file, stream, offset * layout->indices, count * layout->indices, indices));
-  return read_values(file, stream, offset * layout->values, count * layout->values,
-                     layout->field->type, values);
+  const bool takes_steps = layout->indices > 0 && file->place->source.read_at;
+  const int64_t largest = takes_steps ? RECORDS_FROM_A_SOURCE : count;
+  for (int64_t done = 0; done < count; done += largest) {
+    const int64_t first = offset + done, step = TRX_MIN(largest, count - done);
+    if (layout->indices > 0)
+      TRY(read_indices(file, stream, first * layout->indices, step * layout->indices,
+                       indices + done * layout->indices));
+    TRY(read_values(file, stream, first * layout->values, step * layout->values,
+                    layout->field->type, (char*)values + trx_values_size(layout, done)));
+  }
+  return TREXIO_SUCCESS;
 }
 
 static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx_layout* layout,

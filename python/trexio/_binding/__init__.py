@@ -22,8 +22,12 @@ from .exceptions import (
     LockError,
     MissingFieldError,
     StorageError,
+    check,
+    known_names,
     refusal,
     string_of_error,
+    with_known_names,
+    wrong_type,
 )
 from .fields import (
     COUNTER,
@@ -38,13 +42,14 @@ from .fields import (
     stored_names,
     stored_shape,
 )
-from .handle import BACK_END_NAMES, Handle
+from .handle import BACK_END_NAMES, Handle, unsafe_to_close
 from .library import (
     _cp,
     has_back_end,
     hdf5_version,
     info,
     is_trexio_file,
+    open_source,
     recover,
     sync_path,
     thread_count,
@@ -118,6 +123,7 @@ __all__ = [
     "StorageError",
     "_cp",
     "append_records",
+    "check",
     "convert_nao_radius",
     "convert_records",
     "define",
@@ -135,6 +141,8 @@ __all__ = [
     "hdf5_version",
     "info",
     "is_trexio_file",
+    "known_names",
+    "open_source",
     "parse_table",
     "planned_update",
     "print_table",
@@ -161,11 +169,14 @@ __all__ = [
     "to_orbital_list",
     "to_orbital_list_up_dn",
     "to_orbitals",
+    "unsafe_to_close",
     "update",
+    "with_known_names",
     "words_per_spin",
     "write_buffered",
     "write_sparse",
     "write_value",
+    "wrong_type",
 ]
 
 # Pickles name the module of a class, and those of the first release name these.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+from _thread import get_ident
 from typing import Any
 
 from .. import _constants as c
@@ -113,8 +114,23 @@ def wrong_type(detail: str) -> Error:
     return _TypeError(c.TREXIO_INVALID_ARG_2, detail)
 
 
+# For a thread, what the function that reads a source has raised during its latest call.
+source_failures: dict[int, BaseException] = {}
+# The paths of local copies, each with the name that the user knows.
+known_names: dict[str, str] = {}
+
+
+def with_known_names(message: str) -> str:
+    for path, name in list(known_names.items()):
+        message = message.replace(path, name)
+    return message
+
+
 def check(code: int, place: str = "") -> None:
     """Raises unless the call that gave this code succeeded."""
+    if source_failures and get_ident() in source_failures:
+        raise source_failures.pop(get_ident())
     if code:
         detail = ffi.string(lib.trexio_last_error()).decode(errors="backslashreplace")
+        detail = with_known_names(detail)
         raise refusal(code, f"{place}: {detail}" if place else detail, lib.trexio_last_errno())

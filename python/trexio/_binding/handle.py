@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Any
 
 from .. import _constants as c
 from .arguments import Path, integer, path_bytes
@@ -10,6 +11,9 @@ from .exceptions import check
 from .loader import ffi, lib
 
 BACK_END_NAMES = {c.TREXIO_HDF5: "HDF5", c.TREXIO_TEXT: "text", c.TREXIO_MEMORY: "memory"}
+
+# The threads that must not wait for the library just now.
+unsafe_to_close: set[int] = set()
 
 
 class Handle:
@@ -22,13 +26,17 @@ class Handle:
         self.address = 0  # the pointer, as the quick calls take it
         self._open_marks: list[None] = []
 
-    def open(self, back_end: int) -> None:
+    def open(self, back_end: int, path: Path | None = None) -> None:
         letter = self.mode.encode() if self.mode in ("r", "w", "u") else b"?"
         code = ffi.new("int32_t*")
-        self.pointer = lib.trexio_open(
-            path_bytes(self.filename), letter, integer(back_end, "back_end", 32), code
+        pointer = lib.trexio_open(
+            path_bytes(path or self.filename), letter, integer(back_end, "back_end", 32), code
         )
         check(code[0])
+        self.adopt(pointer)
+
+    def adopt(self, pointer: Any) -> None:
+        self.pointer = pointer
         self.address = int(ffi.cast("uintptr_t", self.pointer))
         self._open_marks.append(None)
 
@@ -39,6 +47,9 @@ class Handle:
     def place(self, name: str) -> str:
         """How a message about a field starts."""
         return f"{self.filename}: {name}"
+
+    def abandon(self) -> None:
+        """Tells that its writer did not get to the end. A local file is saved all the same."""
 
     def close(self) -> None:
         check(self.discard())

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 
 from .. import _constants as c
 from .arguments import Path, path_bytes
 from .exceptions import check
+from .handle import Handle
 from .loader import ffi, lib
 
 
@@ -56,3 +58,10 @@ def thread_count() -> int:
 def _cp(source: Path, destination: Path) -> None:
     """Copy a TREXIO file to a path where nothing is."""
     check(lib.trexio_cp(path_bytes(source), path_bytes(destination)))
+
+
+def open_source(name: str, size: int, read_at: Callable[[int, memoryview], None]) -> Handle:
+    """An HDF5 file of which `read_at` fills a buffer with the bytes at an offset."""
+    from .sources import SourceHandle  # its imports take time
+
+    return SourceHandle(name, size, read_at)

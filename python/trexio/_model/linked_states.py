@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._binding import Error
 from .._file import File
-from .._support import DataError, PathLike
+from .._remote import remote_or_none
+from .._support import DataError, Location, PathLike, beside
 from .contents import Wavefunction
 from .storage import load
 
@@ -59,13 +59,13 @@ def inherited_names(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str
     return names
 
 
-def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Path | None:
+def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Location | None:
     """Where the link in the file with these fields leads; None if it is no further state's."""
     number = fields.get("state.id")
     names = fields.get("state.file_name")
     if not number or not names:
         return None
-    main = Path(path).parent / str(names[0])
+    main = beside(path, str(names[0]))
     try:
         with File(main) as f:
             found = f.get("state.id", 0)
@@ -88,6 +88,7 @@ def counts_state(main: Mapping[str, Any], number: int) -> bool:
 
 def load_state(path: PathLike) -> Wavefunction:
     """As load, but the file of an excited state is completed from the main file that it names."""
+    path = remote_or_none(path) or path
     state = load(path)
     main_path = main_file_of(path, state.fields)
     if main_path is None:

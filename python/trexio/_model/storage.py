@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from .._binding import CHUNK_RECORDS, COUNTER, VERSION, Field, format_names
 from .._constants import TREXIO_HDF5
 from .._file import File
-from .._support import DataError, PathLike, track
+from .._remote import Remote, remote_or_none
+from .._support import DataError, Location, PathLike, locate, staged, track
 from .contents import Stream, Wavefunction
 
 # These tell how a file was made, not what it holds.
 BOOKKEEPING = (VERSION, "metadata.unsafe")
 
 
-def load(path: PathLike, *, damaged: dict[str, str] | None = None) -> Wavefunction:
+def load(
+    path: PathLike,
+    *,
+    damaged: dict[str, str] | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> Wavefunction:
     """The contents of a TREXIO file. Streams stay in the file until they are gone through.
 
     If `damaged` is given, a field that cannot be read is entered there in place of an error.
+    As for File, `path` may be a URL with `storage_options`, or an open binary file.
     """
     result = Wavefunction()
+    path = remote_or_none(path, storage_options) or path
     with File(path) as f:
         for name in f:
             field = f.describe(name)
@@ -50,10 +57,10 @@ def _lacks_a_dimension(f: File, field: Field) -> bool:
 
 
 def _stream(path: PathLike, name: str) -> Stream:
-    return Stream(partial(_chunks, Path(path).absolute(), name))
+    return Stream(partial(_chunks, locate(path).absolute(), name))
 
 
-def _chunks(path: Path, name: str) -> Iterator[Any]:
+def _chunks(path: Location, name: str) -> Iterator[Any]:
     with File(path) as f:
         chunks = f.chunks(name)
         records = f.shape(name)[0]
@@ -64,7 +71,12 @@ def save(
     wavefunction: Wavefunction, path: PathLike, back_end: int = TREXIO_HDF5, compression: int = 0
 ) -> None:
     """Writes a new TREXIO file. Dimensions that are not given follow from the arrays."""
-    if os.path.lexists(path):
+    location = locate(path)
+    if isinstance(location, Remote):
+        with staged(location, force=False) as draft:
+            save(wavefunction, draft, back_end, compression)
+        return
+    if os.path.lexists(location):
         raise DataError(f"{path} exists already")
     fields = wavefunction.fields
     streams = [name for name, value in fields.items() if isinstance(value, Stream)]

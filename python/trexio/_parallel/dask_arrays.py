@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 from .._file import File
-from .._support import DataError, PathLike, extra
+from .._remote import Remote
+from .._support import DataError, Location, PathLike, extra, locate
 
 
-def _read_slice(path: str, name: str, start: int, stop: int) -> Any:
+def _read_slice(path: Location, name: str, start: int, stop: int) -> Any:
+    if isinstance(path, Remote) and (cache := path.ranges()):
+        cache.reads_ahead = False  # what follows is another worker's
     with File(path) as f:
         return f.records(name, start, stop)
 
 
-def to_dask(path: PathLike, name: str, records: int = 1_000_000) -> Any:
+def to_dask(
+    path: PathLike,
+    name: str,
+    records: int = 1_000_000,
+    *,
+    storage_options: Mapping[str, Any] | None = None,
+) -> Any:
     """A stream as a Dask array with `records` in each partition; a sparse one as (indices, values).
 
-    Each task opens the file for its own slice, so all workers must see it at the same path.
+    Each task opens the file for its own slice, so all workers must see it at the same path. With a URL and
+    its `storage_options` they need no shared file system.
     """
     dask = extra("dask")
     dask_array = extra("dask.array")
-    path = str(Path(path).absolute())
+    path = locate(path, storage_options).absolute()
     if records < 1:
         raise DataError("a partition holds at least 1 record")
     with File(path) as f:

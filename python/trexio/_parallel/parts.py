@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from .._binding import COUNTER
 from .._file import File
 from .._model import BOOKKEEPING, Stream, Wavefunction, load
-from .._support import DataError, PathLike
+from .._support import DataError, Location, PathLike, locate
 from .read_ahead import chain_ahead
 
 
@@ -21,8 +21,14 @@ def _is_equal(first: Any, second: Any) -> bool:
     return np.array_equal(first, second, equal_nan=are_floats)
 
 
-def _require_given_once(part: PathLike, parts: Sequence[PathLike]) -> None:
-    mentions = [other for other in parts if os.path.exists(other) and os.path.samefile(part, other)]
+def _is_same(first: Location, second: Location) -> bool:
+    if isinstance(first, Path) and isinstance(second, Path):
+        return second.exists() and first.samefile(second)
+    return first == second
+
+
+def _require_given_once(part: Location, parts: Sequence[Location]) -> None:
+    mentions = [other for other in parts if _is_same(part, other)]
     if len(mentions) > 1:
         raise DataError(f"{part} is given twice")
 
@@ -55,9 +61,10 @@ def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
     whole = Wavefunction()
     origins: dict[str, PathLike] = {}  # the first part that has each field
     streams: dict[str, list[Stream]] = {}
-    for part in parts:
+    locations = [locate(part) for part in parts]
+    for part in locations:
         data = load(part)
-        _require_given_once(part, parts)
+        _require_given_once(part, locations)
         whole.definitions |= data.definitions
         for name, value in data.fields.items():
             if isinstance(value, Stream):
@@ -67,6 +74,6 @@ def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
                 origins[name] = part
             elif name not in (*BOOKKEEPING, COUNTER) and not _is_equal(whole[name], value):
                 raise DataError(f"{name} differs between {origins[name]} and {part}")
-    _require_aligned_determinants(parts)
+    _require_aligned_determinants(locations)
     joined = {name: Stream(partial(chain_ahead, pieces)) for name, pieces in streams.items()}
     return whole.changed(joined)

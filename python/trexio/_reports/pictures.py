@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._model import Wavefunction
 from .._physics import Orbital, scalar_field
-from .._support import Array, DataError, PathLike, extra, staged, track
+from .._support import Array, DataError, PathLike, extra, locate, staged, track
 from ..basis import PointFunction
 from .planes import Plane, axis_plane, best_plane, plane_through
 
@@ -130,7 +129,7 @@ def plot(
     0) moved by `offset` along its normal, in bohr. By default it is one that shows much of the
     function and keeps the atoms apart. Needs matplotlib.
     """
-    with staged(Path(path), force) as draft:
+    with staged(locate(path), force) as draft:
         figure = extra("matplotlib.figure").Figure(layout="constrained")
         if weights:
             _draw_weights(figure.subplots(), wavefunction)

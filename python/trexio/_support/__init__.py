@@ -3,7 +3,8 @@
 from .arrays import Array, largest
 from .errors import DataError, NotApplicable, wants_traceback
 from .extras import MissingExtra, extra, require_extras
-from .output import PathLike, known_as, require_free, staged
+from .locations import Location, PathLike, beside, local_path, locate
+from .output import known_as, require_free, staged
 from .progress import display, track, working_on
 from .status_line import progress_on_terminal
 from .terminal import printable
@@ -11,13 +12,17 @@ from .terminal import printable
 __all__ = [
     "Array",
     "DataError",
+    "Location",
     "MissingExtra",
     "NotApplicable",
     "PathLike",
+    "beside",
     "display",
     "extra",
     "known_as",
     "largest",
+    "local_path",
+    "locate",
     "printable",
     "progress_on_terminal",
     "require_extras",

@@ -6,14 +6,14 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from .._binding import Error, LockError, StorageError, format_names, sync_path
 from .._file import File
+from .._remote import Remote, Url, require_uploadable, upload, with_draft
 from .errors import DataError
-
-PathLike = str | os.PathLike[str]
+from .locations import Location
 
 
 def _own_file_names(f: File) -> set[str]:
@@ -50,8 +50,18 @@ def _require_unlocked(path: Path) -> None:
         pass  # what is damaged, or no TREXIO file at all, may be replaced too
 
 
-def require_free(path: Path, force: bool) -> None:
+def _require_free_elsewhere(remote: Remote, force: bool) -> None:
+    require_uploadable(remote, is_folder=False)
+    remote.forget()
+    if isinstance(remote, Url) and not force and remote.exists():
+        raise DataError(f"{remote} exists; --force replaces it")
+
+
+def require_free(path: Location, force: bool) -> None:
     """Raises unless output may take this name. With `force` it may replace a file."""
+    if isinstance(path, Remote):
+        _require_free_elsewhere(path, force)
+        return
     if not path.parent.is_dir():
         raise DataError(f"{path}: there is no folder {path.parent}")
     if not os.path.lexists(path):
@@ -79,12 +89,12 @@ def _sync(*paths: Path) -> None:
 
 
 @contextmanager
-def known_as(temporary: Path, name: PathLike) -> Iterator[None]:
+def known_as(temporary: Path, name: Location | str) -> Iterator[None]:
     """Errors that concern a temporary file speak of it by the name that the user knows."""
     try:
         yield
     except Error as error:
-        error._detail = error._detail.replace(str(temporary), os.fspath(name))
+        error._detail = error._detail.replace(str(temporary), str(name))
         error.args = (str(error),)
         raise
     except OSError as error:
@@ -92,7 +102,7 @@ def known_as(temporary: Path, name: PathLike) -> Iterator[None]:
             raise
         if error.filename is not None and not str(error.filename).startswith(str(temporary)):
             raise
-        raise OSError(error.errno, error.strerror, os.fspath(name)) from None
+        raise OSError(error.errno, error.strerror, str(name)) from None
 
 
 def _put_in_place(draft: Path, path: Path, old: Path) -> None:
@@ -115,9 +125,32 @@ def _workshop_for(path: Path) -> Path:
 
 
 @contextmanager
-def staged(path: Path, force: bool) -> Iterator[Path]:
-    """Gives a place beside `path` to write to, which takes that name if the block succeeds."""
+def _staged_for_upload(remote: Remote, force: bool) -> Iterator[Path]:
+    workshop = Path(tempfile.mkdtemp(prefix="trexio-"))
+    draft = workshop / f"draft{remote.suffix}"
+    try:
+        with known_as(draft, remote):
+            yield draft
+        require_uploadable(remote, is_folder=draft.is_dir())
+    except BaseException:
+        shutil.rmtree(workshop, ignore_errors=True)
+        raise
+    with with_draft(draft):
+        require_free(remote, force)
+        upload(draft, remote)
+    shutil.rmtree(workshop, ignore_errors=True)
+
+
+def staged(path: Location, force: bool) -> AbstractContextManager[Path]:
+    """Gives a place to write to, which takes the name of `path` if the block succeeds."""
     require_free(path, force)
+    if isinstance(path, Remote):
+        return _staged_for_upload(path, force)
+    return _staged_beside(path, force)
+
+
+@contextmanager
+def _staged_beside(path: Path, force: bool) -> Iterator[Path]:
     workshop = _workshop_for(path)
     draft = workshop / "new"
     old = workshop / "old"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,17 +10,17 @@ import numpy as np
 from .._binding import Error, format_field, format_names
 from .._file import File
 from .._model import Stream, Wavefunction, load, load_state
-from .._support import PathLike
+from .._support import Location, PathLike, locate
 from ._subject import Subject
 
 
 def subject_of(source: PathLike | Wavefunction) -> Subject:
     if isinstance(source, Wavefunction):
         return _from_memory(source)
-    return _from_file(Path(source))
+    return _from_file(locate(source))
 
 
-def _from_file(path: Path) -> Subject:
+def _from_file(path: Location) -> Subject:
     """The file of an excited state is completed from the main file."""
     damaged: dict[str, str] = {}
     data = load(path, damaged=damaged)

@@ -10,7 +10,7 @@ import numpy as np
 from .._binding import Error
 from .._file import File
 from .._model import REPLACED_MAIN_FILE, Wavefunction, counts_state
-from .._support import Array, NotApplicable
+from .._support import Array, NotApplicable, beside
 from ._result import Finding, doubt, fail_on, fault, worst
 from ._subject import Subject
 
@@ -90,7 +90,7 @@ def linked_states(subject: Subject) -> Finding:
         if number == data.get("state.id", 0):  # this file, which may have been renamed
             continue
         try:
-            with File(subject.path.parent / file_name) as other:
+            with File(beside(subject.path, file_name)) as other:
                 for disagreement in _disagreements(data, number, other):
                     problems.append(f"{file_name} {disagreement}")
                 if number == 0 and not counts_state(other, data["state.id"]):

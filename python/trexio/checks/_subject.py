@@ -6,14 +6,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._model import Wavefunction
 from .._physics import to_mole
-from .._support import Array, DataError, NotApplicable
+from .._support import Array, DataError, Location, NotApplicable
 from ..basis import TOLERANCE, Basis, analytic_overlap, quadrature_overlap
 from ._preconditions import require_computable
 from ._result import Explanation, Finding
@@ -47,7 +46,7 @@ class Subject:
     """
 
     data: Wavefunction
-    path: Path | None = None
+    path: Location | None = None
     damaged: dict[str, str] = field(default_factory=dict)
     lengths: dict[str, int] = field(default_factory=dict)
     tolerance: float = TOLERANCE

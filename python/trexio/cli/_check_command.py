@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from argparse import ArgumentTypeError, Namespace
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 from .. import checks, formats
 from .._binding import Error
 from .._file import File
 from .._model import Wavefunction
-from .._support import DataError
+from .._support import DataError, locate
 from ..basis import TOLERANCE
 from ._printing import complain, say, say_json, tell_notes
 from ._shared_arguments import add_command, add_force_option, add_json_option, tolerance
@@ -90,7 +89,7 @@ def _source(name: str) -> str | Wavefunction:
     try:
         File(name).close()
     except Error:
-        if not Path(name).is_file():
+        if not locate(name).is_file():
             raise
         imported = formats.read_state(name, unchecked=True)
         if imported.other_states:

@@ -6,6 +6,7 @@ import argparse
 import importlib
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -13,8 +14,10 @@ from typing import Any, NoReturn
 
 from .._binding import Error, hdf5_version
 from .._constants import TREXIO_PACKAGE_VERSION
+from .._remote import without_secrets
 from .._support import progress_on_terminal, wants_traceback
 from ._printing import complain
+from ._urls import resolve_urls
 
 # In the order of the help. Each of these modules has a function add_commands(commands).
 COMMAND_MODULES = [
@@ -37,6 +40,7 @@ SIGNALLED = 128  # plus the number of the signal, as in the shell
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        message = re.sub(r"\S+://\S+", lambda url: without_secrets(url[0]), message)
         complain(f"{message} (see {self.prog} --help)")
         sys.exit(CANNOT_PROCEED)
 
@@ -87,6 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_terminal()
     previous = signal.signal(signal.SIGTERM, _interrupt)
     try:
+        resolve_urls(options)
         with progress_on_terminal():
             status: int = options.run(options) or 0
         sys.stdout.flush()

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from .. import formats
+from .._support import locate
 from ._printing import say, tell_notes
 from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
 
@@ -36,7 +36,7 @@ def add_commands(commands: Any) -> None:
 
 def plot(options: Namespace) -> None:
     """draw an orbital, the density, the spin density or the CI weights as a PNG"""
-    path = options.output or f"{Path(options.file).absolute().stem}.png"
+    path = options.output or f"{locate(options.file).absolute().stem}.png"
     data = formats.read_state(options.file)
     choices = {
         "orbital": options.orbital,

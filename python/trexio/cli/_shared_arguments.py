@@ -7,6 +7,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import Any
 
+from ._urls import add_storage_option
+
 ORBITAL_HELP = (
     "homo, lumo, homo-1, lumo+2 and so on, a number from 0, or spin for the spin density "
     "(default: the density)"
@@ -22,6 +24,7 @@ def add_command(
     parser.set_defaults(run=run)
     for positional in positionals:
         parser.add_argument(positional, metavar=positional.upper())
+    add_storage_option(parser)
     return parser
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
 from .. import checks, formats
+from .._support import locate
 from ..basis import TOLERANCE
 from ._printing import say, tell_notes
 from ._shared_arguments import add_command
@@ -85,7 +85,7 @@ def convert_to(options: Namespace) -> None:
     """as in trexio-tools: export, or transform the AOs"""
     choices: dict[str, Any]
     if options.type in ("cartesian", "spherical"):
-        back_end = "text" if Path(options.file).is_dir() else "hdf5"
+        back_end = "text" if locate(options.file).is_dir() else "hdf5"
         choices = {"to": back_end, "cartesian": options.type == "cartesian"}
     else:
         choices = {"to": options.type, "spin_order": options.spin_order}

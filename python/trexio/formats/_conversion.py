@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,21 @@ import numpy as np
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
 from .._file import File
-from .._model import Wavefunction, load, load_state, roundable_names, rounded, save
+from .._model import Stream, Wavefunction, load, load_state, roundable_names, rounded, save
 from .._parallel import join_parts
-from .._support import DataError, PathLike, require_free, staged, wants_traceback
+from .._remote import Remote, require_uploadable
+from .._support import (
+    DataError,
+    Location,
+    PathLike,
+    beside,
+    known_as,
+    local_path,
+    locate,
+    require_free,
+    staged,
+    wants_traceback,
+)
 from ..wavefunction import to_cartesian, to_spherical
 from . import _aim, _cube, _fchk_export, _fcidump, _html, _molden, _pyscf, _qmc, _xyz
 from ._gate import admit, verify_energy
@@ -38,7 +51,7 @@ WRITERS: dict[str, Callable[[Wavefunction, Path, Options], None]] = {
     "html": _html.write,
 }
 # These give the paths of their several files, each with what writes it to a draft.
-FILE_SETS: dict[str, Callable[[Wavefunction, Path], dict[Path, Callable[[Path], None]]]] = {
+FILE_SETS: dict[str, Callable[[Wavefunction, Location], dict[Location, Callable[[Path], None]]]] = {
     "qmcpack": _qmc.qmcpack_files,
     "casino": _qmc.casino_files,
 }
@@ -52,22 +65,22 @@ SUFFIXES = {
 }
 
 
-def _input_format(path: Path, given: str | None) -> str:
+def _input_format(path: Location, given: str | None) -> str:
     choices = ["trexio", *BACK_ENDS, *READERS]
     if given not in (None, *choices):
         raise DataError(f"'{given}' cannot be read; the choices are {', '.join(choices)}")
-    if given == "gaussian" and is_fchk(path):
+    if given == "gaussian" and is_fchk(local_path(path)):
         return "fchk"
     return given or recognised_format(path)
 
 
 def format_of(path: PathLike) -> str:
     """By the content: "trexio", or the name of a foreign format."""
-    return _input_format(Path(path), None)
+    return _input_format(locate(path), None)
 
 
 @contextmanager
-def _naming_faults(path: Path, format_name: str) -> Iterator[None]:
+def _naming_faults(path: Location, format_name: str) -> Iterator[None]:
     """Whatever a foreign file holds, the error is a DataError that names it."""
     try:
         with np.errstate(all="ignore"):  # the gate refuses what is not finite
@@ -86,14 +99,29 @@ def _naming_faults(path: Path, format_name: str) -> Iterator[None]:
         raise DataError(f"{path}: damaged, or not laid out as {format_name} files are") from None
 
 
-def _import(path: Path, format_name: str, options: Options) -> Wavefunction:
-    with _naming_faults(path, format_name):
-        found = READERS[format_name](path, options)
-        return admit(found if isinstance(found, Reading) else Reading(found), options)
+def _import(path: Location, format_name: str, options: Options) -> Wavefunction:
+    copy = local_path(path)
+    with known_as(copy, path), _naming_faults(copy, format_name):
+        found = READERS[format_name](copy, options)
+        result = admit(found if isinstance(found, Reading) else Reading(found), options)
+    if copy is not path:
+        result.notes = [note.replace(str(copy), str(path)) for note in result.notes]
+        streams = {name: s for name, s in result.fields.items() if isinstance(s, Stream)}
+        result.fields |= {name: Stream(partial(_from_copy, s, path)) for name, s in streams.items()}
+    return result
+
+
+def _from_copy(stream: Stream, path: Location) -> Iterator[Any]:
+    """Holding `path` keeps the copy, which the stream may read again."""
+    with known_as(local_path(path), path):
+        yield from stream
 
 
 def _read(
-    path: Path, given: str | None, options: Options, load_trexio: Callable[[Path], Wavefunction]
+    path: Location,
+    given: str | None,
+    options: Options,
+    load_trexio: Callable[[Location], Wavefunction],
 ) -> Wavefunction:
     name = _input_format(path, given)
     if options.basis and name != "xyz":
@@ -120,21 +148,23 @@ def read(path: PathLike, source_format: str | None = None, **options: Any) -> Wa
     A foreign file is checked as it is imported, and the notes of the result tell what was
     understood and what was left out. The options are those of Options.
     """
-    return _read(Path(path), source_format, Options(**options), load)
+    return _read(locate(path), source_format, Options(**options), load)
 
 
 def read_state(path: PathLike, source_format: str | None = None, **options: Any) -> Wavefunction:
     """As read, but the TREXIO file of an excited state is completed from the main file."""
-    return _read(Path(path), source_format, Options(**options), load_state)
+    return _read(locate(path), source_format, Options(**options), load_state)
 
 
-def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[Path, Wavefunction]:
+def _linked_files(
+    wavefunction: Wavefunction, path: Location, suffix: str
+) -> dict[Location, Wavefunction]:
     """A file for each state. All name each other, and the first holds what they share."""
     if not wavefunction.other_states:
         return {path: wavefunction}
     states = [wavefunction, *wavefunction.other_states]
     other_names = [f"{path.stem}_{suffix}_{n}{path.suffix}" for n in range(1, len(states))]
-    paths = [path, *map(path.with_name, other_names)]
+    paths: list[Location] = [path, *(path.with_name(name) for name in other_names)]
     labels = [f"State {n}" for n in range(len(states))]
     links = {"state.label": labels, "state.file_name": [path.name, *other_names]}
     wavefunction.notes.append(f"the other states are in {', '.join(other_names)}")
@@ -144,7 +174,7 @@ def _linked_files(wavefunction: Wavefunction, path: Path, suffix: str) -> dict[P
     return files
 
 
-def _output_format(path: Path, given: str | None) -> str:
+def _output_format(path: Location, given: str | None) -> str:
     choices = [*BACK_ENDS, *WRITERS, *FILE_SETS]
     if given is not None:
         if given not in choices:
@@ -183,7 +213,7 @@ def _rounding_notes(states: Sequence[Wavefunction], name: str, choices: Options)
     return notes
 
 
-def _is_trexio(path: Path) -> bool:
+def _is_trexio(path: Location) -> bool:
     try:
         File(path).close()
     except Error:
@@ -192,8 +222,8 @@ def _is_trexio(path: Path) -> bool:
 
 
 def _foreign_files(
-    wavefunction: Wavefunction, path: Path, name: str, choices: Options
-) -> dict[Path, Callable[[Path], None]]:
+    wavefunction: Wavefunction, path: Location, name: str, choices: Options
+) -> dict[Location, Callable[[Path], None]]:
     if name in WRITERS:
         return {path: lambda draft: WRITERS[name](wavefunction, draft, choices)}
     files = FILE_SETS[name](wavefunction, path)
@@ -213,7 +243,7 @@ def write(
     **options: Any,
 ) -> None:
     """Writes a file, whole or not at all, in the format that `to` or else its name tells."""
-    path = Path(path)
+    path = locate(path)
     choices = Options(**options)
     name = _output_format(path, to)
     _require_suited_format(name, choices)
@@ -238,20 +268,29 @@ def write(
             save(state, draft, BACK_ENDS[name], choices.compression)
 
 
-def _note_broken_links(wavefunction: Wavefunction, copy: Path) -> None:
+def _is_beside(copy: Location, name: str) -> bool:
+    try:
+        return beside(copy, name).exists()
+    except Error:
+        return False
+
+
+def _note_broken_links(wavefunction: Wavefunction, copy: Location) -> None:
     own = wavefunction.get("state.id", 0)
     names = [name for n, name in enumerate(wavefunction.get("state.file_name", [])) if n != own]
-    absent = [name for name in names if not (copy.parent / name).exists()]
+    absent = [name for name in names if not _is_beside(copy, name)]
     if absent:
         wavefunction.notes.append(
             f"the copy links to {', '.join(absent)}, which it has not beside it"
         )
 
 
-def require_writable(path: Path, to: str | None, force: bool, choices: Options) -> str:
+def require_writable(path: Location, to: str | None, force: bool, choices: Options) -> str:
     """The format of the output. A bad destination is refused before the long work of reading."""
     name = _output_format(path, to)
     _require_suited_format(name, choices)
+    if isinstance(path, Remote):
+        require_uploadable(path, is_folder=name == "text")
     require_free(path, force)
     return name
 
@@ -271,7 +310,9 @@ def convert(
     `cartesian` True or False also transforms the AOs. `precision` rounds two-electron integrals,
     two-body RDMs and amplitudes to that absolute error. The other options are those of Options.
     """
-    is_export = require_writable(Path(destination), to, force, Options(**options)) not in BACK_ENDS
+    is_export = (
+        require_writable(locate(destination), to, force, Options(**options)) not in BACK_ENDS
+    )
     # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
     reader = read_state if is_export or cartesian is not None else read
     wavefunction = reader(source, source_format, **options)
@@ -280,7 +321,7 @@ def convert(
         wavefunction = transform(wavefunction)
     write(wavefunction, destination, to, force=force, **options)
     if not is_export:
-        _note_broken_links(wavefunction, Path(destination))
+        _note_broken_links(wavefunction, locate(destination))
     return wavefunction.notes
 
 
@@ -296,5 +337,5 @@ def merge(
 
     Any other field may be in some parts or in all, but must be the same wherever it is.
     """
-    require_free(Path(destination), force)
+    require_free(locate(destination), force)
     write(join_parts(parts), destination, to, force=force, compression=compression)

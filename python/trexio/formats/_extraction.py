@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from .. import wavefunction
 from .._model import Wavefunction, load_state
-from .._support import DataError, NotApplicable, PathLike
+from .._support import DataError, NotApplicable, PathLike, beside, locate
 from ..checks import CHEAP, examine
 from ._conversion import read_state, require_writable, write
 from ._options import Options
@@ -20,12 +19,12 @@ BEFORE_ROTATING = {"spin", "RDMs of determinants"}
 BEFORE_FOLDING = {"one-electron integrals", "two-electron integrals"}
 
 
-def _in_linked_file(data: Wavefunction, source: Path, state: int | None) -> Wavefunction:
+def _in_linked_file(data: Wavefunction, source: PathLike, state: int | None) -> Wavefunction:
     """That state if it has a file of its own, and else the wave function as it is."""
     names = data.get("state.file_name", [])
     if state is None or state == data.get("state.id", 0) or state not in range(len(names)):
         return data
-    path = source.parent / names[state]
+    path = beside(source, names[state])
     linked = load_state(path)
     if linked.get("state.id", 0) != state:
         raise DataError(f"{source} names {path} for state {state}, but that holds another")
@@ -91,8 +90,8 @@ def extract(
     written, nor one that is rotated or folded from such an input, unless `unchecked` is set.
     """
     choices = Options(**options)
-    require_writable(Path(destination), to, force, choices)
-    original = _in_linked_file(read_state(source, source_format, **options), Path(source), state)
+    require_writable(locate(destination), to, force, choices)
+    original = _in_linked_file(read_state(source, source_format, **options), locate(source), state)
     if natural or any(edit is not None for edit in (orbitals, active, determinants, weight)):
         _examine_input(original, natural, active is not None, choices.unchecked)
     result = wavefunction.extract(

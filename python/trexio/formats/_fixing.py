@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 
 from .._model import Wavefunction, load, save
-from .._support import DataError, PathLike, staged
+from .._support import DataError, Location, PathLike, beside, locate, staged
 from ..basis import TOLERANCE
 from ..checks import NoRepair, Undone, examine, repair
 from ._conversion import BACK_ENDS, format_of, read, require_writable, write
 from ._options import Options
 
 
-def _linked_states(source: Path) -> tuple[list[Wavefunction], int]:
+def _linked_states(source: Location) -> tuple[list[Wavefunction], int]:
     """The stored fields of each state, and which of the states is that of the file."""
     for (name, status, _, detail), _, _ in examine(source, only=["shapes", "linked states"]):
         if status == "failed":
@@ -26,12 +25,12 @@ def _linked_states(source: Path) -> tuple[list[Wavefunction], int]:
     number = own.get("state.id", 0)
     if number not in range(len(names)):
         raise NoRepair(f"state.id is {number}, and state.file_name has {len(names)} names")
-    states = [own if n == number else load(source.parent / name) for n, name in enumerate(names)]
+    states = [own if n == number else load(beside(source, name)) for n, name in enumerate(names)]
     return states, number
 
 
 def _save_linked(
-    states: list[Wavefunction], own: int, destination: Path, back_end: int, force: bool
+    states: list[Wavefunction], own: int, destination: Location, back_end: int, force: bool
 ) -> None:
     """The copies link to each other, and not to the files that have the mistakes."""
     names = [f"{destination.stem}_state_{n}{destination.suffix}" for n in range(len(states))]
@@ -59,7 +58,7 @@ def fix(
     written if the file is sound, which gives an empty list, or if trexio.checks.NoRepair is raised.
     The other options are those of trexio.checks.check.
     """
-    source, destination = Path(source), Path(destination)
+    source, destination = locate(source), locate(destination)
     to = require_writable(destination, None, force, Options())
     if to not in BACK_ENDS:
         raise DataError(f"{destination}: a repaired copy is a TREXIO file, and not a {to} file")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from .._binding import Error
 from .._file import File
-from .._support import DataError
 from . import _aim, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _mwfn, _orca, _pyscf, _xyz
+from .._support import DataError, Location, known_as, local_path
 from ._source import pattern
 from ._text_files import BLOCK, LONGEST_LINE, line_too_long, open_text, plain
 
@@ -78,12 +78,18 @@ def is_fchk(path: Path) -> bool:
     return pattern(_fchk.SIGNATURE).search(_start_of(path)) is not None
 
 
-def recognised_format(path: Path) -> str:
+def _is_failed_transfer(path: Location, refusal: Error) -> bool:
+    return not isinstance(path, Path) and getattr(refusal, "errno", None) is not None
+
+
+def recognised_format(path: Location) -> str:
     """Either "trexio", or the name of a foreign format."""
     try:
         File(path).close()
     except Error as refusal:
-        if not path.is_file():
+        if _is_failed_transfer(path, refusal) or not path.is_file():
             raise
-        return _foreign_format(path, refusal)
+        copy = local_path(path)
+        with known_as(copy, path):
+            return _foreign_format(copy, refusal)
     return "trexio"

@@ -15,6 +15,7 @@ from .._binding import COUNTER, VERSION, Error, Field, format_names, planned_upd
 from .._constants import TREXIO_INVALID_DETERMINANT_NUM, TREXIO_INVALID_ELECTRON_NUM
 from .._file import File
 from .._model import BOOKKEEPING, load
+from .._remote import remote_or_none
 from .._support import DataError, PathLike
 from ._dimensions import broken_by, require_one_for_each
 from ._dropping import named_by, needs_of, require_same_meaning
@@ -97,6 +98,7 @@ def set_field(path: PathLike, name: str, value: Any) -> list[str]:
     whole; a sparse one takes the pair (indices, values), a dictionary with those keys, or a table
     with the indices and the value in each row. Replacing a field sets metadata.unsafe.
     """
+    path = remote_or_none(path) or path
     with File(path) as f:
         values = _planned_values(f, name, value)
         replaces = any(each in f for each in values)
@@ -128,9 +130,9 @@ def _require_deletable(f: File, gone: set[str]) -> None:
         )
 
 
-def _require_unneeded(f: File, gone: set[str]) -> None:
+def _require_unneeded(path: PathLike, f: File, gone: set[str]) -> None:
     """A dimension may stay without its arrays."""
-    data = load(f.filename, damaged={})
+    data = load(path, damaged={})
     staying = [name for name in f if name not in gone and f.describe(name).kind != "scalar"]
     needing = [name for name in staying if needs_of(data, name) & gone]
     if needing:
@@ -155,12 +157,13 @@ def delete_fields(path: PathLike, names: str | Iterable[str]) -> list[str]:
     It sets metadata.unsafe.
     """
     words = [names] if isinstance(names, str) else list(names)
+    path = remote_or_none(path) or path
     with File(path) as f:
         gone = {name for word in words for name in _stored_under(f, word)}
         if "determinant.list" in gone:
             gone.add(COUNTER)
         _require_deletable(f, gone)
-        _require_unneeded(f, gone)
+        _require_unneeded(path, f, gone)
         ordered = [name for name in f if name in gone]
     if ordered:
         with _editing(path, "u") as f:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._binding import print_table
-from ..._support import Array, DataError
+from ..._support import Array, DataError, Location, local_path
 from .trial_function import Determinants
 
 HEADING = """\
@@ -72,16 +72,16 @@ def write_mdet(determinants: Determinants, electrons: tuple[int, int], path: Pat
         file.write(b"END MDET\n")
 
 
-def blocks_in(path: Path) -> set[str]:
+def blocks_in(path: Location) -> set[str]:
     """Such as MDET and JASTROW, of a correlation.data that may not exist."""
     if not path.is_file():
         return set()
-    with open(path, encoding="latin-1") as file:
+    with open(local_path(path), encoding="latin-1") as file:
         matches = (re.match(r"\s*START (\w+)", line) for line in file)
         return {match[1] for match in matches if match}
 
 
-def require_only_mdet(path: Path) -> None:
+def require_only_mdet(path: Location) -> None:
     """An optimized Jastrow factor is in the same file, and has cost much more than we can give back."""
     if blocks_in(path) - {"MDET", "HEADER", "VERSION"}:
         raise DataError(f"{path} holds more than determinants, and is not replaced; move it away")

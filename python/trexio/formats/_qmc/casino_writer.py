@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._binding import print_table
 from ..._model import Wavefunction, nuclear_repulsion
-from ..._support import Array, DataError, NotApplicable
+from ..._support import Array, DataError, Location, NotApplicable
 from ...basis import GAUSSIAN, ForeignShell, export_shells, magnetic_numbers, primitive_norm
 from ...wavefunction import to_spherical
 from .._exported_system import atomic_numbers, fortran_reals, has_ecp, molecular_gaussians
@@ -140,7 +140,9 @@ def _square_sets(wavefunction: Wavefunction, coefficients: Array, sets: list[Arr
     return np.array([np.pad(coefficients[own], ((0, size - len(own)), (0, 0))) for own in sets])
 
 
-def casino_files(wavefunction: Wavefunction, path: Path) -> dict[Path, Callable[[Path], None]]:
+def casino_files(
+    wavefunction: Wavefunction, path: Location
+) -> dict[Location, Callable[[Path], None]]:
     shells, coefficients = _spherical_orbitals(wavefunction)
     require_functions_on_all_atoms(wavefunction, {shell.atom for shell in shells})
     trial = trial_function(wavefunction)
@@ -150,7 +152,7 @@ def casino_files(wavefunction: Wavefunction, path: Path) -> dict[Path, Callable[
     notes.append(f"CASINO's input needs atom_basis_type : gaussian, neu : {up} and ned : {down}")
     note_ecps(wavefunction, "give the same one to CASINO in a file such as o_pp.data")
 
-    files: dict[Path, Callable[[Path], None]] = {
+    files: dict[Location, Callable[[Path], None]] = {
         path: partial(_write_gwfn, wavefunction, shells, orbitals)
     }
     prefix = path.name.removesuffix(GWFN) if path.name.endswith(GWFN) else f"{path.stem}."

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._model import Wavefunction
+from ..._support import Location
 from ...basis import GAMESS, export_shells
 from .._exported_system import molecular_gaussians
 from .._shell_blocks import times_blocks
@@ -22,14 +23,16 @@ from .trial_function import note_ecps, require_functions_on_all_atoms, trial_fun
 QMCPACK = replace(GAMESS, name="QMCPACK", has_rising_m=True, has_p_as_xyz=True)
 
 
-def _paths(path: Path) -> tuple[Path, Path]:
+def _paths(path: Location) -> tuple[Location, Location]:
     """Of the XML and of the orbitals. The user may name either."""
     if path.suffix.lower() in (".h5", ".hdf5"):
         return path.with_name(f"{path.stem.removesuffix('.orbs')}.xml"), path
     return path, path.with_name(f"{path.name.removesuffix('.xml')}.orbs.h5")
 
 
-def qmcpack_files(wavefunction: Wavefunction, path: Path) -> dict[Path, Callable[[Path], None]]:
+def qmcpack_files(
+    wavefunction: Wavefunction, path: Location
+) -> dict[Location, Callable[[Path], None]]:
     shells, matrix = export_shells(molecular_gaussians(wavefunction, "QMCPACK"), QMCPACK)
     require_functions_on_all_atoms(wavefunction, {shell.atom for shell in shells})
     coefficients = times_blocks(np.asarray(wavefunction["mo.coefficient"], float), matrix)

@@ -1,0 +1,77 @@
+"""One long request, which runs ahead of the reader on a thread of its own."""
+
+from __future__ import annotations
+
+import queue
+import threading
+from collections.abc import Iterator
+from contextlib import closing, suppress
+
+from .origins import Origin
+
+SEGMENT = 4 << 20
+SEGMENTS_AHEAD = 2
+LARGEST_BATCH = 4  # segments that wait for one confirmation
+
+
+class Download:
+    """The segments of an object in order, from `first` on. It ends when it is dropped."""
+
+    def __init__(self, origin: Origin, first: int) -> None:
+        self.next = first
+        self._arrived: queue.Queue[bytes | None] = queue.Queue(SEGMENTS_AHEAD)
+        self._is_dropped = threading.Event()
+        arguments = (origin, first, self._arrived, self._is_dropped)
+        threading.Thread(target=_run, args=arguments, daemon=True).start()
+
+    def take(self) -> bytes | None:
+        """Segment `next`, or None if the download has failed."""
+        segment = self._arrived.get()
+        self.next += 1
+        return segment
+
+    def __del__(self) -> None:
+        self._is_dropped.set()
+
+
+def _segments(origin: Origin, first: int) -> Iterator[bytes]:
+    parts: list[memoryview] = []
+    missing = SEGMENT
+    with closing(origin.pieces(first * SEGMENT, origin.size)) as pieces:
+        for piece in pieces:
+            rest = memoryview(piece)
+            while len(rest) >= missing:
+                yield b"".join([*parts, rest[:missing]])
+                rest, parts, missing = rest[missing:], [], SEGMENT
+            parts.append(rest)
+            missing -= len(rest)
+    yield b"".join(parts)
+
+
+def _confirmed(origin: Origin, segments: Iterator[bytes]) -> Iterator[bytes]:
+    """The batches grow, so that a short run wastes little and a long one asks seldom."""
+    batch = []
+    for done, segment in enumerate(segments):
+        batch.append(segment)
+        if len(batch) > min(done // LARGEST_BATCH, LARGEST_BATCH - 1) or len(segment) < SEGMENT:
+            origin.confirm(len(batch) * SEGMENT)
+            yield from batch
+            batch = []
+
+
+def _run(
+    origin: Origin, first: int, arrived: queue.Queue[bytes | None], is_dropped: threading.Event
+) -> None:
+    def hand_over(segment: bytes | None) -> bool:
+        while not is_dropped.is_set():
+            with suppress(queue.Full):
+                arrived.put(segment, timeout=0.2)
+                return True
+        return False
+
+    # After a failure the reader asks for itself, and so learns the cause if there still is one.
+    with suppress(Exception):
+        for segment in _confirmed(origin, _segments(origin, first)):
+            if not hand_over(segment):
+                return
+    hand_over(None)

@@ -1,0 +1,278 @@
+"""A file elsewhere. One of these objects sees one version of it, however often it is opened."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import shutil
+import tempfile
+import threading
+import weakref
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .. import _constants as c
+from .._binding import known_names, refusal, wrong_type
+from .addresses import (
+    StorageOptions,
+    is_plain_name,
+    is_url,
+    name_in,
+    protocols_of,
+    url_beside,
+    without_secrets,
+)
+from .failures import changed, explained, failure
+from .origins import FileObjectOrigin, FilesystemOrigin, Origin, fresh_details
+from .range_cache import RangeCache
+from .web_origins import HttpOrigin, S3Origin
+
+MAIN_TEXT_FILE = "metadata.txt"
+PACKAGE_OF = {
+    "s3": "s3fs",
+    "s3a": "s3fs",
+    "gs": "gcsfs",
+    "gcs": "gcsfs",
+    "http": "aiohttp",
+    "https": "aiohttp",
+}
+
+
+def _remove_copy(folder: Path, copy: Path, owner: int) -> None:
+    known_names.pop(str(copy), None)
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class Remote:
+    """It has the few members of a Path that make sense, but is none, so it cannot pass for one."""
+
+    def __init__(self, label: str, name: str) -> None:
+        self._label = label
+        self.name = name
+        self.stem, self.suffix = PurePosixPath(name).stem, PurePosixPath(name).suffix
+        self._lock = threading.RLock()
+        self.forget()
+
+    def __str__(self) -> str:
+        return self._label
+
+    def __repr__(self) -> str:
+        return f"<{self._label}>"
+
+    def forget(self) -> None:
+        """From now on it may be another version."""
+        self._origin: Origin | None = None
+        self._cache: RangeCache | None = None
+        self._copy: Path | None = None
+        self._is_examined = False
+
+    def _examine(self) -> Origin | None:
+        """None for a folder."""
+        raise NotImplementedError
+
+    def _copy_folder(self, copy: Path) -> None:
+        raise NotImplementedError
+
+    def beside(self, name: str) -> Remote:
+        """What a name inside this file stands for."""
+        raise failure(
+            str(self), f"an open file has no folder in which to find {name}", errno.ENOENT
+        )
+
+    def origin(self) -> Origin | None:
+        with self._lock, explained(str(self)):
+            if not self._is_examined:
+                self._origin = self._examine()
+                self._is_examined = True
+            return self._origin
+
+    def with_name(self, name: str) -> Remote:
+        return self.beside(name)
+
+    def with_suffix(self, suffix: str) -> Remote:
+        return self.beside(self.stem + suffix)
+
+    def absolute(self) -> Remote:
+        return self
+
+    def exists(self) -> bool:
+        try:
+            self.origin()
+        except FileNotFoundError:
+            return False
+        return True
+
+    def is_file(self) -> bool:
+        return self.exists() and self.origin() is not None
+
+    def is_dir(self) -> bool:
+        return self.exists() and self.origin() is None
+
+    def ranges(self) -> RangeCache | None:
+        """None if it can only be fetched whole."""
+        with self._lock:
+            origin = self.origin()
+            if self._cache is None and origin and origin.has_ranges:
+                self._cache = RangeCache(origin)
+            return self._cache
+
+    def local_copy(self) -> Path:
+        """It lasts as long as this object."""
+        with self._lock:
+            if self._copy is None:
+                origin = self.origin()
+                folder = Path(tempfile.mkdtemp(prefix="trexio-"))
+                copy = folder / (self.name if is_plain_name(self.name) else "file")
+                weakref.finalize(self, _remove_copy, folder, copy, os.getpid())
+                with explained(f"{self}: copying it to the temporary folder"):
+                    if origin:
+                        origin.copy_to(copy)
+                    else:
+                        self._copy_folder(copy)
+                known_names[str(copy)] = str(self)
+                self._copy = copy
+            return self._copy
+
+
+class FileObject(Remote):
+    def __init__(self, file: Any) -> None:
+        if isinstance(file, io.TextIOBase):
+            raise wrong_type("a file object must be open in binary mode")
+        name = getattr(file, "name", None) or getattr(file, "path", None)
+        label = without_secrets(name) if isinstance(name, str) else "<open file>"
+        super().__init__(label, PurePosixPath(label).name)
+        self.file = file
+
+    def _examine(self) -> Origin:
+        if getattr(self.file, "closed", False):
+            raise failure(str(self), "the file object is closed", errno.EINVAL)
+        return FileObjectOrigin(str(self), self.file)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise wrong_type(f"{self} is an open file, and cannot go to another process; give its URL")
+
+
+class Url(Remote):
+    def __init__(self, url: str, options: StorageOptions, version: object = None) -> None:
+        super().__init__(without_secrets(url), name_in(url))
+        self._url = url
+        self._options = dict(options)
+        self._expected = version
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process must find the same version."""
+        return Url, (self._url, self._options, self._origin.version if self._origin else None)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Url) and self._url == other._url
+
+    def __hash__(self) -> int:
+        return hash(self._url)
+
+    def beside(self, name: str) -> Url:
+        if not is_plain_name(name):
+            cause = f"it names '{without_secrets(name)}', which is not in its folder"
+            raise failure(str(self), f"{cause}, and is not followed", errno.EINVAL)
+        return Url(url_beside(self._url, name), self._options)
+
+    @cached_property
+    def location(self) -> tuple[Any, str]:
+        """The file system of fsspec, and the path in it."""
+        fsspec = _import_fsspec(str(self))
+        for protocol in protocols_of(self._url):
+            try:
+                fsspec.get_filesystem_class(protocol)
+            except ValueError:
+                raise failure(str(self), f"fsspec knows no {protocol}://", errno.EINVAL) from None
+            except ImportError as error:
+                advice = f"pip install {PACKAGE_OF[protocol]}" if protocol in PACKAGE_OF else error
+                detail = f"{self}: {protocol}:// needs another package: {advice}"
+                raise refusal(c.TREXIO_BACK_END_MISSING, detail) from None
+        with explained(str(self)):
+            filesystem, path = fsspec.core.url_to_fs(self._url, **self._options)
+        return filesystem, path
+
+    def speaks(self, protocol: str) -> bool:
+        """Directly, and not through a cache or an archive."""
+        names = type(self.location[0]).protocol
+        return protocol in ([names] if isinstance(names, str) else names)
+
+    def _origin_at(self, path: str) -> Origin | None:
+        filesystem = self.location[0]
+        if self.speaks("http"):
+            return HttpOrigin(str(self), filesystem, path)
+        details = fresh_details(filesystem, path)
+        if details["type"] == "directory":
+            return None
+        kind = S3Origin if self.speaks("s3") else FilesystemOrigin
+        return kind(str(self), filesystem, path, details)
+
+    def _examine(self) -> Origin | None:
+        origin = self._origin_at(self.location[1])
+        if isinstance(origin, HttpOrigin) and origin.is_page and MAIN_TEXT_FILE in self._listing():
+            return None
+        if self._expected is not None and (origin is None or origin.version != self._expected):
+            raise changed(str(self))
+        return origin
+
+    def _listing(self) -> dict[str, str]:
+        """The paths of the files that a text file has, by name. A page may link to anything."""
+        filesystem, path = self.location
+        folder = path.rstrip("/") + "/"
+        filesystem.invalidate_cache(path)
+        listed = filesystem.ls(folder if self.speaks("http") else path, detail=False)
+        names = {entry.rpartition("/")[2] for entry in listed}
+        wanted = [name for name in names if name.endswith((".txt", ".txt.size")) or name[:1] == "."]
+        return {name: folder + name for name in wanted if is_plain_name(name) and name != "."}
+
+    def _copy_folder(self, copy: Path) -> None:
+        """All versions are taken before the first byte and compared after the last."""
+        paths = self._listing()
+        if MAIN_TEXT_FILE not in paths:
+            raise failure(str(self), "it is a folder, and not a TREXIO file", errno.EINVAL)
+        origins = {name: self._origin_at(path) for name, path in paths.items()}
+        files = {name: origin for name, origin in origins.items() if origin}
+        copy.mkdir()
+        for name, origin in files.items():
+            origin.copy_to(copy / name)
+        for origin in files.values():
+            origin.require_same()
+        if self._listing() != paths:
+            raise changed(str(self))
+
+
+class UrlName(str):
+    """A URL as it may be printed, for code that passes names about. It opens as the whole URL."""
+
+    remote: Url
+
+    def __new__(cls, url: str, options: StorageOptions) -> UrlName:
+        name = super().__new__(cls, without_secrets(url))
+        name.remote = Url(url, options)
+        return name
+
+
+def _import_fsspec(label: str) -> Any:
+    try:
+        import fsspec
+    except ImportError:
+        detail = f"{label}: a URL needs the fsspec extra: pip install fsspec"
+        raise refusal(c.TREXIO_BACK_END_MISSING, detail) from None
+    return fsspec
+
+
+def remote_or_none(place: object, options: StorageOptions | None = None) -> Remote | None:
+    """None for a path."""
+    if isinstance(place, UrlName):
+        return place.remote
+    if isinstance(place, str) and is_url(place):
+        return Url(place, options or {})
+    if options:
+        raise wrong_type("storage_options are only for a URL")
+    if isinstance(place, Remote):
+        return place
+    is_file = hasattr(place, "read") or hasattr(place, "write")
+    return FileObject(place) if is_file and not isinstance(place, os.PathLike) else None

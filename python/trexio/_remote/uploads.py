@@ -1,0 +1,83 @@
+"""Sends a finished local file away, so that it appears whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from .._binding import Error, refusal
+from .failures import explained, failure
+from .places import FileObject, Remote, Url
+
+# These show an object only once its upload is complete.
+OBJECT_STORES = ("s3", "gs", "abfs", "adl", "oci", "oss", "memory")
+
+
+def require_uploadable(remote: Remote, *, is_folder: bool) -> None:
+    if is_folder:
+        cause = "a text file is a folder, which cannot be uploaded in one step; use HDF5"
+        raise failure(str(remote), cause, errno.ENOTSUP)
+    if isinstance(remote, FileObject):
+        with explained(str(remote)):
+            _require_empty(remote)
+    elif isinstance(remote, Url):
+        from fsspec.archive import AbstractArchiveFileSystem
+
+        if remote.speaks("http") or isinstance(remote.location[0], AbstractArchiveFileSystem):
+            raise failure(str(remote), "this kind of URL can only be read", errno.EROFS)
+
+
+def _require_empty(remote: FileObject) -> None:
+    """What is in it could not be replaced in one step."""
+    file = remote.file
+    if not getattr(file, "writable", lambda: hasattr(file, "write"))():
+        raise failure(str(remote), "the file object is not open for writing", errno.EACCES)
+    if getattr(file, "seekable", lambda: False)():
+        position = file.tell()
+        size = file.seek(0, os.SEEK_END)
+        file.seek(position)
+        if size:
+            raise failure(str(remote), "only an empty file object can be written", errno.EINVAL)
+
+
+def _put_and_rename(filesystem: Any, draft: Path, path: str) -> None:
+    folder, slash, _ = path.rpartition("/")
+    hidden = f"{folder}{slash}.trexio-{uuid.uuid4().hex}"
+    try:
+        filesystem.put_file(str(draft), hidden)
+        filesystem.mv(hidden, path)
+    except BaseException:
+        with suppress(Exception):
+            filesystem.rm_file(hidden)
+        raise
+
+
+@contextmanager
+def with_draft(draft: Path) -> Iterator[None]:
+    """An error says where the local file is, which the caller must then keep."""
+    try:
+        yield
+    except Error as error:
+        detail = f"{error._detail}; nothing was uploaded, and the local file is kept at {draft}"
+        raise refusal(error.error, detail, getattr(error, "errno", None) or 0) from None
+
+
+def upload(draft: Path, remote: Remote) -> None:
+    with explained(str(remote)):
+        if isinstance(remote, FileObject):
+            with open(draft, "rb") as file:
+                shutil.copyfileobj(file, remote.file)
+            remote.file.flush()
+        elif isinstance(remote, Url):
+            filesystem, path = remote.location
+            if any(map(remote.speaks, OBJECT_STORES)):
+                filesystem.put_file(str(draft), path)
+            else:
+                _put_and_rename(filesystem, draft, path)
+    remote.forget()

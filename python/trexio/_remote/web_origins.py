@@ -1,0 +1,169 @@
+"""HTTP and S3, where the headers of each reply tell its range and the version of the object."""
+
+from __future__ import annotations
+
+import errno
+import re
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from .failures import changed, failure, of_status
+from .origins import PIECE, FilesystemOrigin, Origin, Pieces
+
+HEAD = 128 << 10
+PATIENCE = 60  # seconds of silence
+LONG_REPLY = 1 << 20
+CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
+
+
+def _wait(filesystem: Any, function: Callable[..., Awaitable[Any]], *arguments: Any) -> Any:
+    from fsspec.asyn import sync
+
+    return sync(filesystem.loop, function, *arguments)
+
+
+async def _gather(read: Callable[[int], Awaitable[bytes]]) -> tuple[list[bytes], Exception | None]:
+    """Each change of thread takes time, so many reads share one. What came before an error counts."""
+    pieces, size = [], 0
+    try:
+        while size < PIECE and (piece := await read(PIECE)):
+            pieces.append(piece)
+            size += len(piece)
+    except Exception as error:
+        return pieces, error
+    return pieces, None
+
+
+def _body(filesystem: Any, read: Callable[[int], Awaitable[bytes]]) -> Pieces:
+    while True:
+        pieces, error = _wait(filesystem, _gather, read)
+        yield from pieces
+        if error:
+            raise error
+        if sum(map(len, pieces)) < PIECE:
+            return
+
+
+def _range_of(header: str | None) -> tuple[int, int] | None:
+    """Where a reply starts, and the size of the object."""
+    found = CONTENT_RANGE.fullmatch(header or "")
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def _wrong_range(label: str) -> Exception:
+    return failure(label, "the server sent another range than was asked for", errno.EINVAL)
+
+
+class HttpOrigin(Origin):
+    """It sends no HEAD, which a signed URL would not allow."""
+
+    def __init__(self, label: str, filesystem: Any, url: str) -> None:
+        self.label = label
+        self._filesystem = filesystem
+        self._url = url
+        response = self._get(0, HEAD)
+        try:
+            self.version = self._version_in(response)
+            self.size = self._size_in(response)
+            self.has_ranges = response.status == 206 and self.size is not None
+            self.is_page = response.content_type == "text/html"
+            if self.has_ranges:
+                self._require_range(response, 0)
+                self.head = self._what_arrives(response)
+        finally:
+            self._release(response)
+
+    def _what_arrives(self, response: Any) -> bytes:
+        pieces, _ = _wait(self._filesystem, _gather, response.content.read)
+        return b"".join(pieces)[: min(HEAD, self.size or 0)]
+
+    def _get(self, start: int, stop: int | None) -> Any:
+        import aiohttp
+
+        options = dict(self._filesystem.kwargs)
+        options["headers"] = {**options.get("headers", {}), "Accept-Encoding": "identity"}
+        if stop is not None:
+            options["headers"]["Range"] = f"bytes={start}-{stop - 1}"
+        options.setdefault(
+            "timeout", aiohttp.ClientTimeout(sock_connect=PATIENCE, sock_read=PATIENCE)
+        )
+
+        async def get() -> Any:
+            session = await self._filesystem.set_session()
+            return await session.get(self._filesystem.encode_url(self._url), **options)
+
+        response = _wait(self._filesystem, get)
+        is_empty = response.status == 416 and start == 0
+        if response.status not in (200, 206) and not is_empty:
+            self._release(response)
+            raise failure(self.label, *of_status(response.status))
+        return response
+
+    def _release(self, response: Any) -> None:
+        self._filesystem.loop.call_soon_threadsafe(response.release)
+
+    @staticmethod
+    def _size_in(response: Any) -> int | None:
+        """The sizes of a packed reply are not those of what aiohttp makes of it."""
+        if response.status == 416:
+            return 0
+        if response.headers.get("Content-Encoding", "identity") != "identity":
+            return None
+        if response.status == 200:
+            return response.content_length  # type: ignore[no-any-return]
+        found = _range_of(response.headers.get("Content-Range"))
+        return found[1] if found else None
+
+    def _version_in(self, response: Any) -> object:
+        headers = response.headers
+        return self._size_in(response), headers.get("ETag"), headers.get("Last-Modified")
+
+    def _version_now(self) -> object:
+        response = self._get(0, 1)
+        self._release(response)
+        return self._version_in(response)
+
+    def confirm(self, size: int) -> None:
+        """A file can be overwritten while it is being sent. For a short reply its headers will do."""
+        if size >= LONG_REPLY and self.size is not None:
+            self.require_same()
+
+    def _require_range(self, response: Any, start: int) -> None:
+        if _range_of(response.headers.get("Content-Range")) != (start, self.size):
+            raise _wrong_range(self.label)
+
+    def _reply(self, start: int, stop: int | None) -> Pieces:
+        response = self._get(start, stop if self.has_ranges else None)
+        try:
+            if self.size is not None and self._version_in(response) != self.version:
+                raise changed(self.label)
+            if start > 0 or response.status != 200:
+                self._require_range(response, start)
+            yield from _body(self._filesystem, response.content.read)
+        finally:
+            self._release(response)
+
+
+class S3Origin(FilesystemOrigin):
+    def __init__(self, label: str, filesystem: Any, path: str, details: dict[str, Any]) -> None:
+        super().__init__(label, filesystem, path, details)
+        self._tag = details["ETag"]
+
+    def confirm(self, size: int) -> None:
+        """An object is only ever replaced, and each reply has its tag."""
+
+    def _reply(self, start: int, stop: int | None) -> Pieces:
+        bucket, key, version = self._filesystem.split_path(self._path)
+        request = {"Bucket": bucket, "Key": key, "IfMatch": self._tag, **self._filesystem.req_kw}
+        if version:
+            request["VersionId"] = version
+        last = "" if stop is None else stop - 1
+        reply = self._filesystem.call_s3("get_object", Range=f"bytes={start}-{last}", **request)
+        try:
+            if reply.get("ETag") != self._tag:
+                raise changed(self.label)
+            if _range_of(reply.get("ContentRange")) != (start, self.size):
+                raise _wrong_range(self.label)
+            yield from _body(self._filesystem, reply["Body"].read)
+        finally:
+            self._filesystem.loop.call_soon_threadsafe(reply["Body"].close)
