@@ -156,7 +156,8 @@ static void leave_in_child(void) {
 }
 
 static void watch_fork(void) {
-  if (!watches_fork) watches_fork = trx_at_fork(enter_before_fork, trx_resume_after_fork, leave_in_child);
+  if (!watches_fork)
+    watches_fork = trx_at_fork(enter_before_fork, trx_resume_after_fork, leave_in_child);
 }
 
 /* Exit handlers run last to first. Ours must precede the one that a back end's library sets when

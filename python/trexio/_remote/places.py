@@ -68,6 +68,7 @@ class Remote:
         self._cache: RangeCache | None = None
         self._copy: Path | None = None
         self._is_examined = False
+        self._expected: object = None  # the version that another process has seen
 
     def _examine(self) -> Origin | None:
         """None for a folder."""
@@ -164,7 +165,7 @@ class Url(Remote):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process must find the same version."""
-        return Url, (self._url, self._options, self._origin.version if self._origin else None)
+        return Url, (self._url, self._options, self._origin.version if self._origin else self._expected)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Url) and self._url == other._url
