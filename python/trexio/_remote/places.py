@@ -165,7 +165,11 @@ class Url(Remote):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process must find the same version."""
-        return Url, (self._url, self._options, self._origin.version if self._origin else self._expected)
+        return Url, (
+            self._url,
+            self._options,
+            self._origin.version if self._origin else self._expected,
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Url) and self._url == other._url

@@ -8,9 +8,8 @@ from typing import Any
 
 from .. import checks, formats
 from .._binding import Error
-from .._file import File
 from .._model import Wavefunction
-from .._support import DataError, locate
+from .._support import DataError
 from ..basis import TOLERANCE
 from ._printing import complain, say, say_json, tell_notes
 from ._shared_arguments import add_command, add_force_option, add_json_option, tolerance
@@ -86,18 +85,14 @@ def check(options: Namespace) -> int:
 
 def _source(name: str) -> str | Wavefunction:
     """The checks open a TREXIO file themselves, as they report the fields that cannot be read."""
-    try:
-        File(name).close()
-    except Error:
-        if not locate(name).is_file():
-            raise
-        imported = formats.read_state(name, unchecked=True)
-        if imported.other_states:
-            count = len(imported.other_states) + 1
-            imported.notes.append(f"of {count} states, only the first is checked in full")
-        tell_notes(imported.notes)
-        return imported
-    return name
+    if formats.format_of(name) == "trexio":
+        return name
+    imported = formats.read_state(name, unchecked=True)
+    if imported.other_states:
+        count = len(imported.other_states) + 1
+        imported.notes.append(f"of {count} states, only the first is checked in full")
+    tell_notes(imported.notes)
+    return imported
 
 
 def _fix_file(options: Namespace) -> int:

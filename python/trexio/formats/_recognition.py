@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from .._binding import Error
 from .._file import File
-from . import _aim, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _mwfn, _orca, _pyscf, _xyz
 from .._support import DataError, Location, known_as, local_path
+from . import _aim, _fchk, _fcidump, _gamess, _gaussian_log, _molden, _mwfn, _orca, _pyscf, _xyz
 from ._source import pattern
 from ._text_files import BLOCK, LONGEST_LINE, line_too_long, open_text, plain
 
@@ -84,6 +85,9 @@ def _is_failed_transfer(path: Location, refusal: Error) -> bool:
 
 def recognised_format(path: Location) -> str:
     """Either "trexio", or the name of a foreign format."""
+    with suppress(OSError):  # opening it tells that better
+        if isinstance(path, Path) and path.is_file() and _pyscf.is_damaged_checkpoint(path):
+            return "pyscf"
     try:
         File(path).close()
     except Error as refusal:

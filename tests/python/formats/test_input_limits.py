@@ -4,6 +4,7 @@ import bz2
 import errno
 import gzip
 import lzma
+import struct
 import tracemalloc
 
 import pytest
@@ -87,6 +88,15 @@ def test_a_checkpoint_whose_heap_would_hold_hdf5_for_ever(source):
     data = bytearray(checkpoint_bytes(water()))
     first_object = data.index(b"GCOL") + 16
     data[first_object : first_object + 16] = bytes(16)
+    source.write_bytes(data)
+    with pytest.raises(DataError, match="not readable as a checkpoint"):
+        read(source)
+
+
+def test_a_checkpoint_whose_free_blocks_are_a_circle(source):
+    data = bytearray(checkpoint_bytes(water()))
+    free, address = struct.unpack_from("<2Q", data, data.index(b"HEAP") + 16)
+    struct.pack_into("<Q", data, address + free, free)
     source.write_bytes(data)
     with pytest.raises(DataError, match="not readable as a checkpoint"):
         read(source)

@@ -24,11 +24,11 @@ from .active_space import (
     electron_fields,
 )
 from .correlated_states import add_states
+from .hdf5_heaps import has_damaged_heap
 from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with_energies
 from .saved_results import add_results
 from .saved_spin import count_occupied, leave_out_spin, settle_spin
 from .saved_system import system
-from .string_heaps import has_damaged_heap
 from .symmetry_labels import add_symmetry
 
 # The names of the orbital sets, and the group of the checkpoint that has each.
@@ -39,8 +39,12 @@ UNREADABLE = "truncated, damaged or in use, and not readable as a checkpoint"
 def is_checkpoint(path: Path) -> bool:
     """By the molecule's JSON in an HDF5 file, so that this needs neither PySCF nor HDF5."""
     with open(path, "rb") as file:
-        start = file.read(1 << 24)
-    return start.startswith(b"\x89HDF") and b'"_atm"' in start
+        return file.read(4) == b"\x89HDF" and b'"_atm"' in file.read(1 << 24)
+
+
+def is_damaged_checkpoint(path: Path) -> bool:
+    """Such a file must not be opened, even to learn that it is no TREXIO file."""
+    return is_checkpoint(path) and has_damaged_heap(path)
 
 
 def _vectors(saved: Any) -> list[Any]:
