@@ -8,6 +8,7 @@ from pyscf.pbc import gto as periodic_gto
 from pyscf.pbc import scf as periodic_scf
 from pyscf.tools import trexio as pyscf_trexio
 from support import assert_same, contents
+from trexio import checks, wavefunction
 
 WATER = "O 0 0 0.1173; H 0 0.7572 -0.4692; H 0 -0.7572 -0.4692"
 
@@ -48,6 +49,27 @@ def test_uhf_density_matrices_go_to_the_orbitals_of_their_spin(export):
     up, down = calculation.mo_occ
     assert np.allclose(stored["rdm.1e_up"], np.diag([*up, *0 * down]))
     assert np.allclose(stored["rdm.1e_dn"], np.diag([*0 * up, *down]))
+
+
+@pytest.mark.parametrize(
+    ("atoms", "misnumbered"),
+    [
+        ("O 0 0 0; H 0.1 0.2 0.95", ["rdm.2e_dndn", "rdm.2e_updn"]),
+        ("H 0 0 0; H 0 0 1; H 0.2 0 2.3", ["rdm.2e_updn"]),  # whose partial trace is right
+    ],
+)
+def test_uhf_pair_densities_give_the_energy_only_once_renumbered(export, atoms, misnumbered):
+    calculation = scf.UHF(gto.M(atom=atoms, basis="sto-3g", spin=1, verbose=0)).run()
+    exported = wavefunction.load(export(calculation, write_mo_rdm=True))
+    assert [energy.of for energy in wavefunction.energies(exported)] == ["occupied orbitals"]
+    assert "orbitals of the other spin" in exported.notes[-1]
+    (failure,) = [result for result in checks.check(exported) if result.status == "failed"]
+    assert "counts the orbitals of each spin from 0" in failure.detail
+
+    repaired, undone = checks.repair(exported)
+    assert sorted(name for step in undone for name in step.fields) == misnumbered
+    energies = {energy.of: energy.hartree for energy in wavefunction.energies(repaired)}
+    assert energies["density matrices"] == pytest.approx(calculation.e_tot, abs=1e-9)
 
 
 def test_casscf(export):

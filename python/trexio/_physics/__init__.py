@@ -4,8 +4,10 @@ from .active_orbitals import recover_active_orbitals
 from .cholesky_factors import cholesky_vectors, integrals_of_vectors, is_vector_first
 from .computed_hamiltonian import ComputedHamiltonian
 from .density_matrices import (
+    PAIR_SPINS,
     dense_two_body,
     has_two_body,
+    has_wrong_spins,
     opposite_spin_weight,
     two_body_parts,
     two_body_terms,
@@ -88,6 +90,7 @@ __all__ = [
     "DEBYE_PER_ATOMIC_UNIT",
     "MOST_LOADED_DETERMINANTS",
     "OTHER_ORDER",
+    "PAIR_SPINS",
     "SAME_INTEGRAL",
     "WRONG_ELECTRONS",
     "Chunk",
@@ -134,6 +137,7 @@ __all__ = [
     "has_expansion",
     "has_orbital_energies",
     "has_two_body",
+    "has_wrong_spins",
     "in_range",
     "integrals_of_vectors",
     "is_large_expansion",

@@ -11,7 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._model import Wavefunction
-from .._support import Array
+from .._support import Array, NotApplicable
+from ..basis import TOLERANCE
 from .cholesky_factors import cholesky_vectors
 from .repulsion import Chunk, chunks_among, in_range
 
@@ -24,6 +25,14 @@ SWAP_BOTH = (3, 2, 1, 0)
 # A longer stream is gone through several times, for a share of its symmetric sets each time.
 MOST_RECORDS_AT_ONCE = 2**23
 
+# The spins of the first and the second electron, as in mo.spin.
+PAIR_SPINS = {
+    "rdm.2e_upup": (0, 0),
+    "rdm.2e_dndn": (1, 1),
+    "rdm.2e_updn": (0, 1),
+    "rdm.2e_dnup": (1, 0),
+}
+
 
 def has_two_body(wavefunction: Wavefunction, name: str) -> bool:
     return name in wavefunction or f"{name}_cholesky" in wavefunction
@@ -31,6 +40,25 @@ def has_two_body(wavefunction: Wavefunction, name: str) -> bool:
 
 def _is_of_opposite_spins(name: str) -> bool:
     return name.endswith(("updn", "dnup"))
+
+
+def has_wrong_spins(wavefunction: Wavefunction, name: str, indices: Array) -> Array:
+    """For each tuple, whether it names unrestricted orbitals that these electrons cannot be in.
+
+    A matrix of opposite spins may have its pairs in both orders.
+    """
+    if name not in PAIR_SPINS or not wavefunction.is_unrestricted:
+        return np.zeros(len(indices), bool)
+    spins = wavefunction.spins[indices]
+    down_electrons = spins[:, [0, 2]] + spins[:, [1, 3]]  # in the bra, and in the ket
+    return np.asarray(np.any(down_electrons != sum(PAIR_SPINS[name]), axis=1))
+
+
+def _meaningful_chunks(wavefunction: Wavefunction, name: str, size: int) -> Iterator[Chunk]:
+    for indices, values in in_range(wavefunction[name], name, size):
+        if np.any(has_wrong_spins(wavefunction, name, indices[np.abs(values) > TOLERANCE])):
+            raise NotApplicable(f"{name} has electrons in orbitals of the other spin")
+        yield indices, values
 
 
 def two_body_vectors(wavefunction: Wavefunction, name: str, size: int) -> Array:
@@ -63,7 +91,7 @@ def dense_two_body(wavefunction: Wavefunction, name: str, active: Array, size: i
         vectors = two_body_vectors(wavefunction, name, size)[:, active][:, :, active]
         return np.tensordot(vectors, vectors, axes=(0, 0))
     dense = np.full((len(active),) * 4, np.nan)
-    chunks = in_range(wavefunction[name], name, size)
+    chunks = _meaningful_chunks(wavefunction, name, size)
     for indices, values in chunks_among(chunks, active, size):
         dense[tuple(indices.T)] = values
     dense = _completed(dense, SWAP_BRA_AND_KET)
@@ -92,7 +120,7 @@ def two_body_terms(wavefunction: Wavefunction, name: str) -> Iterator[Chunk]:
     shares = 1 + records // MOST_RECORDS_AT_ONCE
     for share in range(shares):
         tuples, elements = [np.zeros((0, 4), np.int32)], [np.zeros(0)]
-        for indices, values in in_range(wavefunction[name], name, size):
+        for indices, values in _meaningful_chunks(wavefunction, name, size):
             is_kept = indices.sum(axis=1) % shares == share  # a set has one sum of indices
             tuples.append(indices[is_kept])
             elements.append(values[is_kept])
@@ -122,8 +150,7 @@ def two_body_parts(wavefunction: Wavefunction) -> dict[str, int]:
     """The stored matrices that add up to the whole Gamma, each with its weight."""
     if has_two_body(wavefunction, "rdm.2e"):
         return {"rdm.2e": 1}
-    names = ("rdm.2e_upup", "rdm.2e_dndn", "rdm.2e_updn", "rdm.2e_dnup")
-    parts = {name: 1 for name in names if has_two_body(wavefunction, name)}
+    parts = {name: 1 for name in PAIR_SPINS if has_two_body(wavefunction, name)}
     if "rdm.2e_updn" in parts and "rdm.2e_dnup" not in parts:
         parts["rdm.2e_updn"] = opposite_spin_weight(wavefunction)
     return parts

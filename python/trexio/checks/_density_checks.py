@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import has_two_body, opposite_spin_weight
+from .._physics import has_two_body, has_wrong_spins, opposite_spin_weight
 from .._support import Array, largest
 from ._declarations import is_perturbative
 from ._records import repeats
@@ -112,6 +112,17 @@ def _symmetric_set(name: str, size: int, indices: Array) -> Array:
     return np.asarray(np.min([positions(indices[:, order], size) for order in symmetries(name)], 0))
 
 
+def _orbital_spins(subject: Subject, name: str, matrix: Tensor) -> Finding:
+    indices = matrix.indices
+    misplaced = np.abs(matrix.values) * has_wrong_spins(subject.data, name, indices)
+    error = largest(misplaced)
+    if error <= subject.tolerance:
+        return Finding(PASSED, error, f"{name} keeps to the orbitals of its spins")
+    at = np.argmax(misplaced)
+    place = element(name, indices[at])
+    return fault(f"{place} is {matrix.values[at]:.8g}, but mo.spin makes it 0", error)
+
+
 def _two_body(name: str, subject: Subject) -> Finding:
     data = subject.data
     size = data.orbital_count
@@ -121,16 +132,23 @@ def _two_body(name: str, subject: Subject) -> Finding:
             return symmetry
     is_left_out = left_out_core(subject, name)
     contractions = _contractions(subject, name, is_left_out)
+    alone = Finding(detail=f"{name} has no one-body matrix to be compared with")
+    if not contractions and not data.is_unrestricted:
+        return alone
+    matrix = two_body(subject, name)
+    spins = _orbital_spins(subject, name, matrix)
+    if not spins.has_passed:
+        return spins
     if not contractions:
-        return Finding(detail=f"{name} has no one-body matrix to be compared with")
+        return alone
     total = total_one_body(data)
     if total:
         is_left_out = is_left_out | left_out_core(subject, total[0])
     is_compared = np.outer(~is_left_out, ~is_left_out)
-    found = two_body(subject, name).partial_trace() * is_compared
+    found = matrix.partial_trace() * is_compared
     expected = min((each * is_compared for each in contractions), key=lambda e: largest(found - e))
     electrons = max(1, sum(data.electrons) - 1)
-    source = f"{total[0] if name == 'rdm.2e' and total else 'rdm.1e_up and rdm.1e_dn'} gives"
+    source = f"{total[0]} gives" if name == "rdm.2e" and total else "rdm.1e_up and rdm.1e_dn give"
     label = f"the partial trace of {name}"
     finding = compared(label, found, expected, source, subject.tolerance * electrons)
     is_slight = (finding.error or 0) < PERTURBATIVE_MISMATCH * electrons

@@ -8,10 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import OTHER_ORDER, cholesky_vectors, has_two_body, two_body_trace
+from .._physics import (
+    OTHER_ORDER,
+    PAIR_SPINS,
+    Chunk,
+    cholesky_vectors,
+    has_two_body,
+    two_body_trace,
+)
 from .._support import Array, NotApplicable
 from ._declarations import closed_orbitals
-from ._records import counted_from_zero, in_physicists_order, scaled, transposed, valid_chunks
+from ._records import (
+    counted_from_zero,
+    in_physicists_order,
+    mapped,
+    scaled,
+    transposed,
+    valid_chunks,
+)
 from ._result import Explanation
 from ._subject import Subject
 
@@ -174,6 +188,20 @@ def electrons_beyond(data: Wavefunction, is_closed: Array) -> tuple[int, int]:
     return up - int(np.sum(spins == 0)), down - int(np.sum(spins == down_spin))
 
 
+def _counted_over_all_orbitals(data: Wavefunction, name: str) -> Explanation:
+    """PySCF's UHF export numbers the down orbitals from 0 too."""
+    first, second = (np.flatnonzero(data.spins == spin) for spin in PAIR_SPINS[name])
+
+    def renumbered(indices: Array, values: Array) -> Chunk:
+        if np.any(indices >= [len(first), len(second)] * 2):
+            raise NotApplicable(f"{name} has more orbitals than one spin")
+        i, j, k, last = indices.T
+        return np.column_stack([first[i], second[j], first[k], second[last]]), values
+
+    mistake = f"{name} counts the orbitals of each spin from 0"
+    return Explanation(mistake, {name: mapped(data[name], renumbered)})
+
+
 def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
     if name not in data:
         return
@@ -195,6 +223,8 @@ def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
             whole = stored + stored.T - np.diag(stored.diagonal())
             yield Explanation(f"{name} has one triangle alone", {name: whole})
         return
+    if name in PAIR_SPINS and data.is_unrestricted:
+        yield _counted_over_all_orbitals(data, name)
     yield in_physicists_order(name, stored)
     yield counted_from_zero(name, stored)
     yield Explanation(
