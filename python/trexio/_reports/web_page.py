@@ -15,7 +15,7 @@ import numpy as np
 
 from .._model import Wavefunction, as_html, headline_facts, headline_table
 from .._physics import Orbital, add_note, cumulative_weight
-from .._support import DataError, NotApplicable, extra, require_extras
+from .._support import DataError, NotApplicable, extra, require_extras, require_release
 from .figures import Json, Scene, level_figure, weight_figure
 from .listings import (
     FIRST_DETERMINANTS,
@@ -34,6 +34,9 @@ MOST_NOTES = 30
 MOST_COLUMNS = 120
 LONGEST_CELL = 24
 LONGEST_TITLE = 60
+OLDEST_PLOTLY = (
+    6  # older ones, such as Debian 12's, may not know arrays in base64, and draw nothing
+)
 
 
 class CheckResult(Protocol):
@@ -51,6 +54,7 @@ class CheckResult(Protocol):
 
 def require_page_extras() -> None:
     require_extras("plotly", "skimage")
+    require_release("plotly", OLDEST_PLOTLY)
 
 
 def _remark(text: object) -> str:

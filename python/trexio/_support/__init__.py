@@ -2,7 +2,7 @@
 
 from .arrays import Array, largest
 from .errors import DataError, NotApplicable, wants_traceback
-from .extras import MissingExtra, extra, require_extras
+from .extras import MissingExtra, extra, require_extras, require_release
 from .locations import Location, PathLike, beside, local_path, locate
 from .output import known_as, require_free, staged
 from .progress import display, track, working_on
@@ -27,6 +27,7 @@ __all__ = [
     "progress_on_terminal",
     "require_extras",
     "require_free",
+    "require_release",
     "staged",
     "track",
     "wants_traceback",

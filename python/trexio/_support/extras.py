@@ -45,3 +45,13 @@ def require_extras(*modules: str) -> None:
             packages.append(missing.package)
     if packages:
         raise _missing(packages)
+
+
+def require_release(module: str, oldest: int) -> None:
+    """For a package whose older major releases would give a wrong result, and no error."""
+    installed = extra(module).__version__
+    if int(installed.split(".")[0]) < oldest:
+        package = PACKAGES.get(module, module)
+        raise NotApplicable(
+            f"this needs {package} {oldest} or later, not {installed}: pip install --upgrade {package}"
+        )

@@ -116,6 +116,13 @@ def test_one_line_names_the_missing_extras(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_plotly_that_would_draw_nothing_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("plotly.__version__", "5.4.1")
+    with pytest.raises(DataError, match=r"plotly 6 or later, not 5.4.1: pip install --upgrade"):
+        write(correlated(), tmp_path / "a.html")
+    assert not list(tmp_path.iterdir())
+
+
 def test_the_cumulative_weight_in_bounded_memory():
     def chunks():
         random = np.random.default_rng(0)
