@@ -72,6 +72,19 @@ def test_uhf_pair_densities_give_the_energy_only_once_renumbered(export, atoms, 
     assert energies["density matrices"] == pytest.approx(calculation.e_tot, abs=1e-9)
 
 
+def test_a_down_density_in_the_rows_of_up_orbitals_is_passed_over_and_repaired(export):
+    calculation = scf.UHF(gto.M(atom=WATER, basis="sto-3g", charge=1, spin=1, verbose=0)).run()
+    up, down = calculation.mo_occ
+    blocks = {"rdm.1e_up": np.diag([*up, *0 * down]), "rdm.1e_dn": np.diag([*down, *0 * up])}
+    faulty = wavefunction.load(export(calculation, write_mo_rdm=False)).changed(blocks)
+    gamma, source = wavefunction.one_body_density(faulty)
+    assert source == "mo.occupation"
+    assert_same(gamma, np.diag([*up, *down]))
+    assert faulty.notes == ["rdm.1e_dn has electrons in orbitals of the other spin"]
+    repaired, _ = checks.repair(faulty)
+    assert_same(repaired["rdm.1e_dn"], np.diag([*0 * up, *down]))
+
+
 def test_casscf(export):
     calculation = mcscf.CASSCF(
         scf.RHF(gto.M(atom=WATER, basis="sto-3g", verbose=0)).run(), 4, 4

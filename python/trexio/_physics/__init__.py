@@ -62,7 +62,9 @@ from .on_points import (
     scalar_field,
 )
 from .one_body import (
+    ELECTRON_SPINS,
     correlated_density,
+    in_other_spin,
     one_body_density,
     require_own_determinant,
     spin_density,
@@ -88,6 +90,7 @@ from .stored_hamiltonian import StoredHamiltonian
 
 __all__ = [
     "DEBYE_PER_ATOMIC_UNIT",
+    "ELECTRON_SPINS",
     "MOST_LOADED_DETERMINANTS",
     "OTHER_ORDER",
     "PAIR_SPINS",
@@ -138,6 +141,7 @@ __all__ = [
     "has_orbital_energies",
     "has_two_body",
     "has_wrong_spins",
+    "in_other_spin",
     "in_range",
     "integrals_of_vectors",
     "is_large_expansion",

@@ -16,6 +16,8 @@ OCCUPATION_TOLERANCE = 1e-2
 # Between a density and that of one determinant.
 SAME_DENSITY = 1e-6
 
+ELECTRON_SPINS = {"rdm.1e_up": 0, "rdm.1e_dn": 1}  # as in mo.spin
+
 BY_SPIN = "rdm.1e_up and rdm.1e_dn"
 DETERMINANTS = "the determinants"
 OCCUPATIONS = "mo.occupation"
@@ -64,12 +66,30 @@ def correlated_density(wavefunction: Wavefunction) -> tuple[Array, str] | None:
     return None
 
 
+def in_other_spin(wavefunction: Wavefunction, name: str) -> Array:
+    """For each MO, the electrons that a stored gamma puts there against mo.spin."""
+    occupations: Array = np.abs(np.diagonal(wavefunction[name]))
+    if name not in ELECTRON_SPINS or not wavefunction.is_unrestricted:
+        return np.zeros_like(occupations)
+    return np.where(wavefunction.spins == ELECTRON_SPINS[name], 0, occupations)
+
+
+def _has_both_spins(wavefunction: Wavefunction) -> bool:
+    if not all(name in wavefunction for name in ELECTRON_SPINS):
+        return False
+    for name in ELECTRON_SPINS:
+        if np.any(in_other_spin(wavefunction, name) > TRACE_TOLERANCE):
+            add_note(wavefunction, f"{name} has electrons in orbitals of the other spin")
+            return False
+    return True
+
+
 def stored_one_body(wavefunction: Wavefunction) -> dict[str, Array]:
     """The stored matrices, summed over spin, by their origin. They may be incomplete."""
     stored = {}
     if "rdm.1e" in wavefunction:
         stored["rdm.1e"] = np.asarray(wavefunction["rdm.1e"])
-    if "rdm.1e_up" in wavefunction and "rdm.1e_dn" in wavefunction:
+    if _has_both_spins(wavefunction):
         stored[BY_SPIN] = np.add(wavefunction["rdm.1e_up"], wavefunction["rdm.1e_dn"])
     return stored
 

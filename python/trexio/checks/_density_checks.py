@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import has_two_body, has_wrong_spins, opposite_spin_weight
+from .._physics import has_two_body, has_wrong_spins, in_other_spin, opposite_spin_weight
 from .._support import Array, largest
 from ._declarations import is_perturbative
 from ._records import repeats
@@ -55,12 +55,20 @@ def compared_tensors(
     return fault(f"{place} is {found:.8g}, but {source} {wanted:.8g}", error)
 
 
+def _against_spins(name: str, indices: Iterable[int], value: float) -> Finding:
+    return fault(f"{element(name, indices)} is {value:.8g}, but mo.spin makes it 0", abs(value))
+
+
 def _one_body(name: str, subject: Subject) -> Finding:
     """γ is symmetric, and its eigenvalues are occupations."""
     matrix = subject.data[name]
     symmetry = compared(name, matrix, matrix.T, "its transpose has", subject.tolerance)
     if not symmetry.has_passed:
         return symmetry
+    misplaced = in_other_spin(subject.data, name)
+    if largest(misplaced) > subject.tolerance:
+        at = int(np.argmax(misplaced))
+        return _against_spins(name, (at, at), matrix[at, at])
     most = 2 if name == "rdm.1e" and not subject.data.is_unrestricted else 1
     return within_range(subject, f"an eigenvalue of {name}", np.linalg.eigvalsh(matrix), most)
 
@@ -112,17 +120,6 @@ def _symmetric_set(name: str, size: int, indices: Array) -> Array:
     return np.asarray(np.min([positions(indices[:, order], size) for order in symmetries(name)], 0))
 
 
-def _orbital_spins(subject: Subject, name: str, matrix: Tensor) -> Finding:
-    indices = matrix.indices
-    misplaced = np.abs(matrix.values) * has_wrong_spins(subject.data, name, indices)
-    error = largest(misplaced)
-    if error <= subject.tolerance:
-        return Finding(PASSED, error, f"{name} keeps to the orbitals of its spins")
-    at = np.argmax(misplaced)
-    place = element(name, indices[at])
-    return fault(f"{place} is {matrix.values[at]:.8g}, but mo.spin makes it 0", error)
-
-
 def _two_body(name: str, subject: Subject) -> Finding:
     data = subject.data
     size = data.orbital_count
@@ -136,9 +133,10 @@ def _two_body(name: str, subject: Subject) -> Finding:
     if not contractions and not data.is_unrestricted:
         return alone
     matrix = two_body(subject, name)
-    spins = _orbital_spins(subject, name, matrix)
-    if not spins.has_passed:
-        return spins
+    misplaced = np.abs(matrix.values) * has_wrong_spins(data, name, matrix.indices)
+    if largest(misplaced) > subject.tolerance:
+        at = np.argmax(misplaced)
+        return _against_spins(name, matrix.indices[at], matrix.values[at])
     if not contractions:
         return alone
     total = total_one_body(data)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model import Wavefunction
 from .._physics import (
+    ELECTRON_SPINS,
     OTHER_ORDER,
     PAIR_SPINS,
     Chunk,
@@ -190,6 +191,13 @@ def electrons_beyond(data: Wavefunction, is_closed: Array) -> tuple[int, int]:
 
 def _counted_over_all_orbitals(data: Wavefunction, name: str) -> Explanation:
     """PySCF's UHF export numbers the down orbitals from 0 too."""
+    mistake = f"{name} counts the orbitals of each spin from 0"
+    if name in ELECTRON_SPINS:
+        # The rows and columns beyond those of one spin are kept, for the check to find them empty.
+        order = np.argsort(data.spins != ELECTRON_SPINS[name], kind="stable")
+        matrix = np.empty_like(data[name])
+        matrix[np.ix_(order, order)] = data[name]
+        return Explanation(mistake, {name: matrix})
     first, second = (np.flatnonzero(data.spins == spin) for spin in PAIR_SPINS[name])
 
     def renumbered(indices: Array, values: Array) -> Chunk:
@@ -198,7 +206,6 @@ def _counted_over_all_orbitals(data: Wavefunction, name: str) -> Explanation:
         i, j, k, last = indices.T
         return np.column_stack([first[i], second[j], first[k], second[last]]), values
 
-    mistake = f"{name} counts the orbitals of each spin from 0"
     return Explanation(mistake, {name: mapped(data[name], renumbered)})
 
 
@@ -209,6 +216,8 @@ def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
     for up, down in (("rdm.1e_up", "rdm.1e_dn"), ("rdm.2e_upup", "rdm.2e_dndn")):
         if name in (up, down) and up in data and down in data:
             yield Explanation(f"{up} and {down} are swapped", {up: data[down], down: data[up]})
+    if name not in ("rdm.1e", "rdm.2e") and data.is_unrestricted:
+        yield _counted_over_all_orbitals(data, name)
     factors = {
         2: "is half of what it should be",
         0.5: "is twice too large",
@@ -223,8 +232,6 @@ def density_mistakes(data: Wavefunction, name: str) -> Iterator[Explanation]:
             whole = stored + stored.T - np.diag(stored.diagonal())
             yield Explanation(f"{name} has one triangle alone", {name: whole})
         return
-    if name in PAIR_SPINS and data.is_unrestricted:
-        yield _counted_over_all_orbitals(data, name)
     yield in_physicists_order(name, stored)
     yield counted_from_zero(name, stored)
     yield Explanation(
