@@ -13,18 +13,21 @@ SEGMENT = 4 << 20
 SEGMENTS_AHEAD = 2
 LARGEST_BATCH = 4  # segments that wait for one confirmation
 
+# Bytes as they arrived. Joining them would take as long as the one copy that is needed.
+Parts = list[memoryview]
+
 
 class Download:
     """The segments of an object in order, from `first` on. It ends when it is dropped."""
 
     def __init__(self, origin: Origin, first: int) -> None:
         self.next = first
-        self._arrived: queue.Queue[bytes | None] = queue.Queue(SEGMENTS_AHEAD)
+        self._arrived: queue.Queue[Parts | None] = queue.Queue(SEGMENTS_AHEAD)
         self._is_dropped = threading.Event()
         arguments = (origin, first, self._arrived, self._is_dropped)
         threading.Thread(target=_run, args=arguments, daemon=True).start()
 
-    def take(self) -> bytes | None:
+    def take(self) -> Parts | None:
         """Segment `next`, or None if the download has failed."""
         segment = self._arrived.get()
         self.next += 1
@@ -34,35 +37,38 @@ class Download:
         self._is_dropped.set()
 
 
-def _segments(origin: Origin, first: int) -> Iterator[bytes]:
-    parts: list[memoryview] = []
+def _segments(origin: Origin, first: int) -> Iterator[Parts]:
+    parts: Parts = []
     missing = SEGMENT
     with closing(origin.pieces(first * SEGMENT, origin.size)) as pieces:
         for piece in pieces:
             rest = memoryview(piece)
             while len(rest) >= missing:
-                yield b"".join([*parts, rest[:missing]])
+                yield [*parts, rest[:missing]]
                 rest, parts, missing = rest[missing:], [], SEGMENT
             parts.append(rest)
             missing -= len(rest)
-    yield b"".join(parts)
+    yield parts
 
 
-def _confirmed(origin: Origin, segments: Iterator[bytes]) -> Iterator[bytes]:
+def _confirmed(origin: Origin, segments: Iterator[Parts]) -> Iterator[Parts]:
     """The batches grow, so that a short run wastes little and a long one asks seldom."""
-    batch = []
+    batch: list[Parts] = []
     for done, segment in enumerate(segments):
         batch.append(segment)
-        if len(batch) > min(done // LARGEST_BATCH, LARGEST_BATCH - 1) or len(segment) < SEGMENT:
+        if (
+            len(batch) > min(done // LARGEST_BATCH, LARGEST_BATCH - 1)
+            or sum(map(len, segment)) < SEGMENT
+        ):
             origin.confirm(len(batch) * SEGMENT)
             yield from batch
             batch = []
 
 
 def _run(
-    origin: Origin, first: int, arrived: queue.Queue[bytes | None], is_dropped: threading.Event
+    origin: Origin, first: int, arrived: queue.Queue[Parts | None], is_dropped: threading.Event
 ) -> None:
-    def hand_over(segment: bytes | None) -> bool:
+    def hand_over(segment: Parts | None) -> bool:
         while not is_dropped.is_set():
             with suppress(queue.Full):
                 arrived.put(segment, timeout=0.2)

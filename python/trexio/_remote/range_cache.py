@@ -7,7 +7,9 @@ import os
 import threading
 from collections import OrderedDict, deque
 
-from .downloads import SEGMENT, Download
+import numpy as np
+
+from .downloads import SEGMENT, Download, Parts
 from .failures import failure
 from .origins import Origin
 
@@ -21,19 +23,19 @@ RUN = 2 * SEGMENT  # so many bytes, fetched close together, foretell more
 COST_OF_A_REQUEST = 512 << 10  # as if it were so many bytes
 
 
-class _Recent(OrderedDict[int, bytes]):
+class _Recent(OrderedDict[int, Parts]):
     """Forgets what was used least lately."""
 
     def __init__(self, room: int) -> None:
         super().__init__()
         self._room = room
 
-    def use(self, number: int) -> bytes | None:
+    def use(self, number: int) -> Parts | None:
         if number in self:
             self.move_to_end(number)
         return self.get(number)
 
-    def keep(self, number: int, data: bytes) -> None:
+    def keep(self, number: int, data: Parts) -> None:
         self[number] = data
         if len(self) > self._room:
             self.popitem(last=False)
@@ -72,7 +74,7 @@ class RangeCache:
             segment = self._segment_of_a_run(number)
         return _copy(segment, inside, target)
 
-    def _segment_of_a_run(self, number: int) -> bytes | None:
+    def _segment_of_a_run(self, number: int) -> Parts | None:
         """None if nothing speaks for a run of reads here."""
         under_way = [d for d in self._downloads if 0 <= number - d.next <= LONGEST_SKIP]
         if under_way:
@@ -83,12 +85,12 @@ class RangeCache:
             # A second download would soon fetch the same as the first.
             segment = bytearray(min(SEGMENT, self.size - number * SEGMENT))
             self.origin.fill(number * SEGMENT, memoryview(segment))
-            self._segments.keep(number, bytes(segment))
+            self._segments.keep(number, [memoryview(segment)])
             return self._segments[number]
         near = [cost for segment, cost in self._requests if 0 <= number - segment <= LONGEST_SKIP]
         return self._receive(Download(self.origin, number), number) if sum(near) >= RUN else None
 
-    def _receive(self, download: Download, number: int) -> bytes | None:
+    def _receive(self, download: Download, number: int) -> Parts | None:
         segment = None
         while download.next <= number:
             if (segment := download.take()) is None:
@@ -112,7 +114,7 @@ class RangeCache:
         for inside in range(0, len(data), BLOCK):
             block = data[inside : inside + BLOCK]
             if len(block) == BLOCK or start + len(data) == self.size:
-                self._blocks.keep((start + inside) // BLOCK, block)
+                self._blocks.keep((start + inside) // BLOCK, [memoryview(block)])
 
     def _from_origin(self, offset: int, target: memoryview) -> int:
         self._requests.append(
@@ -122,7 +124,14 @@ class RangeCache:
         return len(target)
 
 
-def _copy(data: bytes | None, inside: int, target: memoryview) -> int:
-    part = memoryview(data or b"")[inside : inside + len(target)]
-    target[: len(part)] = part
-    return len(part)
+def _copy(parts: Parts | None, skipped: int, target: memoryview) -> int:
+    """NumPy lets other threads run while it copies."""
+    room = np.frombuffer(target, np.uint8)
+    done = 0
+    for part in parts or []:
+        wanted = part[skipped : skipped + len(room) - done]
+        skipped = max(skipped - len(part), 0)
+        if wanted:
+            room[done : done + len(wanted)] = np.frombuffer(wanted, np.uint8)
+            done += len(wanted)
+    return done

@@ -44,6 +44,14 @@ def _body(filesystem: Any, read: Callable[[int], Awaitable[bytes]]) -> Pieces:
             return
 
 
+async def _next_buffer(response: Any) -> bytes:
+    """As it came from the socket. aiohttp's other ways of reading copy several into one."""
+    while True:
+        data, is_end_of_chunk = await response.content.readchunk()
+        if data or not is_end_of_chunk:
+            return bytes(data)
+
+
 def _range_of(header: str | None) -> tuple[int, int] | None:
     """Where a reply starts, and the size of the object."""
     found = CONTENT_RANGE.fullmatch(header or "")
@@ -87,6 +95,8 @@ class HttpOrigin(Origin):
         options.setdefault(
             "timeout", aiohttp.ClientTimeout(sock_connect=PATIENCE, sock_read=PATIENCE)
         )
+
+        options.setdefault("read_bufsize", PIECE)
 
         async def get() -> Any:
             session = await self._filesystem.set_session()
@@ -139,7 +149,7 @@ class HttpOrigin(Origin):
                 raise changed(self.label)
             if start > 0 or response.status != 200:
                 self._require_range(response, start)
-            yield from _body(self._filesystem, response.content.read)
+            yield from _body(self._filesystem, lambda _: _next_buffer(response))
         finally:
             self._release(response)
 
