@@ -6,6 +6,8 @@ set -eu
 
 # Debian, dnf and Homebrew. A dash is for what comes with the system or with another package.
 EQUIVALENTS='
+chromium         chromium            -
+chromium-driver  chromedriver        -
 clang            clang               -
 cmake            cmake               cmake
 cppcheck         cppcheck            cppcheck

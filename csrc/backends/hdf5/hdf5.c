@@ -62,7 +62,7 @@ static trx_rc after_failed_read(trx_h5_file* file, trx_rc code, trx_rc rc) {
 
 /* Another thread of the host may have shut HDF5 down in the middle of the operation. */
 static trx_rc end(operation* op, trx_rc rc) {
-  if (!op->file->device.is_open) trx_h5_abandon(op->file);
+  if (!op->file->device.is_open && !op->file->device.read_failure) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
   rc = after_failed_read(op->file, TREXIO_FILE_ERROR, rc);

@@ -17,6 +17,7 @@ FREE_SPACE = 0  # the number of the object whose size includes its header
 
 LOCAL_SIGNATURE = b"HEAP\0\0\0\0"
 LOCAL_HEADER = struct.Struct("<8x3Q")  # the size, the first free block, and where the data are
+FREE_BLOCK = struct.Struct("<2Q")  # the next one, and its own length
 END_OF_LIST = 1
 
 
@@ -35,13 +36,19 @@ def _global_is_sound(data: mmap.mmap, start: int) -> bool:
 
 def _local_is_sound(data: mmap.mmap, start: int) -> bool:
     if start + LOCAL_HEADER.size > len(data):
-        return False
+        return True
     size, block, address = LOCAL_HEADER.unpack_from(data, start)
     seen = set()
-    while block != END_OF_LIST and block < size and block not in seen:
+    # HDF5 itself stops at what is no free block, as is usual in a heap that has been deleted.
+    while END_OF_LIST < block < size and address + block + FREE_BLOCK.size <= len(data):
+        if block in seen:
+            return False
         seen.add(block)
-        block = int.from_bytes(data[address + block : address + block + 8], "little")
-    return block not in seen
+        following, length = FREE_BLOCK.unpack_from(data, address + block)
+        if block + length > size:
+            break
+        block = following
+    return True
 
 
 def has_damaged_heap(path: Path) -> bool:
