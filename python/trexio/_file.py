@@ -58,6 +58,8 @@ class File(MutableMapping[str, Any]):
         self._state = 0
         self.info = info
         self._remote = _as_remote(filename, back_end, storage_options)
+        if self._remote is not None and (path := self._remote.as_path()):
+            filename, self._remote = path, None
         if self._remote is None:
             self._open_path(cast("_binding.Path", filename), mode, back_end)
         else:

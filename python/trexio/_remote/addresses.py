@@ -36,6 +36,10 @@ def protocols_of(url: str) -> list[str]:
     return [link.split("://")[0] for link in [*outer, last if "://" in last else "file"]]
 
 
+def is_local(url: str) -> bool:
+    return protocols_of(url) in (["file"], ["local"])
+
+
 def name_in(url: str) -> str:
     links = [link for link in without_secrets(url).split("::") if "://" in link]
     name = links[0].rstrip("/").rpartition("/")[2]
@@ -61,6 +65,12 @@ def url_beside(url: str, name: str) -> str:
     return "::".join(links)
 
 
+def url_inside(folder: str, name: str) -> str:
+    """On the web, where the query stays at the end."""
+    path, mark, query = folder.partition("#")[0].partition("?")
+    return f"{path.rstrip('/')}/{name}{mark}{query}"
+
+
 def _is_by_protocol(options: StorageOptions) -> bool:
     try:
         from fsspec import available_protocols
@@ -74,11 +84,12 @@ def options_for(urls: list[str], options: StorageOptions) -> list[StorageOptions
     """Each URL's share. None if options that name no protocol would reach several servers."""
     if options and _is_by_protocol(options):
         return [{key: options[key] for key in protocols_of(url) if key in options} for url in urls]
-    servers = {(*protocols_of(url), _server_of(url)) for url in urls}
+    servers = {_server_of(url) for url in urls if not is_local(url)}
     return None if options and len(servers) > 1 else [options] * len(urls)
 
 
 def _server_of(url: str) -> str:
     """One endpoint serves all buckets."""
     last = without_secrets(url).split("::")[-1]
-    return "" if last.startswith("s3://") else last.partition("://")[2].split("/")[0]
+    protocol, _, rest = last.partition("://")
+    return protocol if protocol == "s3" else f"{protocol}://{rest.split('/')[0]}"

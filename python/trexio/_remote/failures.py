@@ -77,6 +77,8 @@ def _explanation(error: BaseException) -> tuple[str, int]:
             return os.strerror(cause.errno or 0), cause.errno or errno.EIO
         if "Connect" in kind:
             return "the server cannot be reached", errno.EIO
+    if type(error).__name__ in ("BadZipFile", "ReadError", "BadGzipFile"):
+        return "the archive is damaged, or of another kind", errno.EINVAL
     if isinstance(error, TypeError):
         return "the storage options do not suit it", errno.EINVAL
     return f"the transfer failed ({type(error).__name__})", errno.EIO
@@ -89,4 +91,6 @@ def explained(label: str) -> Iterator[None]:
     except (Error, MemoryError):
         raise
     except Exception as error:
+        if isinstance(error.__context__, Error):  # an archive's reader calls any failure damage
+            raise error.__context__ from None
         raise failure(label, *_explanation(error)) from None

@@ -17,19 +17,23 @@ from .. import _constants as c
 from .._binding import known_names, refusal, wrong_type
 from .addresses import (
     StorageOptions,
+    is_local,
     is_plain_name,
     is_url,
     name_in,
     protocols_of,
     url_beside,
+    url_inside,
     without_secrets,
 )
 from .failures import changed, explained, failure
 from .origins import FileObjectOrigin, FilesystemOrigin, Origin, fresh_details
 from .range_cache import RangeCache
+from .range_files import RangeFile
 from .web_origins import HttpOrigin, S3Origin
 
 MAIN_TEXT_FILE = "metadata.txt"
+ARCHIVES = ("zip", "tar")
 PACKAGE_OF = {
     "s3": "s3fs",
     "s3a": "s3fs",
@@ -82,6 +86,10 @@ class Remote:
         raise failure(
             str(self), f"an open file has no folder in which to find {name}", errno.ENOENT
         )
+
+    def as_path(self) -> Path | None:
+        """A file:// URL is a path, with all that the library does for one: locks, links, rights."""
+        return None
 
     def origin(self) -> Origin | None:
         with self._lock, explained(str(self)):
@@ -183,6 +191,9 @@ class Url(Remote):
             raise failure(str(self), f"{cause}, and is not followed", errno.EINVAL)
         return Url(url_beside(self._url, name), self._options)
 
+    def as_path(self) -> Path | None:
+        return Path(self.location[1]) if is_local(self._url) else None
+
     @cached_property
     def location(self) -> tuple[Any, str]:
         """The file system of fsspec, and the path in it."""
@@ -197,8 +208,39 @@ class Url(Remote):
                 detail = f"{self}: {protocol}:// needs another package: {advice}"
                 raise refusal(c.TREXIO_BACK_END_MISSING, detail) from None
         with explained(str(self)):
+            member, _, archive = self._url.partition("::")
+            if member.partition("://")[0] in ARCHIVES and is_url(archive):
+                return self._location_in_archive(fsspec, member, archive)
             filesystem, path = fsspec.core.url_to_fs(self._url, **self._options)
         return filesystem, path
+
+    def _location_in_archive(self, fsspec: Any, member: str, url: str) -> tuple[Any, str]:
+        """The archive is read as any object is, so that the same faults are met or told."""
+        protocol = protocols_of(self._url)[0]
+        for_server = dict(self._options)
+        options = for_server.pop(protocol, {})
+        for_server.update(for_server.pop("target_options", {}))  # fsspec's name for them
+        archive = Url(url, for_server)
+        self._archive = archive  # keeps the copy
+        cache = archive.ranges()
+        source = RangeFile(archive.name, cache) if cache else str(archive.local_copy())
+        filesystem = fsspec.filesystem(protocol, fo=source, **options)
+        return filesystem, filesystem._strip_protocol(member)
+
+    def is_cached(self) -> bool:
+        """By fsspec, as in simplecache::s3://bucket/a.h5."""
+        return any(protocol.endswith("cache") for protocol in protocols_of(self._url))
+
+    def names_a_folder(self) -> bool:
+        return self._url.endswith("/")
+
+    def is_in_archive(self) -> bool:
+        if protocols_of(self._url)[0] in ARCHIVES:
+            return True
+        _import_fsspec(str(self))
+        from fsspec.archive import AbstractArchiveFileSystem
+
+        return isinstance(self.location[0], AbstractArchiveFileSystem)
 
     def speaks(self, protocol: str) -> bool:
         """Directly, and not through a cache or an archive."""
@@ -226,12 +268,19 @@ class Url(Remote):
     def _listing(self) -> dict[str, str]:
         """The paths of the files that a text file has, by name. A page may link to anything."""
         filesystem, path = self.location
-        folder = path.rstrip("/") + "/"
-        filesystem.invalidate_cache(path)
-        listed = filesystem.ls(folder if self.speaks("http") else path, detail=False)
+        is_web = self.speaks("http")
+        if is_web:
+            listed = HttpOrigin(str(self), filesystem, path).links()
+        else:
+            filesystem.invalidate_cache(path)
+            listed = filesystem.ls(path, detail=False)
         names = {entry.rpartition("/")[2] for entry in listed}
         wanted = [name for name in names if name.endswith((".txt", ".txt.size")) or name[:1] == "."]
-        return {name: folder + name for name in wanted if is_plain_name(name) and name != "."}
+        return {
+            name: url_inside(path, name) if is_web else f"{path.rstrip('/')}/{name}"
+            for name in wanted
+            if is_plain_name(name) and name != "."
+        }
 
     def _copy_folder(self, copy: Path) -> None:
         """All versions are taken before the first byte and compared after the last."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -43,6 +44,7 @@ class _DraftHandle(Handle):
         super().__init__(str(remote), mode)
         self._remote = remote
         self._is_abandoned = False
+        self._process = os.getpid()
         is_there = isinstance(remote, Url) and remote.exists()
         self._before = remote.origin() if is_there else None
         require_uploadable(remote, is_folder=is_there and self._before is None)
@@ -67,7 +69,7 @@ class _DraftHandle(Handle):
     def discard(self) -> int:
         was_open = self.is_open
         code = super().discard()
-        if was_open:
+        if was_open and os.getpid() == self._process:
             self._remove_draft()
         return code
 
@@ -82,6 +84,9 @@ class _DraftHandle(Handle):
 
     def close(self) -> None:
         if not self.is_open:
+            return
+        if os.getpid() != self._process:  # the draft is the parent's to upload
+            super().close()
             return
         with with_draft(self._draft):
             code = super().discard()

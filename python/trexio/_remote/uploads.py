@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import errno
+import io
 import os
-import shutil
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,6 +14,7 @@ from typing import Any
 
 from .._binding import Error, refusal
 from .failures import explained, failure
+from .origins import PIECE
 from .places import FileObject, Remote, Url
 
 # These show an object only once its upload is complete.
@@ -27,10 +29,13 @@ def require_uploadable(remote: Remote, *, is_folder: bool) -> None:
         with explained(str(remote)):
             _require_empty(remote)
     elif isinstance(remote, Url):
-        from fsspec.archive import AbstractArchiveFileSystem
-
-        if remote.speaks("http") or isinstance(remote.location[0], AbstractArchiveFileSystem):
+        if remote.is_in_archive() or remote.speaks("http"):
             raise failure(str(remote), "this kind of URL can only be read", errno.EROFS)
+        if remote.is_cached():
+            cause = "a cache may hold an older version, and can only be read; leave it out"
+            raise failure(str(remote), cause, errno.EROFS)
+        if remote.names_a_folder():
+            raise failure(str(remote), "this is the name of a folder", errno.EINVAL)
 
 
 def _require_empty(remote: FileObject) -> None:
@@ -39,11 +44,28 @@ def _require_empty(remote: FileObject) -> None:
     if not getattr(file, "writable", lambda: hasattr(file, "write"))():
         raise failure(str(remote), "the file object is not open for writing", errno.EACCES)
     if getattr(file, "seekable", lambda: False)():
-        position = file.tell()
-        size = file.seek(0, os.SEEK_END)
-        file.seek(position)
-        if size:
+        position = size = file.tell()
+        with suppress(ValueError):  # one that compresses has no end to seek, and is at it
+            file.seek(0, os.SEEK_END)
+            size = file.tell()
+            file.seek(position)
+        if position or size:
             raise failure(str(remote), "only an empty file object can be written", errno.EINVAL)
+
+
+def _write_whole(draft: Path, file: Any) -> None:
+    """An unbuffered file may take only a part, and says so by the count alone."""
+    with open(draft, "rb") as source:
+        while rest := source.read(PIECE):
+            while rest:
+                taken = file.write(rest)
+                if taken is None and not isinstance(file, io.RawIOBase):
+                    break  # a simple writer, which does not count
+                if not taken:
+                    raise OSError(errno.EAGAIN, os.strerror(errno.EAGAIN))
+                rest = rest[taken:]
+    if hasattr(file, "flush"):
+        file.flush()
 
 
 def _put_and_rename(filesystem: Any, draft: Path, path: str) -> None:
@@ -66,14 +88,17 @@ def with_draft(draft: Path) -> Iterator[None]:
     except Error as error:
         detail = f"{error._detail}; nothing was uploaded, and the local file is kept at {draft}"
         raise refusal(error.error, detail, getattr(error, "errno", None) or 0) from None
+    except BaseException:  # such as Ctrl-C, after which a request under way may still arrive
+        warnings.warn(
+            f"the upload was not finished; the local file is kept at {draft}", RuntimeWarning, 3
+        )
+        raise
 
 
 def upload(draft: Path, remote: Remote) -> None:
     with explained(str(remote)):
         if isinstance(remote, FileObject):
-            with open(draft, "rb") as file:
-                shutil.copyfileobj(file, remote.file)
-            remote.file.flush()
+            _write_whole(draft, remote.file)
         elif isinstance(remote, Url):
             filesystem, path = remote.location
             if any(map(remote.speaks, OBJECT_STORES)):

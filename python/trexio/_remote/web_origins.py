@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import re
 from collections.abc import Awaitable, Callable
+from contextlib import closing
 from typing import Any
 
 from .failures import changed, failure, of_status
@@ -13,6 +14,8 @@ from .origins import PIECE, FilesystemOrigin, Origin, Pieces
 HEAD = 128 << 10
 PATIENCE = 60  # seconds of silence
 LONG_REPLY = 1 << 20
+LONGEST_PAGE = 1 << 20
+LINK = re.compile(r"""href\s*=\s*["']?([^"'\s>?#]+)""", re.IGNORECASE)
 CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
 
 
@@ -80,6 +83,18 @@ class HttpOrigin(Origin):
                 self.head = self._what_arrives(response)
         finally:
             self._release(response)
+
+    def links(self) -> list[str]:
+        """None but a small page lists a folder; data may be sent as HTML by mistake."""
+        if (self.size or 0) > LONGEST_PAGE:
+            return []
+        page = self.head
+        with closing(self.pieces(len(page), self.size)) as pieces:
+            for piece in pieces:
+                page += piece
+                if len(page) > LONGEST_PAGE:
+                    return []
+        return LINK.findall(page.decode("latin-1"))
 
     def _what_arrives(self, response: Any) -> bytes:
         pieces, _ = _wait(self._filesystem, _gather, response.content.read)

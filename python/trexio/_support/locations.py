@@ -15,7 +15,10 @@ Location = Path | Remote
 
 def locate(place: PathLike, storage_options: StorageOptions | None = None) -> Location:
     """Do this once: all who share the result see one version of a remote file, and one cache."""
-    return remote_or_none(place, storage_options) or Path(cast(str, place))
+    remote = remote_or_none(place, storage_options)
+    if remote is None:
+        return Path(cast(str, place))
+    return remote.as_path() or remote
 
 
 def beside(place: PathLike, name: str) -> Location:

@@ -41,6 +41,7 @@ SIGNALLED = 128  # plus the number of the signal, as in the shell
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         message = re.sub(r"\S+://\S+", lambda url: without_secrets(url[0]), message)
+        message = re.sub(r"\{.*", "{...}", message, flags=re.DOTALL)  # misplaced storage options
         complain(f"{message} (see {self.prog} --help)")
         sys.exit(CANNOT_PROCEED)
 

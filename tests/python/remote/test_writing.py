@@ -123,6 +123,6 @@ def test_an_open_file_and_a_file_system_that_renames(tmp_path):
     expected = contents(write_water(tmp_path / "local.h5", 100))
     assert_same(contents(write_water(io.BytesIO(), 100)), expected)
     (tmp_path / "there").mkdir()
-    write_water(f"file://{tmp_path}/there/water.h5", 100)
+    write_water(f"dir://water.h5::file://{tmp_path}/there", 100)
     (stored,) = (tmp_path / "there").iterdir()
     assert_same(contents(stored), expected)
