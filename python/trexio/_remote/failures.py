@@ -91,6 +91,4 @@ def explained(label: str) -> Iterator[None]:
     except (Error, MemoryError):
         raise
     except Exception as error:
-        if isinstance(error.__context__, Error):  # an archive's reader calls any failure damage
-            raise error.__context__ from None
         raise failure(label, *_explanation(error)) from None

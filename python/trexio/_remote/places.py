@@ -224,7 +224,12 @@ class Url(Remote):
         self._archive = archive  # keeps the copy
         cache = archive.ranges()
         source = RangeFile(archive.name, cache) if cache else str(archive.local_copy())
-        filesystem = fsspec.filesystem(protocol, fo=source, **options)
+        try:
+            filesystem = fsspec.filesystem(protocol, fo=source, **options)
+        except Exception:
+            if isinstance(source, RangeFile) and source.failure:
+                raise source.failure from None
+            raise
         return filesystem, filesystem._strip_protocol(member)
 
     def is_cached(self) -> bool:

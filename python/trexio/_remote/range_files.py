@@ -6,6 +6,7 @@ import io
 import os
 from typing import Any
 
+from .._binding import Error
 from .range_cache import RangeCache
 
 
@@ -14,6 +15,7 @@ class RangeFile(io.RawIOBase):
         self.name = name  # its suffix tells how a tar file is packed
         self._cache = cache
         self._position = 0
+        self.failure: Error | None = None  # the readers of archives report it as damage
 
     def readable(self) -> bool:
         return True
@@ -30,6 +32,10 @@ class RangeFile(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         target = memoryview(buffer).cast("B")[: max(self._cache.size - self._position, 0)]
-        self._cache.read_at(self._position, target)
+        try:
+            self._cache.read_at(self._position, target)
+        except Error as error:
+            self.failure = error
+            raise
         self._position += len(target)
         return len(target)

@@ -46,6 +46,25 @@ def test_an_archive_that_changes_while_it_is_read(web, tmp_path, kind):
         trexio.File(f"{kind}://water.h5::{url}")
 
 
+def test_a_failure_is_not_taken_for_the_one_being_handled():
+    try:
+        trexio.File("memory://absent.h5")
+    except trexio.FileMissingError:
+        with pytest.raises(trexio.FileMissingError, match="other"):
+            trexio.File("memory://other.h5")
+    else:
+        pytest.fail("it is there")
+
+
+def test_recovery_does_not_replace_a_new_writers_object(s3, tmp_path, monkeypatch, capsys):
+    url = s3.put(write_water(tmp_path / "old.h5"), "water.h5")
+    new = write_water(tmp_path / "new.h5", 10)
+    monkeypatch.setattr("trexio._binding.recover", lambda copy: s3.put(new, "water.h5"))
+    assert main(["recover", url, "--storage-options", json.dumps(s3.options)]) == 2
+    assert "has changed" in capsys.readouterr().err
+    assert_same(contents(s3.get("water.h5", tmp_path / "now.h5")), contents(new))
+
+
 def test_plain_options_reach_the_store_of_an_archive(s3, tmp_path, monkeypatch, web):
     monkeypatch.setenv("AWS_ENDPOINT_URL", web.address)  # where it would end up without them
     water = write_water(tmp_path / "water.h5", 100)
