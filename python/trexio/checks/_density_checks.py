@@ -16,7 +16,6 @@ from ._result import PASSED, Finding, compared, element, fault, worst
 from ._stored_densities import (
     ONE_BODY,
     Tensor,
-    density_mistakes,
     electrons_beyond,
     left_out_core,
     positions,
@@ -26,6 +25,7 @@ from ._stored_densities import (
 )
 from ._subject import Subject
 from ._system_checks import within_range
+from ._trace_checks import mistakes_within_trace
 
 # In perturbation theory γ and Γ are of different orders, and so disagree by up to this for each
 # electron.
@@ -184,5 +184,5 @@ def density_consistency(subject: Subject) -> Finding:
     findings = [*_one_body_sum(subject), *_own_transition(subject), *_two_body_sum(subject)]
     for name in names:
         measure = partial(_one_body if name in ONE_BODY else _two_body, name)
-        findings.append(subject.judged(measure, density_mistakes(data, name)))
+        findings.append(subject.judged(measure, mistakes_within_trace(subject, name)))
     return worst(findings)

@@ -63,11 +63,15 @@ def _against(subject: Subject, density: Array, source: str, allowed: float) -> F
             reading = "the occupations are in another order: sorted, as PySCF's exporter has them"
             return finding.read_as(WARNING, reading)
         # Without the energy, it may as well be the density that is out of order.
-        if is_diagonal and is_confirmed_by_energy(subject):
+        if (is_diagonal or crosses_space) and is_confirmed_by_energy(subject):
             return finding.explained_by(_in_order_of(subject, diagonal))
         if is_diagonal or crosses_space:
             return finding.read_as(finding.status, "the occupations are in another order")
         return finding.read_as(PASSED, "the occupations are those of the natural orbitals")
+    reordered = _in_order_of(subject, diagonal)
+    is_reordered = largest(reordered.fields["mo.occupation"] - diagonal) <= allowed
+    if crosses_space and is_reordered and is_confirmed_by_energy(subject):
+        return finding.explained_by(reordered)
     if is_whole and not is_single and error < 1.5:
         return finding.read_as(WARNING, "the occupations may be those of a reference determinant")
     if crosses_space or (is_single and is_whole):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 from ._declarations import is_perturbative
-from ._result import PASSED, WARNING, Finding, measured, worst
+from ._result import PASSED, WARNING, Explanation, Finding, measured, worst
 from ._stored_densities import (
     ONE_BODY,
     density_mistakes,
@@ -44,6 +45,16 @@ def _trace(name: str, subject: Subject) -> Finding:
     return whole.read_as(
         WARNING, f"it may leave out {is_closed.sum()} closed orbitals, as mo.class should say"
     )
+
+
+def mistakes_within_trace(subject: Subject, name: str) -> Iterator[Explanation]:
+    """The usual mistakes, but for those whose undoing would leave a wrong trace."""
+
+    def tolerated(changed: Subject) -> Finding:
+        finding = _trace(name, changed)
+        return Finding() if finding.status == WARNING else finding
+
+    return subject.passing(tolerated, density_mistakes(subject.data, name))
 
 
 def density_traces(subject: Subject) -> Finding:

@@ -30,7 +30,7 @@ REFUSED = {
     *("1-RDM not symmetric", "1-RDM rotated", "1-RDM against 2-RDM", "1-RDM beyond 2"),
     *("parts of the 1-RDM", "2-RDM off the diagonal", "2-RDM repeated", "parts of the 2-RDM"),
     *("up-down 2-RDM", "occupation beyond 2", "occupation below 0", "spin orbital with two"),
-    *("occupations against classes", "a triplet of closed shells", "one element of T"),
+    *("a triplet of closed shells", "one element of T"),
     *("an integral missing", "negative integrals missing", "the last chunk missing"),
     *("an integral repeated", "a long-range integral", "whole range for long"),
     *("long range of zeros", "a channel that crashes PySCF", "a negative core"),
@@ -201,6 +201,27 @@ def test_either_set_of_vectors_may_be_transposed():
 def test_a_stray_electron_is_not_dropped_on_the_way():
     with pytest.raises(NoRepair, match="determinant counts"):
         repair(spoilt("determinants", adding(LIST, (3, 0), 1 << 20)))
+
+
+@pytest.mark.parametrize("are_natural", [False, True])
+def test_reversed_occupations_of_a_correlated_state_are_put_back(are_natural):
+    gamma = sound("CAS")["rdm.1e"]
+    occupations = gamma.diagonal()
+    if are_natural:
+        occupations = np.linalg.eigvalsh(gamma)[np.argsort(np.argsort(occupations))]
+    data = sound("CAS").changed({"mo.occupation": occupations[::-1]})
+    np.testing.assert_allclose(repair(data)[0]["mo.occupation"], occupations, atol=1e-12)
+    with pytest.raises(NoRepair):  # the density may as well be the one that is out of order
+        repair(data.changed({"state.energy": None}))
+
+
+@pytest.mark.parametrize(
+    ("mistake", "words"), [("1-RDM beyond 2", "twice"), ("a negative count", "swapped")]
+)
+def test_no_mistake_is_named_whose_undoing_leaves_a_wrong_trace(mistake, words):
+    (result,) = [r for r in check(spoilt(*PLANTED[mistake][:2])) if r.name == "RDM consistency"]
+    assert result.status == "failed"
+    assert words not in result.detail
 
 
 def test_a_guess_is_not_followed():
