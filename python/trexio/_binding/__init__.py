@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from .arguments import Path
+from .arguments import Path, numbers
 from .bitfields import (
     to_bitfield_list,
     to_bitfields,
@@ -142,6 +142,7 @@ __all__ = [
     "info",
     "is_trexio_file",
     "known_names",
+    "numbers",
     "open_source",
     "parse_table",
     "planned_update",

@@ -9,8 +9,8 @@ import numpy as np
 
 from .. import _constants as c
 from .arguments import encode, integer, numbers, pointer
-from .exceptions import check, refusal, wrong_type
-from .fields import Field, describe, has_field
+from .exceptions import Error, check, refusal, wrong_type
+from .fields import Field, delete_field, describe, has_field
 from .handle import Handle
 from .loader import ffi, lib
 
@@ -154,3 +154,30 @@ def append_records(
     if count:
         offset = stream_size(handle, field.name) if has_field(handle, field.name) else 0
         write_sparse(handle, field.name, offset, count, indices, values)
+
+
+def try_records(
+    scratch: Handle, field: Field, indices: NDArray[np.int32], values: NDArray[Any]
+) -> None:
+    """As append_records, for a file in memory and in mode "u", which holds one chunk at a time."""
+    words = _words_in_record(scratch, field)
+    count, rest = divmod(values.size, words)
+    rank = len(field.axes) if field.kind == "sparse" else 0
+    if count <= CHUNK_RECORDS or rest or indices.size != count * rank:
+        append_records(scratch, field, indices, values)
+        return
+    place = scratch.place(field.name)
+    if rank:
+        _check_rows(indices, rank, count, f"{place}: the indices")
+    _check_rows(values, words, count, f"{place}: the values")
+    tuples, rows = indices.reshape(count, rank), values.reshape(count, words)
+    for start in range(0, count, CHUNK_RECORDS):
+        window = slice(start, start + CHUNK_RECORDS)
+        try:
+            append_records(scratch, field, tuples[window], rows[window])
+        except Error as error:
+            if start == 0:
+                raise
+            detail = f"{error._detail} (counting from record {start})"
+            raise type(error)(error.error, detail) from None
+        delete_field(scratch, field.name)

@@ -24,7 +24,7 @@ from .fields import (
 from .handle import Handle
 from .loader import ffi, lib
 from .spin_blocks import SPIN_OF_DENSITY, SPINS, over_all_orbitals
-from .streams import append_records, convert_records
+from .streams import append_records, convert_records, try_records
 from .values import check_shape, convert_value, read_array, read_int, write_value
 
 if TYPE_CHECKING:
@@ -147,7 +147,8 @@ def _rehearse(handle: Handle, plan: Plan, count: NDArray[Any] | None) -> None:
             if has_field(handle, name):
                 write_value(scratch, name, read_int(handle, name))
         for field, array in plan:
-            _try_write(handle, scratch, field, array)
+            is_alone = count is None and sum(each.is_stream for each, _ in plan) == 1
+            _try_write(handle, scratch, field, array, is_alone)
         _check_count(scratch if has_field(scratch, LIST) else handle, count)
     except Error as error:
         detail = error._detail.replace(label, handle.filename).replace(STAND_IN, "")
@@ -172,7 +173,8 @@ def _first_stored(name: str, *handles: Handle) -> int | None:
     return None
 
 
-def _try_write(handle: Handle, scratch: Handle, field: Field, array: Any) -> None:
+def _try_write(handle: Handle, scratch: Handle, field: Field, array: Any, is_alone: bool) -> None:
+    """A stream `is_alone` if nothing else in the plan rests on its length."""
     if field.kind == "sparse" and COUNTER in field.axes and not has_field(scratch, LIST):
         # Only a list sets that dimension, so a private field with fixed extents stands in.
         sizes = [_first_stored(str(axis), scratch, handle) for axis in field.axes]
@@ -182,6 +184,8 @@ def _try_write(handle: Handle, scratch: Handle, field: Field, array: Any) -> Non
         define(scratch, field)
     if field.kind == "dense":  # there is no rule on its values, so it need not be copied
         check_shape(array, declared_shape(scratch, field), handle.place(field.name))
+    elif field.is_stream and is_alone:
+        try_records(scratch, field, *array)
     elif field.is_stream:
         append_records(scratch, field, *array)
     else:

@@ -30,11 +30,11 @@ def add_commands(commands: Any) -> None:
 
 
 def _array_in(path: str) -> Any:
-    with open(path, "rb") as stream:
-        try:
-            return np.lib.format.read_array(stream, allow_pickle=False)
-        except (ValueError, EOFError):
-            raise DataError(f"{path} is not a whole .npy file of numbers or strings") from None
+    """It is mapped, and not read, since a stream need not fit in memory. That never unpickles."""
+    try:
+        return np.asarray(np.lib.format.open_memmap(path, mode="r"))
+    except (ValueError, EOFError):
+        raise DataError(f"{path} is not a whole .npy file of numbers or strings") from None
 
 
 def _value_of(text: str, field: Field) -> Any:

@@ -6,12 +6,10 @@ Mode "u" marks a file as it is opened. So whatever can be refused is refused whi
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
-
-from .._binding import COUNTER, VERSION, Error, Field, format_names, planned_update
+from .._binding import COUNTER, VERSION, Error, format_names, planned_update
 from .._constants import TREXIO_INVALID_DETERMINANT_NUM, TREXIO_INVALID_ELECTRON_NUM
 from .._file import File
 from .._model import BOOKKEEPING, load
@@ -19,21 +17,10 @@ from .._remote import remote_or_none
 from .._support import DataError, PathLike
 from ._dimensions import broken_by, require_one_for_each
 from ._dropping import named_by, needs_of, require_same_meaning
+from ._given_records import as_records
 
 SPIN_COUNTS = ("electron.up_num", "electron.dn_num")
 ELECTRON_COUNTS = ("electron.num", *SPIN_COUNTS)
-
-
-def _as_records(field: Field, value: Any) -> Any:
-    """A sparse field as the pair (indices, values), from any of its forms."""
-    if field.kind == "sparse" and isinstance(value, dict) and set(value) == {"indices", "values"}:
-        return value["indices"], value["values"]
-    if field.kind == "sparse":
-        with suppress(ValueError):  # a pair of indices and values is no table
-            table = np.asarray(value)
-            if table.ndim == 2 and table.shape[1] == len(field.axes) + 1:
-                return table[:, :-1], table[:, -1]
-    return value
 
 
 @contextmanager
@@ -73,8 +60,10 @@ def _planned_values(f: File, name: str, value: Any) -> dict[str, Any]:
     """What is to be written: the field unless it has that value, and those that follow from it."""
     if name == VERSION:
         raise DataError(f"{name} tells how the file is laid out, and cannot be changed")
+    if f.describe(name).is_stream:
+        value = as_records(f.describe(name), value, f"{f.filename}: {name}")
     values: dict[str, Any] = {}
-    for field, converted in planned_update(f._handle, {name: _as_records(f.describe(name), value)}):
+    for field, converted in planned_update(f._handle, {name: value}):
         values[field.name] = converted
         if field.is_stream:
             require_one_for_each(f, field, converted[1])

@@ -1,11 +1,13 @@
 """trexio set and trexio delete."""
 
 import json
+import tracemalloc
 
 import numpy as np
 import pytest
 import trexio
 from support import assert_same, contents, fingerprint
+from trexio._binding import CHUNK_RECORDS
 from trexio.cli import main
 from trexio.wavefunction import delete_fields
 
@@ -183,3 +185,24 @@ def test_an_interrupt_does_not_leave_half_a_group(file, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         delete_fields(file, "nucleus")
     assert not any(name.startswith("nucleus") for name in contents(file))
+
+
+def test_a_long_stream_is_tried_and_converted_in_chunks(command, file, tmp_path):
+    count = 5 * CHUNK_RECORDS + 7
+    table = np.column_stack([np.arange(4 * count).reshape(-1, 4) % 3, np.arange(count) / 2])
+    np.save(tmp_path / "table.npy", table)
+    tracemalloc.start()
+    command("set", file, ERI, tmp_path / "table.npy")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < table.nbytes / 2
+    indices, values = contents(file)[ERI]
+    assert np.array_equal(np.column_stack([indices, values]), table)
+
+    before = fingerprint(file)
+    table[-1, 0] = 3
+    np.save(tmp_path / "table.npy", table)
+    refusal = command("set", file, ERI, tmp_path / "table.npy", status=2)
+    assert "outside" in refusal
+    assert f"counting from record {5 * CHUNK_RECORDS}" in refusal
+    assert fingerprint(file) == before
