@@ -4,11 +4,14 @@ from .contents import Stream, Wavefunction
 from .description import hamiltonian_terms, unstored_terms, unstored_terms_note
 from .headlines import HEADLINE_SOURCES, as_html, headline_facts, headline_lines, headline_table
 from .linked_states import (
+    PRIVATE_OF_THE_FILE,
+    PRIVATE_OF_THE_SYSTEM,
     REPLACED_MAIN_FILE,
     counts_state,
     inherited_names,
     load_state,
     main_file_of,
+    withheld_notes,
 )
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .rounding import require_precision, roundable_names, rounded, stated_precision
@@ -20,6 +23,8 @@ __all__ = [
     "BOOKKEEPING",
     "HEADLINE_SOURCES",
     "LETTERS",
+    "PRIVATE_OF_THE_FILE",
+    "PRIVATE_OF_THE_SYSTEM",
     "REPLACED_MAIN_FILE",
     "Stream",
     "Wavefunction",
@@ -43,4 +48,5 @@ __all__ = [
     "symbol_of",
     "unstored_terms",
     "unstored_terms_note",
+    "withheld_notes",
 ]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._binding import Error
+from .._binding import Error, format_names
 from .._file import File
 from .._remote import remote_or_none
 from .._support import DataError, Location, PathLike, beside
@@ -25,7 +25,13 @@ OWN_TO_A_STATE = (
     "determinant.coefficient",
     "csf.coefficient",
     "qmc.",
+    "densityfit.",
+    "mo.electronic_temperature",
 )
+# A private field may describe one state too, unless it starts like this. Early versions of the
+# format had other fields for the basis and the ECP, which now are private.
+PRIVATE_OF_THE_FILE = ("metadata.", "rounding.precision")
+PRIVATE_OF_THE_SYSTEM = ("basis.", "ecp.")
 OF_ALL_STATES = ("rdm.1e_transition", "rdm.2e_transition")
 
 REPLACED_MAIN_FILE = "it may have been replaced by another calculation"
@@ -42,6 +48,19 @@ RESTING_ON = {
 }
 
 
+def _is_of_unknown_state(name: str) -> bool:
+    is_shared = name.startswith(PRIVATE_OF_THE_FILE + PRIVATE_OF_THE_SYSTEM)
+    return name not in format_names() and not is_shared and not name.startswith(OWN_TO_A_STATE)
+
+
+def withheld_notes(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str]:
+    """Tells of the private fields of the main file that a state does not get."""
+    names = [name for name in main if name not in own and _is_of_unknown_state(name)]
+    if not names:
+        return []
+    return [f"left out {', '.join(names)}: a private field may be true of the main state alone"]
+
+
 def inherited_names(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str]:
     """The fields of the main file that complete a state with the fields `own`."""
     outdated: tuple[str, ...] = ()
@@ -54,7 +73,8 @@ def inherited_names(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str
     names = []
     for name in main:
         is_shared = name in OF_ALL_STATES or not name.startswith(OWN_TO_A_STATE)
-        if is_shared and name not in own and not name.startswith(outdated):
+        is_true = is_shared and not name.startswith(outdated) and not _is_of_unknown_state(name)
+        if is_true and name not in own:
             names.append(name)
     return names
 
@@ -102,7 +122,7 @@ def load_state(path: PathLike) -> Wavefunction:
             )
     inherited = {name: main[name] for name in inherited_names(state.fields, main.fields)}
     definitions = {name: main.definitions[name] for name in inherited if name in main.definitions}
-    notes = []
+    notes = withheld_notes(state.fields, main.fields)
     if not counts_state(main.fields, state["state.id"]):
         notes.append(f"{main_path} does not list state {state['state.id']}; {REPLACED_MAIN_FILE}")
     return Wavefunction(inherited | state.fields, definitions | state.definitions, notes)

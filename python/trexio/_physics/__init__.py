@@ -47,6 +47,7 @@ from .large_expansions import (
     MOST_LOADED_DETERMINANTS,
     CumulativeWeight,
     cumulative_weight,
+    exceeds_memory,
     is_large_expansion,
 )
 from .missing_ecp import atoms_with_hidden_ecp
@@ -132,6 +133,7 @@ __all__ = [
     "energy_of_expansion",
     "energy_of_leading_determinant",
     "estimated_seconds",
+    "exceeds_memory",
     "expansion_densities",
     "from_the_frontier",
     "grid_edges",

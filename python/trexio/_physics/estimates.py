@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._binding import thread_count
-from .._model import Wavefunction
+from .._model import Stream, Wavefunction
+from .._support import Array
 from .expansion import (
     DOWN_DOWN,
     ONE_ELECTRON,
@@ -13,7 +14,6 @@ from .expansion import (
     UP_UP,
     Expansion,
     has_expansion,
-    stored_expansion,
 )
 from .expansion_energy import COST_OF_A_TERM
 from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, pair_count
@@ -59,13 +59,24 @@ def estimated_seconds(wavefunction: Wavefunction, what: str) -> float:
     return seconds
 
 
+def _sample(determinants: Stream, wanted: int) -> tuple[Array, int]:
+    """Up to so many at random, and the number of all. Only the sample and a chunk are held."""
+    count = sum(map(len, determinants))
+    if count <= wanted:
+        return determinants.whole(), count
+    chosen = np.sort(np.random.default_rng(0).choice(count, wanted, replace=False))
+    parts, start = [], 0
+    for words in determinants:
+        first, last = np.searchsorted(chosen, [start, start + len(words)])
+        parts.append(words[chosen[first:last] - start])
+        start += len(words)
+    return np.concatenate(parts), count
+
+
 def _kernel_seconds(wavefunction: Wavefunction, what: str) -> float:
     """A share f of the determinants, taken at random, has the share f^2 of the connected pairs."""
-    words, _ = stored_expansion(wavefunction)
-    count = len(words)
     wanted = max(1000, 2 * MEMBERS_IN_SAMPLE // (1 + sum(wavefunction.electrons) ** 2))
-    if count > wanted:
-        words = words[np.random.default_rng(0).choice(count, wanted, replace=False)]
+    words, count = _sample(wavefunction["determinant.list"], wanted)
     sample = Expansion(wavefunction, words, np.ones(len(words)))
 
     operators = list(ONE_ELECTRON)

@@ -13,6 +13,8 @@ from .expansion import determinant_count
 
 # A picture loads no more.
 MOST_LOADED_DETERMINANTS = 1_000_000
+# Nor does an edit, to compute from them or to check them.
+MOST_EDITED_IN_MEMORY = 2_000_000
 # The weights in a bin differ by less than 0.3 %. The bins cover every positive double.
 BINS_IN_OCTAVE = 256
 LOWEST_OCTAVE, HIGHEST_OCTAVE = -1075, 1025
@@ -20,6 +22,11 @@ LOWEST_OCTAVE, HIGHEST_OCTAVE = -1075, 1025
 
 def is_large_expansion(wavefunction: Wavefunction) -> bool:
     return determinant_count(wavefunction, MOST_LOADED_DETERMINANTS + 1) > MOST_LOADED_DETERMINANTS
+
+
+def exceeds_memory(wavefunction: Wavefunction) -> bool:
+    """Whether an edit must do without whatever holds all the determinants."""
+    return determinant_count(wavefunction, MOST_EDITED_IN_MEMORY + 1) > MOST_EDITED_IN_MEMORY
 
 
 def heaviest_record(wavefunction: Wavefunction) -> Array:

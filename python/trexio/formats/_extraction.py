@@ -8,8 +8,9 @@ from typing import Any
 
 from .. import wavefunction
 from .._model import Wavefunction, load_state
+from .._physics import exceeds_memory
 from .._support import DataError, NotApplicable, PathLike, beside, locate
-from ..checks import CHEAP, examine
+from ..checks import CHEAP, CHECKS, examine
 from ._conversion import read_state, require_writable, write
 from ._options import Options
 
@@ -17,6 +18,15 @@ from ._options import Options
 NOT_OF_THE_INPUT = {"determinant repeats", "linked states"}
 BEFORE_ROTATING = {"spin", "RDMs of determinants"}
 BEFORE_FOLDING = {"one-electron integrals", "two-electron integrals"}
+HOLDING_DETERMINANTS = [
+    "determinant repeats",
+    "spin",
+    "RDMs of determinants",
+    "occupations of density",
+    "energy",
+    "leading determinant",
+    "orbital energies",
+]
 
 
 def _in_linked_file(data: Wavefunction, source: PathLike, state: int | None) -> Wavefunction:
@@ -57,7 +67,14 @@ def _examine_input(data: Wavefunction, natural: bool, folds: bool, unchecked: bo
 
 def _require_sound(result: Wavefunction, original: Wavefunction, unchecked: bool) -> None:
     """Warnings become notes, and with `unchecked` failures do too."""
-    for (name, status, _, detail), _, _ in examine(result):
+    names = set(CHECKS)
+    if exceeds_memory(result):
+        names -= set(HOLDING_DETERMINANTS)
+        result.notes.append(
+            "the checks that hold all determinants in memory are left to trexio check: "
+            + ", ".join(HOLDING_DETERMINANTS)
+        )
+    for (name, status, _, detail), _, _ in examine(result, only=names):
         if status == "warning":
             result.notes.append(f"the check '{name}' warns of the result: {detail}")
         elif status == "failed":

@@ -13,6 +13,7 @@ from .._model import Wavefunction, stated_precision, unstored_terms
 from .._physics import (
     energy_of_expansion,
     estimated_seconds,
+    exceeds_memory,
     expansion_densities,
     has_expansion,
 )
@@ -20,7 +21,7 @@ from .._support import DataError
 from ._draft import Draft
 from ._dropping import drop_fields, require_known
 from ._folding import fold
-from ._one_state import one_state, state_count
+from ._one_state import has_other_states, one_state, state_count
 from ._orbital_lists import orbital_numbers
 from ._rotation import make_natural
 from ._selection import select
@@ -28,8 +29,6 @@ from ._truncation import truncate
 
 # As in check, which would otherwise compute the energy and find nothing to hold it against.
 LONGEST_SECONDS = 10.0
-# Beyond this, nothing is computed from the determinants, since that holds them all in memory.
-MOST_DETERMINANTS_IN_MEMORY = 2 * 10**6
 ONE_BODY = ("rdm.1e", "rdm.1e_up", "rdm.1e_dn")
 
 
@@ -102,9 +101,8 @@ def _started(wavefunction: Wavefunction, state: int | None) -> Draft:
     """Other states would not follow the edits, so the links to them go."""
     number = int(wavefunction.get("state.id", 0) if state is None else state)
     draft = Draft(one_state(wavefunction, number))
-    count = state_count(wavefunction)
-    if count > 1:
-        draft.did(f"took state {number} of {count}, without the others")
+    if has_other_states(wavefunction):
+        draft.did(f"took state {number} of {state_count(wavefunction)}, without the others")
     further = [name for name in draft.data.fields if "coefficient_state_" in name]
     draft.put(dict.fromkeys(["state.file_name", *further]))
     return draft
@@ -116,7 +114,8 @@ def _compute_anew(draft: Draft, original: Wavefunction, is_folded: bool) -> None
     is_new = draft.has_other_state or is_folded
     if not is_new or not has_expansion(data):
         return
-    if data["determinant.num"] > MOST_DETERMINANTS_IN_MEMORY:
+    if exceeds_memory(data):
+        draft.note("the determinants are too many to compute occupations or an energy from")
         return
     if draft.has_other_state:
         densities = expansion_densities(data)

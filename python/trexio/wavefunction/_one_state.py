@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .._model import Wavefunction, inherited_names
+from .._model import Wavefunction, inherited_names, withheld_notes
 from .._support import DataError
 
 # Files of format 2.2 have the coefficients of further states beside those of the first.
@@ -26,6 +26,10 @@ def state_count(data: Wavefunction) -> int:
     return max(len(data.get("state.file_name", [])), 1 + max([own, *_further_states(data)]))
 
 
+def has_other_states(data: Wavefunction) -> bool:
+    return len(data.get("state.file_name", [])) > 1 or bool(_further_states(data))
+
+
 def one_state(data: Wavefunction, number: int) -> Wavefunction:
     if number == data.get("state.id", 0):
         return Wavefunction(dict(data.fields), dict(data.definitions), list(data.notes))
@@ -44,4 +48,4 @@ def one_state(data: Wavefunction, number: int) -> Wavefunction:
     fields = {name: data[name] for name in inherited} | own.fields
     fields |= {"state.id": number, "state.num": max(count, data.get("state.num", 1))}
     definitions = {k: v for k, v in (data.definitions | own.definitions).items() if k in fields}
-    return Wavefunction(fields, definitions, list(data.notes))
+    return Wavefunction(fields, definitions, data.notes + withheld_notes(own.fields, data.fields))

@@ -9,6 +9,7 @@ from enum import Enum, auto
 from fnmatch import fnmatchcase
 
 from .._binding import format_names
+from .._model import PRIVATE_OF_THE_FILE, PRIVATE_OF_THE_SYSTEM
 
 
 class Role(Enum):
@@ -68,10 +69,9 @@ TABLE: dict[Role, list[str]] = {
     Role.OF_ORIGINAL: ["state.file_name", "rdm.[12]e_transition", "qmc.*"],
 }
 
-# Early versions of the format had other fields for the basis and the ECP, which now are private.
 PRIVATE_TABLE: dict[Role, list[str]] = {
-    Role.ABOUT: ["metadata.*", "rounding.precision"],
-    Role.SYSTEM: ["basis.*", "ecp.*"],
+    Role.ABOUT: [f"{start}*" for start in PRIVATE_OF_THE_FILE],
+    Role.SYSTEM: [f"{start}*" for start in PRIVATE_OF_THE_SYSTEM],
 }
 
 # What is untrue of another state in the same orbitals.

@@ -8,6 +8,8 @@ from pyscf import fci, mcscf
 from pyscf.tools import fcidump
 from support.molecules import water
 from trexio import File, formats, wavefunction
+from trexio._binding import Field
+from trexio._physics import estimated_seconds, large_expansions
 from trexio.wavefunction import Stream, Wavefunction, _families
 
 
@@ -117,3 +119,50 @@ def test_an_expansion_is_truncated_without_being_held(monkeypatch):
         tracemalloc.stop()
     assert result["determinant.coefficient"].whole() == pytest.approx(np.array([2, 1, 1]) / 6**0.5)
     assert peak < 12e6
+
+
+def test_a_further_state_gets_nothing_that_may_be_of_the_main_state(calculation, command):
+    data = formats.from_pyscf(calculation, determinants=True)
+    of_one = {"densityfit.num": 1, "densityfit.coefficient": np.ones((1, 2))}
+    of_one |= {"mo.electronic_temperature": 0.1, "mine.charges": np.ones(3)}
+    data = data.changed(of_one | {"auxao.num": 2, "basis.mine": np.ones(3)})
+    for name in ("mine.charges", "basis.mine"):
+        data.definitions[name] = Field(name, "dense", np.float64, (3,))
+    formats.write(data, "cas")
+    notes = formats.extract("cas", "one", state=1)
+    in_memory, linked = wavefunction.extract(data, state=1), wavefunction.load_state("cas_state_1")
+    for state in (wavefunction.load("one"), in_memory, linked):
+        assert not of_one.keys() & state.fields.keys()
+        assert {"auxao.num", "basis.mine"} <= state.fields.keys()
+    for told in (notes, in_memory.notes, linked.notes):
+        assert any(note.startswith("left out mine.charges:") for note in told)
+    assert of_one.keys() <= wavefunction.extract(data, state=0).fields.keys()
+
+
+def test_a_large_result_is_checked_without_being_loaded(states, command, monkeypatch):
+    def whole(stream):
+        raise MemoryError
+
+    monkeypatch.setattr(large_expansions, "MOST_EDITED_IN_MEMORY", 10)
+    monkeypatch.setattr(Stream, "whole", whole)
+    notes = formats.extract("cas", "copy", drop="rdm")
+    assert any("left to trexio check" in note for note in notes)
+
+
+def test_an_estimate_holds_only_a_sample_of_the_determinants():
+    strings = fci.cistring.make_strings(range(14), 7)
+
+    def chunks():
+        for start in range(0, 1000, 10):
+            yield np.stack(np.meshgrid(strings[start : start + 10], strings), -1).reshape(-1, 2)
+
+    count = 1000 * len(strings)
+    fields = {"mo.num": 14, "electron.up_num": 7, "electron.dn_num": 7}
+    fields["determinant.list"] = Stream(chunks)
+    fields["determinant.coefficient"] = Stream(lambda: (np.ones(len(c)) for c in chunks()))
+    tracemalloc.start()
+    seconds = estimated_seconds(Wavefunction(fields), "one_body")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert seconds > 0
+    assert peak < 16 * count / 4

@@ -388,3 +388,8 @@ def test_dropping_takes_along_what_needs_it():
 def test_bad_edits_are_refused(edits, message):
     with pytest.raises(DataError, match=message):
         extract(stored(), **edits)
+
+
+def test_a_state_that_is_alone_already_is_not_taken_again():
+    result = extract(extract(stored(roots=3), state=2), drop="rdm")
+    assert result["metadata.description"].count("took state") == 1
