@@ -7,14 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from .._binding import COUNTER, VERSION, Error, format_names, planned_update
 from .._constants import TREXIO_INVALID_DETERMINANT_NUM, TREXIO_INVALID_ELECTRON_NUM
 from .._file import File
-from .._model import BOOKKEEPING, load
+from .._model import BOOKKEEPING, inherited_names, load
 from .._remote import remote_or_none
-from .._support import DataError, PathLike
+from .._support import DataError, PathLike, beside
 from ._dimensions import broken_by, require_one_for_each
 from ._dropping import named_by, needs_of, require_same_meaning
 from ._given_records import as_records
@@ -133,6 +134,26 @@ def _require_unneeded(path: PathLike, f: File, gone: set[str]) -> None:
     require_same_meaning(data, gone)
 
 
+def _require_unneeded_by_states(path: PathLike, f: File, gone: set[str]) -> None:
+    """Further states take from the main file what their own fields need, such as the determinants."""
+    if f.get("state.id", 0):
+        return
+    for file_name in f.get("state.file_name", [])[1:]:
+        linked = beside(path, file_name)
+        try:
+            own = load(linked, damaged={})
+        except Error:  # a broken link is for check to report
+            continue
+        taken = gone.intersection(inherited_names(own.fields, f))
+        state = replace(own, fields=dict.fromkeys(taken) | own.fields)
+        needing = [name for name in own.fields if needs_of(state, name) & taken]
+        if needing:
+            raise DataError(
+                f"{linked}: {', '.join(needing)} cannot be read without what it takes from "
+                f"{f.filename}; delete those there first"
+            )
+
+
 def _delete_all(f: File, names: list[str]) -> None:
     for name in names:
         if name in f:
@@ -153,6 +174,7 @@ def delete_fields(path: PathLike, names: str | Iterable[str]) -> list[str]:
             gone.add(COUNTER)
         _require_deletable(f, gone)
         _require_unneeded(path, f, gone)
+        _require_unneeded_by_states(path, f, gone)
         ordered = [name for name in f if name in gone]
     if ordered:
         with _editing(path, "u") as f:

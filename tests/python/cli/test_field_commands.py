@@ -1,6 +1,7 @@
 """trexio set and trexio delete."""
 
 import json
+import os
 import tracemalloc
 
 import numpy as np
@@ -206,3 +207,19 @@ def test_a_long_stream_is_tried_and_converted_in_chunks(command, file, tmp_path)
     assert "outside" in refusal
     assert f"counting from record {5 * CHUNK_RECORDS}" in refusal
     assert fingerprint(file) == before
+
+
+def test_what_a_linked_state_needs_is_not_deleted(command, file, on_disk, tmp_path):
+    state = tmp_path / "excited"
+    links = {"state.file_name": [os.path.basename(file), state.name]}
+    with trexio.File(file, "w") as f:
+        f.update(links)
+    with trexio.File(state, "w", on_disk) as f:
+        f.update(links | {"state.id": 1})
+        f.append(C, [0.6, 0.8])
+    before = fingerprint(file)
+    assert f"excited: {C} cannot be read" in command("delete", file, "determinant", status=2)
+    assert fingerprint(file) == before
+    command("delete", file, "mo.type")
+    command("delete", state, C)
+    command("delete", file, "determinant")
