@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import wavefunction
 from .._model import Wavefunction, load_state
-from .._physics import exceeds_memory
+from .._physics import determinant_count, exceeds_memory
 from .._support import DataError, NotApplicable, PathLike, beside, locate
 from ..checks import CHEAP, CHECKS, examine
 from ._conversion import read_state, require_writable, write
@@ -16,7 +16,8 @@ from ._options import Options
 
 # Repeats are added up, and the links are left out.
 NOT_OF_THE_INPUT = {"determinant repeats", "linked states"}
-BEFORE_ROTATING = {"spin", "RDMs of determinants"}
+# What tells of wrong phases is computed anew or left out once the determinants change.
+OF_THE_EXPANSION = {"spin", "RDMs of determinants", "energy"}
 BEFORE_FOLDING = {"one-electron integrals", "two-electron integrals"}
 HOLDING_DETERMINANTS = [
     "determinant repeats",
@@ -53,8 +54,8 @@ def _examine_input(data: Wavefunction, natural: bool, folds: bool, unchecked: bo
     A rotation or a fold would also carry it into what they compute, and so they stop at one.
     """
     names = set(CHEAP) - NOT_OF_THE_INPUT
-    if natural:
-        names |= BEFORE_ROTATING
+    if determinant_count(data, 1) > 0 and (natural or not exceeds_memory(data)):
+        names |= OF_THE_EXPANSION
     if folds:
         names |= BEFORE_FOLDING
     for (name, status, _, detail), explanation, _ in examine(data, only=names):

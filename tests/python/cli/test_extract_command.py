@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pyscf import fci, mcscf
 from pyscf.tools import fcidump
+from support.mistakes import interleaved, sound
 from support.molecules import water
 from trexio import File, formats, wavefunction
 from trexio._binding import Field
@@ -166,3 +167,11 @@ def test_an_estimate_holds_only_a_sample_of_the_determinants():
     tracemalloc.stop()
     assert seconds > 0
     assert peak < 16 * count / 4
+
+
+def test_a_truncation_does_not_hide_wrong_phases(command):
+    data = sound("CAS")
+    formats.write(data.changed(interleaved(data)), "faulty")
+    notes = formats.extract("faulty", "trial", determinants=3)
+    assert any("the input fails" in note and "interleaved" in note for note in notes)
+    assert "interleaved" in command("extract", "faulty", "model", "--active", "2,2", status=2)
