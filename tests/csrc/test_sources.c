@@ -16,6 +16,9 @@ typedef struct {
 static int32_t indices[RECORDS][4];
 static double values[RECORDS];
 
+/* HDF5 1.10 loses a few bytes of its own when the read of an object's header fails. */
+const char* __lsan_default_suppressions(void) { return "leak:libhdf5"; }
+
 static int32_t read_image(void* context, int64_t offset, int64_t size, void* bytes) {
   image* file = context;
   CHECK(offset >= 0 && size > 0 && offset + size <= file->size);

@@ -10,7 +10,6 @@ from contextlib import closing, suppress
 from .origins import Origin
 
 SEGMENT = 4 << 20
-SEGMENTS_AHEAD = 2
 LARGEST_BATCH = 4  # segments that wait for one confirmation
 
 # Bytes as they arrived. Joining them would take as long as the one copy that is needed.
@@ -22,16 +21,17 @@ class Download:
 
     def __init__(self, origin: Origin, first: int) -> None:
         self.next = first
-        self._arrived: queue.Queue[Parts | None] = queue.Queue(SEGMENTS_AHEAD)
+        self._arrived: queue.Queue[list[Parts]] = queue.Queue(1)
+        self._batch: list[Parts] = []
         self._is_dropped = threading.Event()
         arguments = (origin, first, self._arrived, self._is_dropped)
         threading.Thread(target=_run, args=arguments, daemon=True).start()
 
     def take(self) -> Parts | None:
         """Segment `next`, or None if the download has failed."""
-        segment = self._arrived.get()
+        self._batch = self._batch or self._arrived.get()
         self.next += 1
-        return segment
+        return self._batch.pop(0) if self._batch else None
 
     def __del__(self) -> None:
         self._is_dropped.set()
@@ -51,7 +51,7 @@ def _segments(origin: Origin, first: int) -> Iterator[Parts]:
     yield parts
 
 
-def _confirmed(origin: Origin, segments: Iterator[Parts]) -> Iterator[Parts]:
+def _confirmed(origin: Origin, segments: Iterator[Parts]) -> Iterator[list[Parts]]:
     """The batches grow, so that a short run wastes little and a long one asks seldom."""
     batch: list[Parts] = []
     for done, segment in enumerate(segments):
@@ -61,23 +61,23 @@ def _confirmed(origin: Origin, segments: Iterator[Parts]) -> Iterator[Parts]:
             or sum(map(len, segment)) < SEGMENT
         ):
             origin.confirm(len(batch) * SEGMENT)
-            yield from batch
+            yield batch
             batch = []
 
 
 def _run(
-    origin: Origin, first: int, arrived: queue.Queue[Parts | None], is_dropped: threading.Event
+    origin: Origin, first: int, arrived: queue.Queue[list[Parts]], is_dropped: threading.Event
 ) -> None:
-    def hand_over(segment: Parts | None) -> bool:
+    def hand_over(batch: list[Parts]) -> bool:
         while not is_dropped.is_set():
             with suppress(queue.Full):
-                arrived.put(segment, timeout=0.2)
+                arrived.put(batch, timeout=0.2)
                 return True
         return False
 
     # After a failure the reader asks for itself, and so learns the cause if there still is one.
     with suppress(Exception):
-        for segment in _confirmed(origin, _segments(origin, first)):
-            if not hand_over(segment):
+        for batch in _confirmed(origin, _segments(origin, first)):
+            if not hand_over(batch):
                 return
-    hand_over(None)
+    hand_over([])
