@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 from .origins import Origin
 
 SEGMENT = 4 << 20
-LARGEST_BATCH = 4  # segments that wait for one confirmation
+LARGEST_BATCH = 10  # segments that wait for one confirmation
 
 # Bytes as they arrived. Joining them would take as long as the one copy that is needed.
 Parts = list[memoryview]
@@ -56,10 +56,7 @@ def _confirmed(origin: Origin, segments: Iterator[Parts]) -> Iterator[list[Parts
     batch: list[Parts] = []
     for done, segment in enumerate(segments):
         batch.append(segment)
-        if (
-            len(batch) > min(done // LARGEST_BATCH, LARGEST_BATCH - 1)
-            or sum(map(len, segment)) < SEGMENT
-        ):
+        if len(batch) > min(done // 4, LARGEST_BATCH - 1) or sum(map(len, segment)) < SEGMENT:
             origin.confirm(len(batch) * SEGMENT)
             yield batch
             batch = []

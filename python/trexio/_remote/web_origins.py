@@ -8,12 +8,14 @@ from collections.abc import Awaitable, Callable
 from contextlib import closing
 from typing import Any
 
+from .bare_http import bare_body, bare_get
 from .failures import changed, failure, of_status
 from .origins import PIECE, FilesystemOrigin, Origin, Pieces
 
 HEAD = 128 << 10
 PATIENCE = 60  # seconds of silence
 LONG_REPLY = 1 << 20
+VERY_LONG_REPLY = 16 << 20
 LONGEST_PAGE = 1 << 20
 LINK = re.compile(r"""href\s*=\s*["']?([^"'\s>?#]+)""", re.IGNORECASE)
 CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
@@ -77,6 +79,8 @@ class HttpOrigin(Origin):
             self.version = self._version_in(response)
             self.size = self._size_in(response)
             self.has_ranges = response.status == 206 and self.size is not None
+            needs_client = filesystem.kwargs or filesystem.client_kwargs or "@" in url
+            self._public_url = None if needs_client else str(response.url)
             self.is_page = response.content_type == "text/html"
             if self.has_ranges:
                 self._require_range(response, 0)
@@ -145,7 +149,11 @@ class HttpOrigin(Origin):
 
     def _version_now(self) -> object:
         response = self._get(0, 1)
-        self._release(response)
+        try:
+            if response.status == 206 and response.content_length == 1:
+                _wait(self._filesystem, _gather, response.content.read)  # keeps the connection
+        finally:
+            self._release(response)
         return self._version_in(response)
 
     def confirm(self, size: int) -> None:
@@ -157,7 +165,20 @@ class HttpOrigin(Origin):
         if _range_of(response.headers.get("Content-Range")) != (start, self.size):
             raise _wrong_range(self.label)
 
+    def _is_as_asked(self, headers: Any, start: int) -> bool:
+        version = (self.size, headers.get("ETag"), headers.get("Last-Modified"))
+        is_plain = headers.get("Content-Encoding", "identity") == "identity"
+        is_in_place = _range_of(headers.get("Content-Range")) == (start, self.size)
+        return is_plain and is_in_place and version == self.version
+
     def _reply(self, start: int, stop: int | None) -> Pieces:
+        """Whatever is unusual about a bare request is left to fsspec's client, now and later."""
+        if self._public_url and self.has_ranges and stop and stop - start > VERY_LONG_REPLY:
+            with bare_get(self._public_url, start, stop, PATIENCE) as bare:
+                if bare and self._is_as_asked(bare.headers, start):
+                    yield from bare_body(bare)
+                    return
+            self._public_url = None
         response = self._get(start, stop if self.has_ranges else None)
         try:
             if self.size is not None and self._version_in(response) != self.version:

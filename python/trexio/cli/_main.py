@@ -34,11 +34,18 @@ COMMAND_MODULES = [
     "_tools_commands",
 ]
 
+LATER_OPTIONS = ("--step", "--storage-options", "--unit")
+
 CANNOT_PROCEED = 2
 SIGNALLED = 128  # plus the number of the signal, as in the shell
 
 
 class _Parser(argparse.ArgumentParser):
+    def _get_option_tuples(self, option_string: str) -> Any:
+        """An abbreviation keeps the meaning that it had before these options came."""
+        matches = super()._get_option_tuples(option_string)
+        return [match for match in matches if match[1] not in LATER_OPTIONS] or matches
+
     def error(self, message: str) -> NoReturn:
         message = re.sub(r"\S+://\S+", lambda url: without_secrets(url[0]), message)
         message = re.sub(r"\{.*", "{...}", message, flags=re.DOTALL)  # misplaced storage options

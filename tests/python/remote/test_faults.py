@@ -77,7 +77,9 @@ def test_a_file_can_be_used_after_a_failed_read(web, water):
         assert_integrals(f[ERI], 0, RECORDS)
 
 
-def test_a_broken_download_is_taken_up(web, tmp_path):
+@pytest.mark.parametrize("options", [{}, {"headers": {"X-Key": "so that fsspec's client is used"}}])
+def test_a_broken_download_is_taken_up(web, tmp_path, options):
+    web.options = options
     url = web.put(write_water(tmp_path / "long.h5", LONG), "long.h5")
     web.fault = lambda number: "short" if number % 3 else None
     assert_integrals(read_all(url, web)[ERI], 0, LONG)
