@@ -5,7 +5,7 @@ import shlex
 import sys
 
 import pytest
-from support import ROOT, run
+from support import ROOT, contents, run
 from support.builds import need
 from trexio.cli import main
 
@@ -67,6 +67,7 @@ def test_fortran(code, prefix, tmp_path):
 @pytest.mark.slow
 @pytest.mark.hdf5
 def test_the_tutorial(tmp_path):
+    import h5py
     import nbclient
     import nbformat
 
@@ -77,6 +78,12 @@ def test_the_tutorial(tmp_path):
         for cell in notebook.cells
         for output in cell.get("outputs", [])
     )
+    whole, trial = (contents(tmp_path / name) for name in ("water.h5", "trial.h5"))
+    assert 1 < trial["determinant.num"] < whole["determinant.num"]
+    with h5py.File(tmp_path / "trial.orbs.h5") as orbitals:
+        assert orbitals["MultiDet/Coeff"][:] == pytest.approx(trial["determinant.coefficient"])
+    assert "trial.orbs.h5" in (tmp_path / "trial.xml").read_text()
+    assert "Plotly.newPlot" in (tmp_path / "trial.html").read_text()
 
 
 def test_the_reference_is_in_step():
