@@ -2,13 +2,13 @@
 #include "call.h"
 
 static trx_rc open_source(const char* name, const trx_source* source, trexio_t** file) {
-  trx_handle* handle;
+  trx_handle* handle = NULL;
   REQUIRE(name && *name, 1);
   if (source->size < 0) return trx_bad_argument(2, "is a negative size");
   REQUIRE(source->bytes || source->read_at, 3);
   trx_rc rc = trx_enter();
   if (rc == TREXIO_SUCCESS) rc = trx_handle_open_source(name, source, &handle);
-  if (rc == TREXIO_SUCCESS) *file = handle->ticket;
+  if (handle) *file = handle->ticket;
   trx_leave();
   return rc;
 }
