@@ -201,6 +201,7 @@ def test_the_files_appear_together_or_not_at_all(tmp_path, program, other):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.hdf5
 def test_force_spares_the_input_and_a_jastrow_factor(tmp_path):
     source = tmp_path / "trial.orbs.h5"
     write(from_pyscf(solved("casci"), determinants=True), source)
