@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._model import Wavefunction
-from .._support import Array
+from .._support import Array, DataError
 from ..basis import Basis, analytic_overlap
 from ._fchk_sections import Sections, electrons_of
 from ._gaussian_methods import is_correlated, mean_field_type, multiconfigurational
@@ -64,6 +64,21 @@ def _density_occupations(
     return None if alpha is None or beta is None else np.concatenate([alpha, beta])
 
 
+def _are_alike(sections: Sections, first: str, second: str, size: int) -> bool:
+    """Whether two total densities are the same, and their spin densities too."""
+    spins = ["Spin" + name[len("Total") :] for name in (first, second)]
+    if (spins[0] in sections) != (spins[1] in sections):
+        return False
+    pairs = [[first, second], spins] if spins[0] in sections else [[first, second]]
+    try:
+        return all(
+            np.array_equal(sections.symmetric(a, size), sections.symmetric(b, size))
+            for a, b in pairs
+        )
+    except DataError:  # one that is left out need not be readable
+        return False
+
+
 def settle_occupations(
     sections: Sections, sets: list[Orbitals], matrix: Array, result: Wavefunction
 ) -> Array | None:
@@ -91,7 +106,7 @@ def settle_occupations(
             if np.any(found != np.rint(found)) and result["mo.type"] not in ("CASSCF", "GVB"):
                 result.fields["mo.type"] = "Natural"
         for other in names:
-            if other != name:
+            if other != name and not _are_alike(sections, other, name, len(overlap)):
                 result.notes.append(f"'{other}' is left out")
         return np.asarray(matrix.T @ sections.symmetric(name, len(overlap)) @ matrix)
 

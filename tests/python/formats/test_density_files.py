@@ -118,6 +118,15 @@ def test_the_method_and_the_energy_come_back(tmp_path, suffix, name, kind):
     assert name == "pbe" or found.notes[-1].startswith("verified")
 
 
+def test_only_a_density_that_differs_is_noted_as_left_out(tmp_path):
+    path = tmp_path / "water.fchk"
+    write(from_pyscf(solved("casci"), determinants=True), path)
+    assert not [note for note in read(path).notes if "Density' is left out" in note]
+    start, title, rest = path.read_text().partition("Total CI Density")
+    path.write_text(start + title + rest.replace("E+00", "E+01", 1))
+    assert "'Total CI Density' is left out" in read(path).notes
+
+
 def test_an_fchk_file_keeps_the_ecp(tmp_path):
     exported(solved("ecp"), tmp_path / "out.fchk")
     found = energies(read(tmp_path / "out.fchk"))[0].hartree
