@@ -8,6 +8,7 @@ from .._support import Array, DataError, largest
 from ._gaussian_methods import mean_field_type, multiconfigurational
 from ._imported_orbitals import Orbitals
 from ._imported_system import Atom
+from ._source import Source
 
 WHOLE = 1e-6  # how far from a whole number a count or an occupation may be
 HEAVIEST_ELEMENT = 118
@@ -30,6 +31,14 @@ def listed_atom(number: float, charge: float, position: Array) -> Atom:
     if valence == 0:
         return Atom(element, position, is_ghost=True)
     return Atom(element, position, core=element - valence)
+
+
+def stated_energy(source: Source, row: int, text: str, notes: list[str]) -> float | None:
+    """Writers that lack the energy put 0 or NaN."""
+    energy = 0 if text.strip().lower() in ("", "nan") else source.number(row, text)
+    if energy == 0:
+        notes.append("the file states no energy")
+    return energy or None
 
 
 def are_whole(occupations: Array) -> bool:
@@ -58,6 +67,8 @@ def orbital_type(method: str, sets: list[Orbitals], electrons: tuple[int, int] |
     """The mo.type. `method` is named as by Gaussian, and may be empty."""
     if kind := multiconfigurational(method):
         return kind
-    if electrons is None or not all(are_whole(orbitals.occupations) for orbitals in sets):
+    if not all(are_whole(orbitals.occupations) for orbitals in sets):
         return "Natural"
+    if electrons is None:
+        return "ROHF"  # only restricted open shells leave the spin unknown
     return mean_field_type(method, sets, *electrons)

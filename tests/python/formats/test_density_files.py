@@ -171,14 +171,14 @@ def test_imports_have_the_density_of_pyscf(tmp_path, kind, name):
 
 
 @cache
-def hydrogens(count, spin, distance=1.0):
+def hydrogens(count, spin, distance=1.0, cycles=1):
     atoms = [("H", (0.1 * n * n % 0.7, 0, distance * n)) for n in range(count)]
-    return scf.UHF(gto.M(atom=atoms, spin=spin, verbose=0)).run(max_cycle=1)
+    return scf.UHF(gto.M(atom=atoms, spin=spin, verbose=0)).run(max_cycle=cycles)
 
 
 @pytest.mark.parametrize(("count", "spin"), [(2, 0), (2, 2), (3, 1), (4, 2)])
 def test_the_spins_of_a_wfn_file(tmp_path, count, spin):
-    run = hydrogens(count, spin)
+    run = hydrogens(count, spin, cycles=50)
     found = imported(wfn_text(run), tmp_path)
     assert found.electrons == run.mol.nelec
     assert any("the file gives no spins" in note for note in found.notes)
@@ -186,7 +186,8 @@ def test_the_spins_of_a_wfn_file(tmp_path, count, spin):
 
 def test_orthogonal_spin_orbitals_leave_the_spin_to_the_user(tmp_path):
     text = wfn_text(hydrogens(2, 2))
-    assert any("is assumed" in note for note in imported(text, tmp_path).notes)
+    assert "electron.up_num" not in imported(text, tmp_path)  # unconverged, so there is no evidence
+    assert imported(text, tmp_path, multiplicity=3).electrons == (2, 0)
     assert imported(text, tmp_path, multiplicity=1).electrons == (1, 1)
     assert imported(f"{text}\n$MOSPIN $END\n 1 2\n", tmp_path).electrons == (1, 1)
     with pytest.raises(DataError, match="multiplicity"):
@@ -228,7 +229,7 @@ SAMPLES = {
     "he_spdfgh_virtual.wfn": (1, 1),
     "lih_cation_uhf.wfn": (2, 1),
     "lih_cation_rohf.wfn": (2, 1),
-    "lif_fci.wfn": None,
+    "lif_fci.wfn": (6, 6),
     "water_sto3g_hf.wfx": (5, 5),
     "lih_cation_uhf.wfx": (2, 1),
     "h2_ub3lyp_ccpvtz_with_comments.wfx": (1, 1),
@@ -245,5 +246,5 @@ def test_real_files_as_iodata_reads_them(corpus, name):
     np.testing.assert_allclose(basis.mo_values(ours, POINTS), expected, 1e-6, 1e-7)
     np.testing.assert_array_equal(ours["mo.occupation"], theirs.mo.occs)
     assert ours["state.energy"] == theirs.energy
-    assert (ours.electrons if "electron.up_num" in ours else None) == SAMPLES[name]
+    assert ours.electrons == SAMPLES[name]
     assert ours.is_unrestricted == any(word in name for word in ("uhf", "ub3lyp", "ch3"))

@@ -91,6 +91,14 @@ def test_spin_orbitals(imported, keys):
     assert energy(data) == pytest.approx(1 - 2 - 2.1 - 1 + 0.61 + 0.52 + 0.5 - 0.1)
 
 
+@pytest.mark.parametrize("block", [1, 30, 1 << 21])
+def test_the_layout_does_not_depend_on_the_blocks_that_are_read(imported, monkeypatch, block):
+    monkeypatch.setattr("trexio.formats._fcidump.fcidump_text.BLOCK", block)
+    *integrals, core = SPIN_ORBITALS.splitlines(keepends=True)
+    data = imported(dump("NORB=2,IUHF=1", "".join([core, *integrals]), "NELEC=3,MS2=1"))
+    assert energy(data) == pytest.approx(1 - 2 - 2.1 - 1 + 0.61 + 0.52 + 0.5 - 0.1)
+
+
 def test_spin_orbitals_that_the_header_does_not_declare(imported):
     with pytest.raises(DataError, match="look like those of spin orbitals"):
         imported(dump("", SPIN_ORBITALS, "NORB=4,NELEC=3,MS2=1"))

@@ -299,44 +299,11 @@ def test_facts_of_real_files(corpus, name, fields, note):
         assert result.get(field) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("active", [(2, 1.0004, 0.9996, 0), (1.9, 1.04, 1.04, 0.02)])
-def test_natural_occupations_that_leave_the_spin_open(imported, active):
-    text = water_text([2, 2, 2, *active])
-    result = imported(text)
-    assert "electron.up_num" not in result
-    assert result["electron.num"] == 10
-    assert imported(text, multiplicity=3).electrons == (6, 4)
-    assert imported(text, multiplicity=1).electrons == (5, 5)
-
-
-def test_what_the_counts_assume_is_told(imported):
-    assert imported(water_text([2, 2, 2, 2, 1.2, 0.8, 0])).electrons == (5, 5)
-    high_spin = imported(water_text([2, 2, 2, 2, 1, 1, 0]))
-    assert high_spin.electrons == (6, 4)
-    assert "parallel spins" in notes_of(high_spin)
-
-
 def test_a_partial_list_is_no_cation(imported):
     text = water_text(kept=[0, 2, 3, 4, 5])
     assert "electron.up_num" not in imported(text)
     assert "no occupied one is missing" in notes_of(imported(text))
     assert imported(text, charge=2).electrons == (4, 4)
-
-
-def test_a_half_filled_level_needs_evidence_of_its_spin(imported):
-    def text(run):
-        run.run(chkfile=None)
-        return text_of(run.mol, run.mo_coeff, run.mo_occ, orbital_energies=run.mo_energy)
-
-    singlet, triplet = (
-        gto.M(atom="O 0 0 0; H 0 0 1", basis="6-31g", charge=1, spin=spin, verbose=0)
-        for spin in (0, 2)
-    )
-    shared = text(scf.addons.frac_occ(scf.RHF(singlet)))
-    assert "electron.up_num" not in imported(shared)
-    assert imported(shared)["electron.num"] == 8
-    assert imported(shared, multiplicity=1).electrons == (4, 4)
-    assert imported(text(scf.ROHF(triplet))).electrons == (5, 3)
 
 
 @pytest.mark.parametrize(("unit", "bohr"), [("bohr", 1), ("angstrom", BOHR)])

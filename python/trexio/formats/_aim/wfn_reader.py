@@ -11,12 +11,12 @@ from ..._model import element_of_label
 from ..._support import Array
 from .._imported_orbitals import Orbitals
 from .._imported_system import Atom, molecule
-from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin
+from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin, stated_energy
 from .._options import Options
 from .._reading import Reading
 from .._source import Source
 from .primitive_orbitals import add_primitive_orbitals, orbital_overlap, over_shells
-from .wfn_spins import MOST_OF_ONE_SPIN, beta_orbitals, electrons_of
+from .wfn_spins import MOST_OF_ONE_SPIN, add_electrons, beta_orbitals
 
 SIGNATURE = r"^ ?([a-z]+) ?(\d+) MOL ORBITALS ?(\d+) PRIMITIVES ?(\d+) NUCLEI"
 ATOM = r"(\S+?) ?\d* ?\( ?CENT(?:RE|ER) ?[\d*]+ ?\)(.*)CHARGE ?=(.*)"
@@ -75,10 +75,7 @@ def _orbitals(source: Source, row: int, count: int, size: int) -> tuple[Orbitals
 
 def _energy(source: Source, row: int, notes: list[str]) -> float | None:
     match = source.match(row, ENERGY)
-    energy = source.number(row, match[1]) if match else 0
-    if energy == 0:
-        notes.append("the file states no energy")
-    return energy or None
+    return stated_energy(source, row, match[1] if match else "", notes)
 
 
 def _stated_beta(source: Source, count: int) -> Array | None:
@@ -126,12 +123,9 @@ def read(path: Path, options: Options) -> Reading:
         overlap = orbital_overlap(result, orbitals)
         is_beta = beta_orbitals(listed, numbers, overlap, options.multiplicity, notes)
     sets = sets_by_spin(listed, np.zeros(count, bool) if is_beta is None else is_beta, notes)
-    total, electrons = electrons_of(sets, options.multiplicity, notes)
-    if electrons is None:
-        result.fields["electron.num"] = total
-    else:
-        result.fields["electron.up_num"], result.fields["electron.dn_num"] = electrons
     add_primitive_orbitals(result, orbitals.shells, sets, options)
+    add_electrons(result, sets, options.multiplicity)
+    electrons = result.electrons if "electron.up_num" in result else None
     result.fields["mo.type"] = orbital_type("", sets, electrons)
     if start > 0:
         result.fields["metadata.description"] = source[start - 1]

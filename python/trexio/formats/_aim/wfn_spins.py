@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..._model import Wavefunction
 from ..._support import Array, DataError
 from .._imported_orbitals import Orbitals
 from .._imported_system import split_electrons
-from .._listed_orbitals import are_whole
+from .._unstated_spin import add_evident_spin
 
 MOST_OF_ONE_SPIN = 1.05  # relaxed densities have occupations a little above 1
 ORTHOGONAL = 1e-3
@@ -44,10 +45,13 @@ def beta_orbitals(
         fitting = []
     allowed = fitting or list(splits)
     split = next((n for n in _restarts(listed, numbers) if n in allowed), allowed[-1])
+    if len(allowed) > 1 and split == listed.count:
+        notes.append("the file gives no spins, and nothing parts the orbitals into two sets")
+        return np.zeros(listed.count, bool)
     if len(allowed) == 1:
         evidence = "as their overlaps show" if len(splits) == 1 else "as --multiplicity asks"
     else:
-        evidence = "which is assumed from their order; --multiplicity chooses"
+        evidence = "as the list begins anew there; --multiplicity chooses otherwise"
     notes.append(
         f"the file gives no spins: {split} orbitals are alpha and {listed.count - split} beta, "
         f"{evidence}"
@@ -62,24 +66,12 @@ def _count(occupations: Array) -> int:
     return round(total)
 
 
-def electrons_of(
-    sets: list[Orbitals], multiplicity: int | None, notes: list[str]
-) -> tuple[int, tuple[int, int] | None]:
-    """Their number, and those of each spin if they can be told."""
-    counts = [_count(orbitals.occupations) for orbitals in sets]
-    total = sum(counts)
-    if len(sets) == 2:
-        return total, (counts[0], counts[1])
-    if multiplicity is not None:
-        return total, split_electrons(total, multiplicity)
-    occupations = sets[0].occupations
-    if not are_whole(occupations):
-        notes.append(
-            "natural orbitals do not tell the spin, so only electron.num is stored; "
-            "--multiplicity gives it"
-        )
-        return total, None
-    unpaired = int(np.count_nonzero(np.rint(occupations) == 1))
-    if unpaired > 1:
-        notes.append(f"the {unpaired} unpaired electrons are assumed to have the same spin")
-    return total, split_electrons(total, unpaired + 1)
+def add_electrons(result: Wavefunction, sets: list[Orbitals], multiplicity: int | None) -> None:
+    """Those of each spin if they can be told, or else their number."""
+    counts = tuple(_count(orbitals.occupations) for orbitals in sets)
+    if len(counts) == 1:
+        if multiplicity is None:
+            add_evident_spin(result, counts[0])
+            return
+        counts = split_electrons(counts[0], multiplicity)
+    result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts

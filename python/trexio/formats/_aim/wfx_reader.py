@@ -12,7 +12,7 @@ from ..._support import Array
 from .._gaussian_methods import is_named
 from .._imported_orbitals import Orbitals
 from .._imported_system import Atom, molecule
-from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin
+from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin, stated_energy
 from .._options import Options
 from .._reading import Reading
 from .._source import Source
@@ -83,11 +83,12 @@ def read(path: Path, options: Options) -> Reading:
         sections.integer("Number of Alpha Electrons"),
         sections.integer("Number of Beta Electrons"),
     )
-    energy = float(sections.values(ENERGY, 1)[0]) if ENERGY in sections else 0
 
-    result = molecule("unknown (wfx file)", atoms, electrons, energy or None)
-    if energy == 0:
-        result.notes.append("the file states no energy")
+    notes: list[str] = []
+    energy_row = sections.rows(ENERGY).start if ENERGY in sections else 0
+    energy = stated_energy(sections.source, energy_row, " ".join(sections.lines(ENERGY)), notes)
+    result = molecule("unknown (wfx file)", atoms, electrons, energy)
+    result.notes += notes
     if left_out := [name for name in sections.names if re.search(LEFT_OUT, name)]:
         result.notes.append(f"left out: {', '.join(left_out)}")
     listed = Orbitals(coefficients, levels, occupations)

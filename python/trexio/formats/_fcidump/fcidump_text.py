@@ -106,16 +106,16 @@ class Dump:
         size = self.integer("NORB")
         if not self.flag("IUHF"):
             return size, False
-        has_one_electron = False
+        first_other = None  # the first line that is no two-electron integral
         for indices, _ in self._lines(2 * size):
             if np.any(indices > size):
                 return 2 * size, False
             others = indices[indices[:, 2] == 0]
-            if len(others) > 0 and not has_one_electron:
-                if others[0, 0] == 0:
-                    return 2 * size, True
-                has_one_electron = True
-        return (size, False) if has_one_electron else (2 * size, True)
+            if first_other is None and len(others) > 0:
+                first_other = others[0]
+        if first_other is None or first_other[0] == 0:
+            return 2 * size, True
+        return size, False
 
     @property
     def size(self) -> int:

@@ -11,16 +11,13 @@ from ..._support import Array
 from ...basis import Basis
 from .._imported_system import split_electrons
 from .._options import Options
-from .high_spin import solves_high_spin_alone
+from .._unstated_spin import add_evident_spin
 
 OVERSHOOT = 0.1  # how far the occupations of a response density may leave their range
 NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals are not printed
 # Of 2 Z³ / π, the density of a 1s pair at its nucleus. A minimal basis gives about 0.6 of it, and
 # the valence orbitals give less than 0.1.
 LEAST_CORE_DENSITY = 0.13
-WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
-DEGENERATE = 1e-3  # hartree, within which frac_occ and smearing share electrons among levels
-OPEN_SHELL = 0.4  # how far from 1 the natural occupation of an unpaired electron may be
 
 
 class Hints(NamedTuple):
@@ -33,10 +30,6 @@ class Hints(NamedTuple):
 
 class _NoCounts(Exception):
     """The occupations do not count the electrons, for the reason that this holds."""
-
-
-class _NoSpin(Exception):
-    """The occupations count the electrons, but not those of each spin."""
 
 
 def only_numbers_orbitals(result: Wavefunction) -> bool:
@@ -145,52 +138,9 @@ def _require_all_electrons(result: Wavefunction, total: int, protons: int) -> No
         )
 
 
-def _may_share_a_level(result: Wavefunction, total: int, open_shells: int) -> bool:
-    """A singlet with a half-filled degenerate level has the occupations of a high spin."""
-    if "mo.energy" in result and not only_numbers_orbitals(result):
-        levels = result["mo.energy"][np.abs(result["mo.occupation"] - 1) < OPEN_SHELL]
-        if np.ptp(levels) > DEGENERATE:
-            return False
-    up, down = split_electrons(total, 1 + open_shells)
-    high_spin = result.changed({"electron.up_num": up, "electron.dn_num": down})
-    return not solves_high_spin_alone(high_spin)
-
-
-def _split(
-    result: Wavefunction, total: int, multiplicity: int | None, last_spin: float | None
-) -> tuple[int, int]:
-    """Each singly occupied orbital holds an up electron. Fractions do not tell the spin."""
-    occupations = result["mo.occupation"]
-    if multiplicity is not None:
-        return split_electrons(total, multiplicity)
-    open_shells = int(np.count_nonzero(np.abs(occupations - 1) < OPEN_SHELL))
-    if np.abs(occupations - np.rint(occupations)).max() <= WHOLE:
-        is_confirmed = open_shells < 2 or open_shells == last_spin
-        if not is_confirmed and _may_share_a_level(result, total, open_shells):
-            result.fields["electron.num"] = total
-            raise _NoSpin(
-                f"the {open_shells} singly occupied orbitals may have parallel spins, or be one "
-                "level that smearing has half filled"
-            )
-        if open_shells > 1:
-            result.notes.append(
-                f"the {open_shells} singly occupied orbitals are taken to have parallel spins; "
-                "--multiplicity sets another spin"
-            )
-        return split_electrons(total, 1 + open_shells)
-    most_unpaired = np.minimum(occupations, 2 - occupations).sum() + NEARLY_WHOLE  # a bound on 2S
-    if min(open_shells, most_unpaired) >= total % 2 + 2:
-        result.fields["electron.num"] = total
-        raise _NoSpin(f"{open_shells} occupations near 1 allow more than one spin")
-    result.notes.append(
-        "the source does not give the spin, so the lowest is assumed; --multiplicity sets it"
-    )
-    return split_electrons(total, None)
-
-
 def _counted(
-    result: Wavefunction, protons: int, stated: int | None, hints: Hints, options: Options
-) -> tuple[int, int]:
+    result: Wavefunction, protons: int, stated: int | None, options: Options
+) -> tuple[int, ...]:
     sums = np.bincount(result.spins, result["mo.occupation"])
     counts = [round(value) for value in sums]
     if np.abs(sums - counts).max() > NEARLY_WHOLE:
@@ -208,10 +158,13 @@ def _counted(
         if options.multiplicity not in (None, 1 + abs(counts[0] - counts[1])):
             result.notes.append("the occupations give the spin, so --multiplicity is not followed")
         return counts[0], counts[1]
-    return _split(result, total, options.multiplicity, hints.last_spin)
+    if options.multiplicity is None:
+        return (total,)
+    return split_electrons(total, options.multiplicity)
 
 
-def _electrons(result: Wavefunction, hints: Hints, options: Options) -> tuple[int, int]:
+def _electrons(result: Wavefunction, hints: Hints, options: Options) -> tuple[int, ...]:
+    """Those of each spin, or one number if the spin is not given."""
     protons = round(result["nucleus.charge"].sum())
     stated = hints.electrons if options.charge is None else protons - options.charge
     if not np.any(result.get("mo.occupation", 0)):
@@ -224,24 +177,26 @@ def _electrons(result: Wavefunction, hints: Hints, options: Options) -> tuple[in
     else:
         _require_occupations(result)
         _double_one_spin(result, protons, stated, hints.is_from_cfour)
-        return _counted(result, protons, stated, hints, options)
+        return _counted(result, protons, stated, options)
     if options.charge is None:
         raise _NoCounts(reason)
     result.notes.append(f"{reason}, so the electron counts are from --charge")
+    if options.multiplicity is None:
+        result.notes.append("without --multiplicity, --charge stands for the lowest spin")
     return split_electrons(protons - options.charge, options.multiplicity)
 
 
 def add_electrons(result: Wavefunction, hints: Hints, options: Options) -> None:
     """Adds the counts of up and down electrons, or a note on why there are none."""
     try:
-        up, down = _electrons(result, hints, options)
-    except _NoSpin as reason:
-        result.notes.append(f"{reason}, so only electron.num is stored; --multiplicity sets one")
-        return
+        counts = _electrons(result, hints, options)
     except _NoCounts as reason:
         advice = "--charge gives them"
         if np.any(result.get("mo.occupation", 0)):
             advice = "Occup is kept as it is, and counts if --charge agrees with it"
         result.notes.append(f"{reason}, so there are no electron counts; {advice}")
         return
-    result.fields |= {"electron.up_num": up, "electron.dn_num": down}
+    if len(counts) == 1:
+        add_evident_spin(result, counts[0], hints.last_spin)
+    else:
+        result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts

@@ -11,7 +11,7 @@ from ..._support import Array
 from ...basis import GAUSSIAN, LETTERS, ForeignShell
 from .._imported_orbitals import Orbitals
 from .._imported_system import Atom, molecule
-from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin
+from .._listed_orbitals import listed_atom, orbital_type, sets_by_spin, stated_energy
 from .._options import Options
 from .._orbital_gate import add_orbitals
 from .._printed_matrices import overlap_over_our_aos
@@ -101,11 +101,12 @@ def read(path: Path, options: Options) -> Reading:
     shells = _shells(system, len(atoms))
     size = sum(shell.size for shell in shells)
     electrons = system.integer("Naelec"), system.integer("Nbelec")
-    energy = system.number("E_tot") if "E_tot" in system else 0
 
-    result = molecule("Multiwfn", atoms, electrons, energy or None)
-    if energy == 0:
-        result.notes.append("the file states no energy")
+    notes: list[str] = []
+    energy_row = system.row("E_tot") if "E_tot" in system else 0
+    energy = stated_energy(system.source, energy_row, system.text("E_tot"), notes)
+    result = molecule("Multiwfn", atoms, electrons, energy)
+    result.notes += notes
     sets = _orbital_sets(system, orbitals, size, result.notes)
     matrix = add_orbitals(result, [shells], [GAUSSIAN], sets, options)
     result.fields["mo.type"] = orbital_type("", sets, electrons)

@@ -1,0 +1,61 @@
+"""The spin of restricted orbitals in a file that states none: it is stored only if it follows."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._model import Wavefunction
+from .._support import Array, largest
+from ._high_spin import solves_high_spin_alone
+from ._imported_system import split_electrons
+
+WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
+LOST = 0.05  # electrons, to rounding or with natural orbitals that are not printed
+WEAK = 0.1  # how far dynamic correlation takes an occupation from 0 or 2
+
+
+def _allow_only_lowest(occupations: Array, total: int) -> bool:
+    """2S ≤ Σᵢ min(nᵢ, 2 − nᵢ).
+
+    In a large molecule the weakly correlated orbitals alone exceed that bound, but two more
+    unpaired electrons would put at least one into other orbitals.
+    """
+    unpaired = np.minimum(occupations, 2 - occupations).clip(min=0)
+    next_spin = total % 2 + 2
+    is_bounded = unpaired.sum() + LOST < next_spin
+    return bool(is_bounded or unpaired[unpaired > WEAK].sum() < next_spin - 1)
+
+
+def _with_unpaired(total: int, unpaired: int) -> dict[str, int]:
+    up, down = split_electrons(total, 1 + unpaired)
+    return {"electron.up_num": up, "electron.dn_num": down}
+
+
+def add_evident_spin(result: Wavefunction, total: int, likely: float | None = None) -> None:
+    """Adds the electrons of each spin, or only their number and a note.
+
+    `likely` is a 2S that the file mentions, though perhaps for other orbitals.
+    """
+    occupations = result["mo.occupation"]
+    whole = np.rint(occupations)
+    if largest(occupations - whole) > WHOLE:
+        if _allow_only_lowest(occupations, total):
+            result.fields |= _with_unpaired(total, total % 2)
+            result.notes.append("the source gives no spin, but the occupations fit only the lowest")
+            return
+        doubt = "the occupations allow more than one spin"
+    else:
+        open_shells = int(np.count_nonzero(whole == 1))
+        counts = _with_unpaired(total, open_shells)
+        if open_shells < 2:
+            result.fields |= counts
+            return
+        subject = f"the {open_shells} singly occupied orbitals"
+        if open_shells == likely or solves_high_spin_alone(result.changed(counts)):
+            evidence = "the source's last spin" if open_shells == likely else "the SCF equations"
+            result.fields |= counts
+            result.notes.append(f"{subject} have parallel spins, by {evidence}")
+            return
+        doubt = f"nothing shows that {subject} have parallel spins (multiplicity {open_shells + 1})"
+    result.fields["electron.num"] = total
+    result.notes.append(f"{doubt}, so only electron.num is stored; --multiplicity sets the spin")
