@@ -43,9 +43,7 @@ static trx_rc check_room(const trx_call* call, const request* r) {
   return TREXIO_SUCCESS;
 }
 
-/* The largest dimension, because programs disagree on the order within a tuple. A private field
- * may have no bound. */
-static trx_rc index_limit(const trx_call* call, int64_t* limit) {
+trx_rc trx_index_limit(const trx_call* call, int64_t* limit) {
   trx_shape shape;
   TRY(trx_declared_shape(call->store, call->entry, &shape));
   *limit = call->field->axes[0].dimension || shape.extents[0] > 0 ? 0 : INT32_MAX;
@@ -97,7 +95,7 @@ static trx_rc check_after_unsafe_changes(const trx_call* call, const request* r)
   TRY(trx_integer_or(store, TRX_ENTRY(store, metadata_unsafe), 0, &unsafe));
   if (!unsafe) return TREXIO_SUCCESS;
   if (call->field->kind == TREXIO_KIND_SPARSE) {
-    TRY(index_limit(call, &limit));
+    TRY(trx_index_limit(call, &limit));
     return check_indices(call, r, limit);
   }
   trx_occupation rule = {.words = call->entry->stream->layout.values / 2};
@@ -139,7 +137,7 @@ static trx_rc write_records(const trx_call* call, const request* r) {
   if (call->field->kind == TREXIO_KIND_DETERMINANTS) TRY(check_determinants(call, r));
   if (call->field->kind == TREXIO_KIND_SPARSE) {
     int64_t limit;
-    TRY(index_limit(call, &limit));
+    TRY(trx_index_limit(call, &limit));
     TRY(check_indices(call, r, limit));
     stream->layout.index_limit = TRX_MAX(stream->layout.index_limit, limit);
   }

@@ -10,7 +10,7 @@ typedef struct {
   const trx_field* field;
   int32_t indices;
   int32_t values;
-  int64_t index_limit; /* indices stay below this; set for appends */
+  int64_t index_limit; /* indices stay below this; set for appends and narrow reads */
   int64_t counted;     /* the size that another field claims, or -1 */
 } trx_layout;
 
@@ -96,6 +96,13 @@ typedef struct {
   /* Creates the stream if needed. A failure appends nothing. */
   trx_rc (*append_records)(void* state, const trx_layout* layout, int64_t count,
                            const int32_t* indices, const void* values);
+
+  /* The same two for a copy, which need not widen the indices of a sparse stream: in memory they
+   * take trx_index_bytes(), 1 or 2. TREXIO_HAS_NOT unless they are stored just so. May be NULL. */
+  trx_rc (*read_narrow_records)(void* state, const trx_layout* layout, int64_t offset,
+                                int64_t count, void* indices, void* values);
+  trx_rc (*append_narrow_records)(void* state, const trx_layout* layout, int64_t count,
+                                  const void* indices, const void* values);
 
   /* Cuts off what lies past the count of a stream, for other programs' sake. May be NULL. */
   trx_rc (*trim_records)(void* state, const trx_layout* layout);

@@ -149,16 +149,20 @@ static trx_rc save_count(trx_store* store, trx_stream* stream) {
   return TREXIO_SUCCESS;
 }
 
-/* The records are either the pending ones, or the caller's while none are pending. */
-static trx_rc send(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
-                   const void* values) {
+static trx_rc note_sent(trx_store* store, trx_entry* entry, int64_t count) {
   trx_stream* stream = entry->stream;
-  TRY(store->backend->append_records(store->state, &stream->layout, count, indices, values));
   stream->pending.first += count;
   stream->pending.count = 0;
   stream->is_count_unsaved = entry->field->kind == TREXIO_KIND_DETERMINANTS;
   announce(store, entry);
   return save_count(store, stream);
+}
+
+/* The records are either the pending ones, or the caller's while none are pending. */
+static trx_rc send(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
+                   const void* values) {
+  TRY(store->backend->append_records(store->state, &entry->stream->layout, count, indices, values));
+  return note_sent(store, entry, count);
 }
 
 trx_rc trx_stream_drain(trx_store* store, trx_entry* entry) {
@@ -218,10 +222,34 @@ bool trx_stream_will_send(const trx_stream* stream, int64_t count) {
   return !is_small(stream, count) || stream->pending.count + count > stream->capacity;
 }
 
-trx_rc trx_stream_append(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
-                         const void* values, int32_t base) {
+static trx_rc begin_append(trx_store* store, const trx_entry* entry) {
   TRY(trx_begin_change(store));
   if (!entry->stored) store->transaction.has_new_fields = true;
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_stream_append(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
+                         const void* values, int32_t base) {
+  TRY(begin_append(store, entry));
   if (is_small(entry->stream, count)) return gather(store, entry, count, indices, values, base);
   return send_directly(store, entry, count, indices, values, base);
+}
+
+trx_rc trx_stream_read_narrow(trx_store* store, trx_entry* entry, int64_t offset, int64_t count,
+                              void* indices, void* values) {
+  const trx_stream* stream = entry->stream;
+  if (!store->backend->read_narrow_records || count > stream->pending.first - offset)
+    return TREXIO_HAS_NOT;
+  return store->backend->read_narrow_records(store->state, &stream->layout, offset, count, indices,
+                                             values);
+}
+
+trx_rc trx_stream_append_narrow(trx_store* store, trx_entry* entry, int64_t count,
+                                const void* indices, const void* values) {
+  if (!store->backend->append_narrow_records) return TREXIO_HAS_NOT;
+  TRY(begin_append(store, entry));
+  TRY(trx_stream_drain(store, entry));
+  TRY(store->backend->append_narrow_records(store->state, &entry->stream->layout, count, indices,
+                                            values));
+  return note_sent(store, entry, count);
 }

@@ -20,6 +20,12 @@ trx_rc trx_stream_read(trx_store* store, trx_entry* entry, int64_t offset, int64
 trx_rc trx_stream_append(trx_store* store, trx_entry* entry, int64_t count, const int32_t* indices,
                          const void* values, int32_t base);
 
+/* As the back end's operations on narrow records, which also give TREXIO_HAS_NOT. */
+trx_rc trx_stream_read_narrow(trx_store* store, trx_entry* entry, int64_t offset, int64_t count,
+                              void* indices, void* values);
+trx_rc trx_stream_append_narrow(trx_store* store, trx_entry* entry, int64_t count,
+                                const void* indices, const void* values);
+
 /* Whether appending this many records reaches the back end, and is not just gathered. */
 bool trx_stream_will_send(const trx_stream* stream, int64_t count);
 

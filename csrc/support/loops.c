@@ -77,3 +77,14 @@ void trx_widen_indices(int32_t* to, const void* from, int64_t count, int bytes) 
     for (; i < count; i++) to[i] = ((const uint16_t*)from)[i];
   }
 }
+
+int32_t trx_largest_narrow_index(const void* indices, int64_t count, int bytes) {
+  uint8_t of_one_byte = 0;
+  uint16_t of_two_bytes = 0;
+  if (bytes == 1) {
+    for (int64_t i = 0; i < count; i++) of_one_byte = TRX_MAX(of_one_byte, ((const uint8_t*)indices)[i]);
+    return of_one_byte;
+  }
+  for (int64_t i = 0; i < count; i++) of_two_bytes = TRX_MAX(of_two_bytes, ((const uint16_t*)indices)[i]);
+  return of_two_bytes;
+}

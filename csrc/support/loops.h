@@ -19,5 +19,6 @@ void trx_shift_indices(int32_t* to, const int32_t* from, int64_t count, int32_t 
 /* Between int32_t and unsigned integers of one or two bytes. */
 void trx_narrow_indices(void* to, const int32_t* from, int64_t count, int bytes);
 void trx_widen_indices(int32_t* to, const void* from, int64_t count, int bytes);
+int32_t trx_largest_narrow_index(const void* indices, int64_t count, int bytes);
 
 #endif

@@ -261,6 +261,19 @@ class File(MutableMapping[str, Any]):
         indices, words = _binding.convert_records(field, records, place)
         _binding.append_records(self._handle, field, indices, words)
 
+    def _chunks_to_copy(self, name: str) -> Iterator[Any]:
+        """As `chunks`, but indices may be as narrow as they are stored."""
+        field = self.describe(name)
+        size = _binding.stream_size(self._handle, name)
+        for start in range(0, size, CHUNK_RECORDS):
+            stop = min(size, start + CHUNK_RECORDS)
+            narrow = _binding.read_narrow(self._handle, field, range(start, stop))
+            yield narrow or self.records(name, start, stop)
+
+    def _append_copied(self, name: str, chunk: Any) -> None:
+        if not _binding.append_narrow(self._handle, self.describe(name), chunk):
+            self.append(name, chunk)
+
     def __repr__(self) -> str:
         if not self.isOpen:
             return f"<trexio.File {self.filename!r}, closed>"

@@ -181,6 +181,20 @@ static trx_rc hdf5_append_records(void* state, const trx_layout* layout, int64_t
   return end(&op, rc ? rc : trx_h5_append_records(op.file, layout, count, indices, values));
 }
 
+static trx_rc hdf5_read_narrow_records(void* state, const trx_layout* layout, int64_t offset,
+                                       int64_t count, void* indices, void* values) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_read_narrow_records(op.file, layout, offset, count, indices, values));
+}
+
+static trx_rc hdf5_append_narrow_records(void* state, const trx_layout* layout, int64_t count,
+                                         const void* indices, const void* values) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_append_narrow_records(op.file, layout, count, indices, values));
+}
+
 static trx_rc hdf5_compress(void* state, int level) {
   operation op;
   trx_rc rc = begin(&op, state);
@@ -205,6 +219,8 @@ const trx_backend trx_hdf5_backend = {
     .count_records = hdf5_count_records,
     .read_records = hdf5_read_records,
     .append_records = hdf5_append_records,
+    .read_narrow_records = hdf5_read_narrow_records,
+    .append_narrow_records = hdf5_append_narrow_records,
     .compress = hdf5_compress,
 };
 

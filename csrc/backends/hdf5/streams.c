@@ -169,14 +169,17 @@ static trx_rc read_indices(trx_h5_file* file, trx_h5_stream* stream, int64_t sta
   return TREXIO_SUCCESS;
 }
 
+static trx_rc read_as_they_are(trx_h5_file* file, const trx_column* column,
+                               trx_packed_column* packed, int64_t start, int64_t count, hid_t type,
+                               hid_t transfer, void* data) {
+  const trx_rc rc = read_quickly(file, column, packed, start, count, type, data);
+  return rc == TREXIO_HAS_NOT ? trx_column_read(column, start, count, type, transfer, data) : rc;
+}
+
 static trx_rc read_values(trx_h5_file* file, trx_h5_stream* stream, int64_t start, int64_t count,
                           int32_t type, void* values) {
-  const trx_column* column = &stream->values;
-  const hid_t memory_type = trx_h5_memory_type(type);
-  const trx_rc rc =
-      read_quickly(file, column, &stream->packed_values, start, count, memory_type, values);
-  if (rc != TREXIO_HAS_NOT) return rc;
-  return trx_column_read(column, start, count, memory_type, trx_h5_transfer(file, type), values);
+  return read_as_they_are(file, &stream->values, &stream->packed_values, start, count,
+                          trx_h5_memory_type(type), trx_h5_transfer(file, type), values);
 }
 
 trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
@@ -220,31 +223,71 @@ static trx_rc append_indices(trx_h5_file* file, trx_h5_stream* stream, const trx
 }
 
 /* A column of narrower numbers, as another program may have made, would round what we add. */
-static trx_rc append_values(trx_h5_file* file, trx_h5_stream* stream, hid_t type, int64_t count,
-                            const void* values) {
-  trx_column* column = &stream->values;
+static trx_rc append_as_they_are(trx_h5_file* file, hid_t group, trx_column* column,
+                                 trx_packed_column* packed, hid_t type, int64_t count,
+                                 const void* data) {
   const int64_t start = trx_column_length(column);
-  TRY(trx_column_grow(file, stream->group, column, count, type,
+  TRY(trx_column_grow(file, group, column, count, type,
                       column->object.id < 0 || H5Tequal(column->object.type, type) <= 0));
-  const trx_rc rc = write_quickly(file, column, &stream->packed_values, start, count, type, values);
-  return rc == TREXIO_HAS_NOT ? trx_column_write(file, column, start, count, type, values) : rc;
+  const trx_rc rc = write_quickly(file, column, packed, start, count, type, data);
+  return rc == TREXIO_HAS_NOT ? trx_column_write(file, column, start, count, type, data) : rc;
+}
+
+static trx_rc begin_append(trx_h5_file* file, const trx_layout* layout, trx_h5_stream** stream) {
+  int64_t stored;
+  TRY(open_stream(file, layout->field, stream));
+  TRY(count_records(*stream, layout, &stored));
+  (*stream)->indices.tuple = layout->indices;
+  (*stream)->values.tuple = layout->values;
+  return trx_reserve(&file->scratch, TRX_MIB);
+}
+
+/* `rc` is how the indices fared. */
+static trx_rc end_append(trx_h5_file* file, trx_h5_stream* stream, const trx_layout* layout,
+                         int64_t count, const void* values, trx_rc rc) {
+  if (rc == TREXIO_SUCCESS)
+    rc = append_as_they_are(file, stream->group, &stream->values, &stream->packed_values,
+                            trx_h5_memory_type(layout->field->type), count * layout->values, values);
+  if (rc != TREXIO_SUCCESS) trx_h5_abandon(file); /* the columns may now disagree */
+  return rc;
 }
 
 trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
                              const int32_t* indices, const void* values) {
   trx_h5_stream* stream;
-  int64_t stored;
+  TRY(begin_append(file, layout, &stream));
+  const trx_rc rc = layout->indices > 0
+                        ? append_indices(file, stream, layout, count * layout->indices, indices)
+                        : TREXIO_SUCCESS;
+  return end_append(file, stream, layout, count, values, rc);
+}
+
+static bool has_plain_narrow_indices(const trx_h5_stream* stream, const trx_layout* layout) {
+  const trx_column* column = &stream->indices;
+  return column->narrow_bytes == trx_index_bytes(layout) && !column->object.is_filtered;
+}
+
+trx_rc trx_h5_read_narrow_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
+                                  int64_t count, void* indices, void* values) {
+  trx_h5_stream* stream;
   TRY(open_stream(file, layout->field, &stream));
-  TRY(count_records(stream, layout, &stored));
-  TRY(trx_reserve(&file->scratch, TRX_MIB));
-  stream->indices.tuple = layout->indices;
-  stream->values.tuple = layout->values;
-  trx_rc rc = layout->indices > 0
-                  ? append_indices(file, stream, layout, count * layout->indices, indices)
-                  : TREXIO_SUCCESS;
-  if (rc == TREXIO_SUCCESS)
-    rc = append_values(file, stream, trx_h5_memory_type(layout->field->type),
-                       count * layout->values, values);
-  if (rc != TREXIO_SUCCESS) trx_h5_abandon(file); /* the columns may now disagree */
-  return rc;
+  if (!has_plain_narrow_indices(stream, layout)) return TREXIO_HAS_NOT;
+  TRY(read_as_they_are(file, &stream->indices, &stream->packed_indices, offset * layout->indices,
+                       count * layout->indices, index_type(trx_index_bytes(layout)), H5P_DEFAULT,
+                       indices));
+  return read_values(file, stream, offset * layout->values, count * layout->values,
+                     layout->field->type, values);
+}
+
+trx_rc trx_h5_append_narrow_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
+                                    const void* indices, const void* values) {
+  trx_h5_stream* stream;
+  TRY(begin_append(file, layout, &stream));
+  const bool is_new = stream->indices.object.id < 0;
+  if (file->compression > 0 || !(is_new || has_plain_narrow_indices(stream, layout)))
+    return TREXIO_HAS_NOT;
+  const trx_rc rc =
+      append_as_they_are(file, stream->group, &stream->indices, &stream->packed_indices,
+                         index_type(trx_index_bytes(layout)), count * layout->indices, indices);
+  return end_append(file, stream, layout, count, values, rc);
 }

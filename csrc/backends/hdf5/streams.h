@@ -11,6 +11,10 @@ trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t 
                            int64_t count, int32_t* indices, void* values);
 trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
                              const int32_t* indices, const void* values);
+trx_rc trx_h5_read_narrow_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
+                                  int64_t count, void* indices, void* values);
+trx_rc trx_h5_append_narrow_records(trx_h5_file* file, const trx_layout* layout, int64_t count,
+                                    const void* indices, const void* values);
 
 /* Comes before HDF5 flushes or closes the file: see packed_column.h. */
 trx_rc trx_h5_settle_streams(trx_h5_file* file);

@@ -83,14 +83,17 @@ _LOADED_ON_USE = {
     "DeterminantKernels": ".determinant_kernels",
     "GaussianKernels": ".gaussian_kernels",
     "SqueezedLines": ".number_tables",
+    "append_narrow": ".narrow_records",
     "parse_table": ".number_tables",
     "print_table": ".number_tables",
+    "read_narrow": ".narrow_records",
     "squeeze_lines": ".number_tables",
 }
 
 if TYPE_CHECKING:
     from .determinant_kernels import DeterminantKernels
     from .gaussian_kernels import GaussianKernels
+    from .narrow_records import append_narrow, read_narrow
     from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
 else:
 
@@ -122,6 +125,7 @@ __all__ = [
     "SqueezedLines",
     "StorageError",
     "_cp",
+    "append_narrow",
     "append_records",
     "check",
     "convert_nao_radius",
@@ -151,6 +155,7 @@ __all__ = [
     "read_buffered",
     "read_float",
     "read_int",
+    "read_narrow",
     "read_records",
     "read_sparse",
     "read_string",

@@ -16,7 +16,7 @@ from .linked_states import (
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .rounding import require_precision, roundable_names, rounded, stated_precision
 from .shell_letters import LETTERS
-from .storage import BOOKKEEPING, load, save
+from .storage import BOOKKEEPING, StoredStream, load, save
 
 __all__ = [
     "BOHR_IN_ANGSTROM",
@@ -26,6 +26,7 @@ __all__ = [
     "PRIVATE_OF_THE_FILE",
     "PRIVATE_OF_THE_SYSTEM",
     "REPLACED_MAIN_FILE",
+    "StoredStream",
     "Stream",
     "Wavefunction",
     "as_html",

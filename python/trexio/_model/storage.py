@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,14 @@ from .contents import Stream, Wavefunction
 
 # These tell how a file was made, not what it holds.
 BOOKKEEPING = (VERSION, "metadata.unsafe")
+
+
+@dataclass(frozen=True)
+class StoredStream(Stream):
+    """One that is as files have it. Only `save` takes the chunks to copy, whose indices may be
+    too narrow to calculate with."""
+
+    chunks_to_copy: Callable[[], Iterable[Any]]
 
 
 def load(
@@ -57,14 +66,25 @@ def _lacks_a_dimension(f: File, field: Field) -> bool:
 
 
 def _stream(path: PathLike, name: str) -> Stream:
-    return Stream(partial(_chunks, locate(path).absolute(), name))
+    read = partial(_chunks, locate(path).absolute(), name)
+    return StoredStream(partial(read, File.chunks), partial(read, File._chunks_to_copy))
 
 
-def _chunks(path: Location, name: str) -> Iterator[Any]:
+def _chunks(
+    path: Location, name: str, chunks_of: Callable[[File, str], Iterator[Any]]
+) -> Iterator[Any]:
     with File(path) as f:
-        chunks = f.chunks(name)
         records = f.shape(name)[0]
-        yield from track(chunks, name, math.ceil(records / CHUNK_RECORDS))
+        yield from track(chunks_of(f, name), name, math.ceil(records / CHUNK_RECORDS))
+
+
+def _write_stream(f: File, name: str, stream: Stream) -> None:
+    if isinstance(stream, StoredStream):
+        for chunk in stream.chunks_to_copy():
+            f._append_copied(name, chunk)
+    else:
+        for chunk in stream:
+            f.append(name, chunk)
 
 
 def save(
@@ -88,8 +108,7 @@ def save(
         del f["metadata.unsafe"]
         _write_whole_fields(f, whole, wavefunction.definitions)
         for name in streams:
-            for chunk in fields[name]:
-                f.append(name, chunk)
+            _write_stream(f, name, fields[name])
         f.close()
     finally:
         f._discard()  # after an error, what closing says of an unfinished file adds nothing

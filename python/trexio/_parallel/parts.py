@@ -11,7 +11,7 @@ import numpy as np
 
 from .._binding import COUNTER
 from .._file import File
-from .._model import BOOKKEEPING, Stream, Wavefunction, load
+from .._model import BOOKKEEPING, StoredStream, Wavefunction, load
 from .._support import DataError, Location, PathLike, locate
 from .read_ahead import chain_ahead
 
@@ -54,20 +54,27 @@ def _require_aligned_determinants(parts: Sequence[PathLike]) -> None:
         )
 
 
+def _end_to_end(pieces: Sequence[StoredStream]) -> StoredStream:
+    return StoredStream(
+        partial(chain_ahead, [piece.chunks for piece in pieces]),
+        partial(chain_ahead, [piece.chunks_to_copy for piece in pieces]),
+    )
+
+
 def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
     """The streams of all parts end to end, and the other fields, on which the parts must agree."""
     if not parts:
         raise DataError("there are no parts")
     whole = Wavefunction()
     origins: dict[str, PathLike] = {}  # the first part that has each field
-    streams: dict[str, list[Stream]] = {}
+    streams: dict[str, list[StoredStream]] = {}
     locations = [locate(part) for part in parts]
     for part in locations:
         data = load(part)
         _require_given_once(part, locations)
         whole.definitions |= data.definitions
         for name, value in data.fields.items():
-            if isinstance(value, Stream):
+            if isinstance(value, StoredStream):
                 streams.setdefault(name, []).append(value)
             elif name not in origins:
                 whole.fields[name] = value
@@ -75,5 +82,5 @@ def join_parts(parts: Sequence[PathLike]) -> Wavefunction:
             elif name not in (*BOOKKEEPING, COUNTER) and not _is_equal(whole[name], value):
                 raise DataError(f"{name} differs between {origins[name]} and {part}")
     _require_aligned_determinants(locations)
-    joined = {name: Stream(partial(chain_ahead, pieces)) for name, pieces in streams.items()}
+    joined = {name: _end_to_end(pieces) for name, pieces in streams.items()}
     return whole.changed(joined)

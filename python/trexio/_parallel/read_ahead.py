@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any
 
 from .._binding import thread_count
-from .._model import Stream
 
 
-def chain_ahead(streams: Sequence[Stream]) -> Iterator[Any]:
-    """The chunks of the streams, end to end."""
-    chunks = itertools.chain(*streams)
+def chain_ahead(sources: Sequence[Callable[[], Iterable[Any]]]) -> Iterator[Any]:
+    """The chunks of the sources, end to end."""
+    chunks = itertools.chain.from_iterable(source() for source in sources)
     if thread_count() == 1:
         yield from chunks
         return
