@@ -94,6 +94,8 @@ static trx_rc save(const trx_call* call, const trx_shape* shape, const void* sto
     return trx_fail(TREXIO_INVALID_NUM, "%s is a dimension and must be at least 1, not %" PRId64,
                     call->field->name, *(const int64_t*)stored);
   }
+  if (call->field->is_dimension)
+    return trx_put_integer(call->store, call->entry, *(const int64_t*)stored);
   const int64_t size = trx_elements(shape) * TRX_WORD;
   if (size >= TRX_BULK_BYTES) TRY(trx_offer_checkpoint(call->store, call->field));
   return trx_put(call->store, call->entry, shape, stored, (size_t)size);

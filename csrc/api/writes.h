@@ -8,8 +8,8 @@ trx_rc trx_set_numbers(const trx_call* call, const void* values, int64_t count, 
 trx_rc trx_set_packed_strings(const trx_call* call, const char* packed, int64_t size);
 trx_rc trx_delete_selected(const trx_call* call);
 
-/* What the indices of a sparse field stay below: the largest dimension, because programs disagree on
- * the order within a tuple. A private field may have no bound. */
+/* What the indices of a sparse field stay below: the largest dimension, because programs disagree
+ * on the order within a tuple. A private field may have no bound. */
 trx_rc trx_index_limit(const trx_call* call, int64_t* limit);
 
 /* Adds as many records as the values make. */

@@ -41,20 +41,31 @@ static void forget(trx_entry* entry) {
   *entry = (trx_entry){.field = entry->field, .next = entry->next};
 }
 
-void trx_catalog_reset(trx_store* store) {
-  for (trx_entry *entry = first_private(store), *next; entry; entry = next) {
-    next = entry->next;
-    forget(entry);
-    free(entry);
-  }
+void trx_catalog_start(trx_store* store) {
   for (int id = 0; id < TRX_FIELD_COUNT; id++) {
-    forget(&store->entries[id]);
     store->entries[id].field = &trx_fields[id];
     store->entries[id].next = id + 1 < TRX_FIELD_COUNT ? &store->entries[id + 1] : NULL;
   }
   store->is_explored = false;
   store->private_count = 0;
   store->last_bulk_group = NULL;
+}
+
+void trx_catalog_release(trx_store* store) {
+  for (trx_entry* entry = store->entries; entry; entry = entry->next) {
+    if (entry->kept) drop_kept(entry);
+    trx_drop_stream(entry);
+  }
+  for (trx_entry *entry = first_private(store), *next; entry; entry = next) {
+    next = entry->next;
+    free(entry);
+  }
+}
+
+void trx_catalog_reset(trx_store* store) {
+  trx_catalog_release(store);
+  memset(store->entries, 0, sizeof store->entries);
+  trx_catalog_start(store);
 }
 
 /* "basis_num" in the group basis is basis.num. A key without that prefix is kept whole. */

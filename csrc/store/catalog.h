@@ -6,6 +6,10 @@
 
 #define TRX_ENTRY(store, key) (&(store)->entries[TRX_##key])
 
+/* The first takes entries that are all zeros. After the second they must not be used. */
+void trx_catalog_start(trx_store* store);
+void trx_catalog_release(trx_store* store);
+
 /* Forgets all that was learnt from the back end. */
 void trx_catalog_reset(trx_store* store);
 

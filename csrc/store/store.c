@@ -61,6 +61,11 @@ static trx_rc close_backend(trx_store* store) {
     ++*store->fork.changes;
   const trx_rc rc = store->state ? store->backend->close(store->state) : TREXIO_SUCCESS;
   store->state = NULL;
+  return rc;
+}
+
+static trx_rc close_to_reopen(trx_store* store) {
+  const trx_rc rc = close_backend(store);
   trx_catalog_reset(store);
   return rc;
 }
@@ -69,7 +74,7 @@ static trx_rc close_backend(trx_store* store) {
  * by the descriptor, since the name may by now be that of another file. */
 static trx_rc reopen(trx_store* store, bool writable) {
   if (store->back_end == TREXIO_MEMORY || store->is_inherited) return TREXIO_SUCCESS;
-  const trx_rc closed = close_backend(store);
+  const trx_rc closed = close_to_reopen(store);
   const trx_rc rc = open_backend(store, writable);
   if (writable && rc != TREXIO_SUCCESS) TRY(open_backend(store, false));
   return trx_latest(closed, rc);
@@ -104,7 +109,7 @@ static trx_rc admit_writer(trx_store* store, const char* path) {
     goto cleanup;
   }
   TRY_OR_CLEAN(name_place(store, path));
-  const trx_rc closed = close_backend(store);
+  const trx_rc closed = close_to_reopen(store);
   trx_close(store->place.fd);
   store->place.fd = fd;
   fd = -1;
@@ -131,6 +136,7 @@ static trx_rc require_some_field(trx_store* store, trx_rc refusal) {
 
 static trx_rc destroy(trx_store* store) {
   const trx_rc rc = close_backend(store);
+  trx_catalog_release(store);
   if (store->place.fd >= 0) trx_close(store->place.fd);
   trx_unshare_counter(store->fork.changes);
   free(store->place.name);
@@ -157,7 +163,7 @@ static trx_store* new_store(back_end_t back_end) {
   if (!store) return NULL;
   store->back_end = back_end;
   store->place.fd = -1;
-  trx_catalog_reset(store);
+  trx_catalog_start(store);
   return store;
 }
 

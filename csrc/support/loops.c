@@ -82,9 +82,11 @@ int32_t trx_largest_narrow_index(const void* indices, int64_t count, int bytes) 
   uint8_t of_one_byte = 0;
   uint16_t of_two_bytes = 0;
   if (bytes == 1) {
-    for (int64_t i = 0; i < count; i++) of_one_byte = TRX_MAX(of_one_byte, ((const uint8_t*)indices)[i]);
+    for (int64_t i = 0; i < count; i++)
+      of_one_byte = TRX_MAX(of_one_byte, ((const uint8_t*)indices)[i]);
     return of_one_byte;
   }
-  for (int64_t i = 0; i < count; i++) of_two_bytes = TRX_MAX(of_two_bytes, ((const uint16_t*)indices)[i]);
+  for (int64_t i = 0; i < count; i++)
+    of_two_bytes = TRX_MAX(of_two_bytes, ((const uint16_t*)indices)[i]);
   return of_two_bytes;
 }

@@ -103,7 +103,8 @@ static trx_rc create_unnamed(trx_h5_file* file, hid_t group, trx_column* column,
 static trx_rc copy_elements(trx_h5_file* file, const trx_column* from, const trx_column* to,
                             hid_t type) {
   const int64_t length = trx_column_length(from), block = USUAL_CHUNK / TRX_WORD;
-  const hid_t transfer = H5Tget_class(type) == H5T_INTEGER ? file->to_integer : H5P_DEFAULT;
+  const hid_t transfer =
+      H5Tget_class(type) == H5T_INTEGER ? trx_h5_transfer(file, TREXIO_TYPE_INT64) : H5P_DEFAULT;
   if (length > 0) TRY(trx_reserve(&file->scratch, USUAL_CHUNK));
   for (int64_t done = 0; done < length; done += block) {
     TRY(trx_column_read(from, done, TRX_MIN(block, length - done), type, transfer,

@@ -20,14 +20,6 @@ static herr_t refuse_link(const char* from_file, const char* from_group, const c
   return -1;
 }
 
-static H5T_conv_ret_t refuse_loss(H5T_conv_except_t loss, hid_t from, hid_t to, void* source,
-                                  void* target, void* context) {
-  (void)loss, (void)from, (void)to, (void)source, (void)target, (void)context;
-  H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_DATATYPE, H5E_CANTCONVERT,
-           "a value is not an integer, or is too large");
-  return H5T_CONV_ABORT;
-}
-
 /* The first field of a group tells whether the group is recent. */
 static trx_rc create_groups(trx_h5_file* file) {
   for (const trx_field* field = trx_fields; field < trx_fields + TRX_FIELD_COUNT; field++) {
@@ -46,9 +38,7 @@ static bool configure(trx_h5_file* file, hid_t access) {
          H5Pset_alignment(access, BULK_BYTES, BULK_ALIGNMENT) >= 0 &&
          H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST) >= 0 &&
          (file->links = H5Pcreate(H5P_LINK_ACCESS)) >= 0 &&
-         H5Pset_elink_cb(file->links, refuse_link, NULL) >= 0 &&
-         (file->to_integer = H5Pcreate(H5P_DATASET_XFER)) >= 0 &&
-         H5Pset_type_conv_cb(file->to_integer, refuse_loss, NULL) >= 0;
+         H5Pset_elink_cb(file->links, refuse_link, NULL) >= 0;
 }
 
 /* The newest superblock has a flag for "open", and free space that persists is put in order only

@@ -185,7 +185,8 @@ static trx_rc hdf5_read_narrow_records(void* state, const trx_layout* layout, in
                                        int64_t count, void* indices, void* values) {
   operation op;
   const trx_rc rc = begin(&op, state);
-  return end(&op, rc ? rc : trx_h5_read_narrow_records(op.file, layout, offset, count, indices, values));
+  return end(&op,
+             rc ? rc : trx_h5_read_narrow_records(op.file, layout, offset, count, indices, values));
 }
 
 static trx_rc hdf5_append_narrow_records(void* state, const trx_layout* layout, int64_t count,

@@ -14,19 +14,30 @@ hid_t trx_h5_memory_type(int32_t type) {
   return type == TREXIO_TYPE_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
 }
 
-hid_t trx_h5_transfer(const trx_h5_file* file, int32_t type) {
-  return type == TREXIO_TYPE_FLOAT64 ? H5P_DEFAULT : file->to_integer;
+static H5T_conv_ret_t refuse_loss(H5T_conv_except_t loss, hid_t from, hid_t to, void* source,
+                                  void* target, void* context) {
+  (void)loss, (void)from, (void)to, (void)source, (void)target, (void)context;
+  H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_DATATYPE, H5E_CANTCONVERT,
+           "a value is not an integer, or is too large");
+  return H5T_CONV_ABORT;
 }
 
+hid_t trx_h5_transfer(trx_h5_file* file, int32_t type) {
+  if (type == TREXIO_TYPE_FLOAT64) return H5P_DEFAULT;
+  if (file->to_integer >= 0) return file->to_integer;
+  const hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
+  if (transfer >= 0 && H5Pset_type_conv_cb(transfer, refuse_loss, NULL) >= 0)
+    file->to_integer = transfer;
+  else trx_h5_drop(transfer);
+  return file->to_integer;
+}
+
+/* The access list refuses an external link before its file is opened. */
 static trx_rc open_link(const trx_h5_file* file, hid_t parent, const char* name, H5I_type_t kind,
                         hid_t* id) {
-  H5L_info_t link;
   const htri_t exists = H5Lexists(parent, name, file->links);
   if (exists == 0) return TREXIO_HAS_NOT;
-  if (exists < 0 || H5Lget_info(parent, name, &link, file->links) < 0)
-    return trx_h5_cannot_read(name);
-  if (link.type != H5L_TYPE_HARD && link.type != H5L_TYPE_SOFT)
-    return trx_fail(TREXIO_FILE_ERROR, "%s is an external link, which is not followed", name);
+  if (exists < 0) return trx_h5_cannot_read(name);
   if ((*id = H5Oopen(parent, name, file->links)) < 0) return trx_h5_cannot_read(name);
   if (H5Iget_type(*id) == kind) return TREXIO_SUCCESS;
   trx_h5_drop(*id);

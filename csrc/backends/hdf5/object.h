@@ -24,6 +24,8 @@ void trx_h5_release_range(const trx_h5_range* range);
 void trx_h5_close_object(trx_h5_object* object);
 trx_rc trx_h5_unlink(trx_h5_file* file, hid_t group, const char* name);
 hid_t trx_h5_memory_type(int32_t type);
-hid_t trx_h5_transfer(const trx_h5_file* file, int32_t type);
+
+/* A transfer list that the file owns. If it cannot be made, the call that is given it fails. */
+hid_t trx_h5_transfer(trx_h5_file* file, int32_t type);
 
 #endif

@@ -158,7 +158,8 @@ static trx_rc read_indices(trx_h5_file* file, trx_h5_stream* stream, int64_t sta
   if (rc != TREXIO_HAS_NOT) return rc;
   const int bytes = column->narrow_bytes;
   if (!bytes)
-    return trx_column_read(column, start, count, H5T_NATIVE_INT32, file->to_integer, indices);
+    return trx_column_read(column, start, count, H5T_NATIVE_INT32,
+                           trx_h5_transfer(file, TREXIO_TYPE_INT64), indices);
   TRY(trx_reserve(&file->scratch, BLOCK_BYTES));
   for (int64_t done = 0, step; done < count; done += step) {
     step = TRX_MIN(count - done, BLOCK_BYTES / bytes);
@@ -246,8 +247,9 @@ static trx_rc begin_append(trx_h5_file* file, const trx_layout* layout, trx_h5_s
 static trx_rc end_append(trx_h5_file* file, trx_h5_stream* stream, const trx_layout* layout,
                          int64_t count, const void* values, trx_rc rc) {
   if (rc == TREXIO_SUCCESS)
-    rc = append_as_they_are(file, stream->group, &stream->values, &stream->packed_values,
-                            trx_h5_memory_type(layout->field->type), count * layout->values, values);
+    rc =
+        append_as_they_are(file, stream->group, &stream->values, &stream->packed_values,
+                           trx_h5_memory_type(layout->field->type), count * layout->values, values);
   if (rc != TREXIO_SUCCESS) trx_h5_abandon(file); /* the columns may now disagree */
   return rc;
 }

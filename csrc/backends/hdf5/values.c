@@ -53,12 +53,14 @@ static trx_rc convert_attribute(const trx_h5_object* object, const trx_field* fi
 trx_rc trx_h5_read_numbers(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
                            void* values) {
   const H5T_class_t class = H5Tget_class(object->type);
-  const hid_t transfer = trx_h5_transfer(file, field->type);
   if (class != H5T_INTEGER && class != H5T_FLOAT && class != H5T_ENUM)
     return trx_fail(TREXIO_FILE_ERROR, "%s is not stored as numbers", field->name);
-  if (object->is_attribute) return convert_attribute(object, field, transfer, values);
-  const trx_transfer whole = {
-      object, field->name, 0, trx_elements(&object->shape), trx_h5_memory_type(field->type), 0};
+  const hid_t type = trx_h5_memory_type(field->type);
+  const bool is_converted = H5Tequal(object->type, type) <= 0;
+  const hid_t transfer = is_converted ? trx_h5_transfer(file, field->type) : H5P_DEFAULT;
+  if (object->is_attribute && is_converted)
+    return convert_attribute(object, field, transfer, values);
+  const trx_transfer whole = {object, field->name, 0, trx_elements(&object->shape), type, 0};
   const trx_rc rc = object->is_filtered ? trx_read_packed_array(file, object, field, values)
                                         : trx_read_directly(file, &whole, values);
   if (rc != TREXIO_HAS_NOT) return rc;
