@@ -227,11 +227,20 @@ def _foreign_files(
     if name in WRITERS:
         return {path: lambda draft: WRITERS[name](wavefunction, draft, choices)}
     files = FILE_SETS[name](wavefunction, path)
-    for place in files.keys() - {path}:
-        # The user did not name this one, and it may be the very input.
-        if _is_trexio(place):
+    for place in files:
+        if _is_trexio(place):  # QMCPACK's names are like ours, so it may be the very input
             raise DataError(f"{place} is a TREXIO file, and is not replaced by a {name} file")
     return files
+
+
+def _note_other_states(wavefunction: Wavefunction) -> None:
+    linked = len(wavefunction.get("state.file_name", []))
+    if wavefunction.other_states:
+        count = len(wavefunction.other_states) + 1
+        wavefunction.notes.append(f"only the first of {count} states is written")
+    elif linked > 1:
+        state = wavefunction.get("state.id", 0)
+        wavefunction.notes.append(f"only state {state} is written, of {linked} in linked files")
 
 
 def write(
@@ -254,10 +263,10 @@ def write(
             drafts = [outputs.enter_context(staged(place, force)) for place in writers]
             for draft, write_draft in zip(drafts, writers.values()):
                 write_draft(draft)
-            if wavefunction.other_states:
-                count = len(wavefunction.other_states) + 1
-                wavefunction.notes.append(f"only the first of {count} states is written")
+            _note_other_states(wavefunction)
             return
+        if to is None and path.name.endswith(".orbs.h5"):
+            wavefunction.notes.append("this is a TREXIO file; --to qmcpack writes QMCPACK's")
         files = _linked_files(wavefunction, path, choices.state_suffix)
         if choices.precision is not None:
             wavefunction.notes += _rounding_notes(list(files.values()), name, choices)

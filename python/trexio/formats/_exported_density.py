@@ -10,16 +10,19 @@ import numpy as np
 from .._model import Wavefunction
 from .._physics import (
     add_note,
+    atoms_with_hidden_ecp,
     correlated_density,
     natural_orbitals,
     one_body_density,
     spin_density,
 )
 from .._support import Array, NotApplicable, largest, printable
+from ._exported_system import note_hamiltonian
 from ._imported_orbitals import Orbitals
 
 WHOLE = 1e-8  # how far from a whole number an occupation may be
 TITLE_WIDTH = 72
+MEAN_FIELD = r"(?:RO|R|U)?(HF|KS)(?: ([!-~]{1,26}))?"  # a mo.type
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class OccupiedOrbitals:
     is_determinant: bool
     spin_density: Array | None
     method: str
+    energy: float | None
 
 
 def density_of(sets: list[Orbitals]) -> Array:
@@ -51,9 +55,22 @@ def title_of(wavefunction: Wavefunction) -> str:
     return title.strip("<#")[:TITLE_WIDTH] or "Written by TREXIO"
 
 
+def _orbital_type(wavefunction: Wavefunction) -> str:
+    return str(wavefunction.get("mo.type", "")).strip().upper()
+
+
+def _note_unwritten_physics(wavefunction: Wavefunction) -> None:
+    note_hamiltonian(wavefunction)
+    if hidden := atoms_with_hidden_ecp(wavefunction):
+        wavefunction.notes.append(
+            f"the basis suggests an ECP on {', '.join(hidden)}, but nucleus.charge is the full "
+            "charge, so the net charge that is written is too high by the core electrons"
+        )
+
+
 def _method(wavefunction: Wavefunction, is_determinant: bool) -> str:
     up, down = wavefunction.electrons
-    kind = str(wavefunction.get("mo.type", "")).strip().upper()
+    kind = _orbital_type(wavefunction)
     if wavefunction.is_unrestricted:
         spin = "U"
     elif is_determinant and up != down:
@@ -62,7 +79,7 @@ def _method(wavefunction: Wavefunction, is_determinant: bool) -> str:
         spin = "R"
     if not is_determinant and correlated_density(wavefunction) is not None:
         return "CASSCF" if kind == "CASSCF" and spin == "R" else spin
-    named = re.fullmatch(r"(?:RO|R|U)?(HF|KS)(?: ([!-~]{1,26}))?", kind)
+    named = re.fullmatch(MEAN_FIELD, kind)
     return spin + (named[2] or named[1]) if named else spin
 
 
@@ -90,9 +107,17 @@ def occupied_orbitals(wavefunction: Wavefunction) -> OccupiedOrbitals:
     """A correlated state gives its natural orbitals. Those of a determinant are fullest first."""
     up, down = wavefunction.electrons
     natural = natural_orbitals(wavefunction)
-    occupations = one_body_density(natural)[0].diagonal()
+    density, origin = one_body_density(natural)
+    occupations = density.diagonal()
     for note in list(natural.notes):
         add_note(wavefunction, note)
+    energy = wavefunction.get("state.energy")
+    if "mo.occupation" not in natural and correlated_density(natural) is None:
+        wavefunction.notes.append(f"there is no mo.occupation, so the density is that of {origin}")
+        if energy is not None and not re.fullmatch(MEAN_FIELD, _orbital_type(wavefunction)):
+            wavefunction.notes.append("state.energy is left out: it may not be that determinant's")
+            energy = None
+    _note_unwritten_physics(wavefunction)
     whole = np.rint(occupations) + 0.0
     is_determinant = largest(occupations - whole) < WHOLE
     if is_determinant and not wavefunction.is_unrestricted:
@@ -111,4 +136,4 @@ def occupied_orbitals(wavefunction: Wavefunction) -> OccupiedOrbitals:
         wavefunction.notes.append("up and down are exchanged: readers expect no surplus of beta")
         up, down, sets, spin = down, up, sets[::-1], None if spin is None else -spin
     method = _method(wavefunction, is_determinant)
-    return OccupiedOrbitals(sets, (up, down), bool(is_determinant), spin, method)
+    return OccupiedOrbitals(sets, (up, down), bool(is_determinant), spin, method, energy)

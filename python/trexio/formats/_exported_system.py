@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._binding import print_table
-from .._model import Wavefunction, element_of_label
+from .._model import Wavefunction, element_of_label, hamiltonian_terms
 from .._support import Array, DataError, NotApplicable
 from ..basis import Basis
 
@@ -45,6 +45,25 @@ def has_ecp(wavefunction: Wavefunction) -> Array:
     cores = wavefunction.core_electrons
     has_terms = np.isin(range(len(cores)), wavefunction.get("ecp.nucleus_index", []))
     return np.asarray((cores > 0) | has_terms)
+
+
+def ecps_of_atoms(wavefunction: Wavefunction) -> list[tuple[object, ...]]:
+    """Equal for atoms with the same ECP, and empty for one without."""
+    names = ("ecp.ang_mom", "ecp.power", "ecp.exponent", "ecp.coefficient")
+    columns = [wavefunction.get(name, []) for name in ("ecp.nucleus_index", *names)]
+    terms: list[list[tuple[float, ...]]] = [[] for _ in wavefunction.core_electrons]
+    for atom, *term in zip(*columns):
+        if not 0 <= atom < len(terms):
+            raise DataError("a term of the ECP is on no atom")
+        terms[atom].append(tuple(term))
+    facts = zip(has_ecp(wavefunction), wavefunction.core_electrons, terms)
+    return [(core, *sorted(own)) if has else () for has, core, own in facts]
+
+
+def note_hamiltonian(wavefunction: Wavefunction) -> None:
+    """Such as point charges and X2C, for which none of these formats has a place."""
+    if terms := hamiltonian_terms(wavefunction):
+        wavefunction.notes.append(f"t{terms[1:]}; the export tells only of electrons and nuclei")
 
 
 def fortran_reals(template: str, values: Array | list[float], per_line: int) -> bytes:

@@ -194,6 +194,34 @@ def test_orthogonal_spin_orbitals_leave_the_spin_to_the_user(tmp_path):
         imported(wfn_text(solved("uhf")), tmp_path, multiplicity=4)
 
 
+@pytest.mark.parametrize("occupations", [(1.025, 0.975), (0.9989, 1.0011), (1, 1)])
+def test_natural_orbitals_of_a_singlet_have_no_spins(tmp_path, occupations):
+    run = scf.RHF(gto.M(atom="H 0 0 0; H 0 0 4", verbose=0)).run()
+    run.mo_occ, run.mo_energy = np.array(occupations, float), np.array([0.1, -0.1])
+    found = imported(wfn_text(run), tmp_path, multiplicity=1)
+    assert found.electrons == (1, 1)
+    assert not found.is_unrestricted
+
+
+@pytest.mark.parametrize("kind", ["fchk", "wfx"])
+@pytest.mark.parametrize("method", ["RHF", "MCSCF"])
+def test_occupations_that_are_made_up_get_a_note(tmp_path, kind, method):
+    data = from_pyscf(solved("cartesian p")).changed({"mo.occupation": None, "mo.type": method})
+    write(data, tmp_path / f"out.{kind}")
+    assert any("the determinant of the first orbitals" in note for note in data.notes)
+    assert ("state.energy" in read(tmp_path / f"out.{kind}")) == (method == "RHF")
+
+
+@pytest.mark.parametrize("kind", ["fchk", "wfx"])
+def test_a_charge_that_hides_an_ecp_gets_a_note(tmp_path, kind):
+    data = from_pyscf(solved("ecp"))
+    without = dict.fromkeys(name for name in data.fields if name.startswith("ecp."))
+    data = data.changed(without | {"nucleus.charge": np.array([1.0, 20, 1])})
+    data.fields["nucleus.label"] = ["H", "Ca", "H"]
+    write(data, tmp_path / f"out.{kind}")
+    assert any("net charge that is written is too high" in note for note in data.notes)
+
+
 def test_large_centres_and_coordinates_fill_their_columns(tmp_path):
     atoms = [("He", (0, 0, 5.0 * n)) for n in range(102)]
     run = scf.RHF(gto.M(atom=atoms, basis={"He": [[0, [0.8, 1]]]}, verbose=0))

@@ -1,6 +1,9 @@
 """QMCPACK's and CASINO's files, against PySCF and against what other converters wrote."""
 
+import resource
 import shutil
+import subprocess
+import sys
 import tracemalloc
 from xml.etree import ElementTree
 
@@ -157,6 +160,7 @@ def test_ecps_give_valence_charges_and_a_note(tmp_path):
     assert list(items["Valence charges for each atom:"]) == [1, 6, 1]
     oxygen = ElementTree.parse(exported(data, tmp_path, "qmcpack")).find(".//group[@name='O']")
     assert [parameter.text for parameter in oxygen] == ["6", "6", "8"]
+    assert any(note.endswith("in h_pp.data, o_pp.data") for note in data.notes)
     assert sum("ECP of H (0 core electrons), O (2 core" in note for note in data.notes) == 2
 
 
@@ -191,6 +195,64 @@ def test_occupations_without_their_expansion_get_a_note(tmp_path, program):
     assert any("the density matrices are left out" in note for note in data.notes)
 
 
+@PROGRAMS
+def test_one_listed_determinant_is_less_than_its_density(tmp_path, program):
+    data = with_terms(from_pyscf(solved("casci")), [(1, range(5), range(5))], 1)
+    exported(data, tmp_path, program)
+    assert any("only the first determinant is written" in note for note in data.notes)
+
+
+@pytest.mark.parametrize("name", [*NAMES.values(), "x.fchk", "x.wfx"])
+def test_further_terms_and_states_get_a_note(tmp_path, name):
+    data = from_pyscf(scf.RHF(water()).x2c().run())
+    linked = data.changed({"state.file_name": ["a.h5", "b.h5"], "state.id": 1})
+    write(linked, tmp_path / name)
+    assert any(note.startswith("the Hamiltonian has X2C") for note in linked.notes)
+    assert "only state 1 is written, of 2 in linked files" in linked.notes
+
+
+@pytest.mark.parametrize("second", [{}, {"Na2": "bfd"}])
+def test_an_element_with_two_potentials(tmp_path, second):
+    basis = {"Na1": "ccecp-cc-pvdz", "Na2": "ccecp-cc-pvdz" if second else "sto-3g"}
+    ecp = {"Na1": "ccecp"} | second
+    data = from_pyscf(
+        scf.RHF(gto.M(atom="Na1 0 0 0; Na2 0 0 3", basis=basis, ecp=ecp, verbose=0)).run()
+    )
+    with pytest.raises(DataError, match="atoms of Na differ in their ECPs"):
+        exported(data, tmp_path, "casino")
+    ions = ElementTree.parse(exported(data, tmp_path, "qmcpack")).find(
+        ".//particleset[@name='ion0']"
+    )
+    assert [group.get("name") for group in ions.iter("group")] == ["Na", "Na2"]
+    assert ("Na2 (10 core" in data.notes[-1]) == bool(second)
+
+
+def test_casino_keeps_the_largest_coefficient_fixed(tmp_path):
+    terms = [
+        (value, [0, 1, 2, 3, 4], [0, 1, 2, 3, last])
+        for value, last in ((0, 4), (0.6, 5), (-0.8, 6))
+    ]
+    exported(with_terms(from_pyscf(solved("cartesian p")), terms, 1), tmp_path, "casino")
+    rows = np.loadtxt(tmp_path / "correlation.data", skiprows=6, max_rows=3)
+    assert list(rows[:, 2]) == [1, 1, 0]
+
+
+@pytest.mark.parametrize("limit", [20_000, 60_000])
+def test_a_write_that_fails_is_an_error_and_no_crash(tmp_path, limit):
+    write(from_pyscf(solved("casci"), determinants=True), tmp_path / "in.text")
+    ended = subprocess.run(
+        [sys.executable, "-m", "trexio", "convert", "in.text", "trial.xml"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+    )
+    assert (ended.returncode, ended.stderr.count("\n")) == (2, 1)
+    assert "too large" in ended.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["in.text"]
+
+
 @pytest.mark.parametrize(
     ("program", "other"), [("qmcpack", "trial.orbs.h5"), ("casino", "correlation.data")]
 )
@@ -207,6 +269,8 @@ def test_force_spares_the_input_and_a_jastrow_factor(tmp_path):
     write(from_pyscf(solved("casci"), determinants=True), source)
     with pytest.raises(DataError, match="is a TREXIO file"):
         convert(source, tmp_path / "trial.xml", force=True)
+    with pytest.raises(DataError, match="is a TREXIO file"):
+        convert(source, source, to="qmcpack", force=True)
     (tmp_path / "correlation.data").write_text(" START JASTROW\n START MDET\n")
     with pytest.raises(DataError, match="more than determinants"):
         convert(source, tmp_path / "gwfn.data", force=True)

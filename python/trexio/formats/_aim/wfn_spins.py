@@ -31,27 +31,41 @@ def _restarts(listed: Orbitals, numbers: Array) -> list[int]:
     return [int(place) + 1 for sign in signs for place in np.flatnonzero(sign)]
 
 
+def _alpha_count(
+    listed: Orbitals, numbers: Array, splits: range, multiplicity: int | None
+) -> tuple[int, str] | None:
+    """And the evidence for it. None if nothing parts the orbitals."""
+    if len(splits) == listed.count:
+        # Natural orbitals are all orthogonal too, and their energies may have any order.
+        jumps = np.flatnonzero(np.diff(numbers) != 1) + 1
+        return (int(jumps[0]), "as their numbers show") if len(jumps) == 1 else None
+    if len(splits) == 1:
+        return splits[0], "as their overlaps show"
+    alpha = np.cumsum(listed.occupations)
+    candidates = splits or range(1, listed.count + 1)  # the gate refuses those not orthonormal
+    allowed = [n for n in candidates if abs(alpha[n - 1] - round(alpha[n - 1])) <= LOST_ELECTRONS]
+    if multiplicity is not None:
+        fitting = [n for n in allowed if abs(2 * alpha[n - 1] - alpha[-1] + 1 - multiplicity) < 0.5]
+        if len(fitting) == 1:
+            return fitting[0], "as --multiplicity asks"
+        allowed = fitting or allowed
+    for split in _restarts(listed, numbers):
+        if split in allowed:
+            return split, "as the list begins anew there; --multiplicity chooses otherwise"
+    if not splits:
+        return None
+    raise DataError("nothing tells where the beta orbitals begin; --multiplicity may, or $MOSPIN")
+
+
 def beta_orbitals(
     listed: Orbitals, numbers: Array, overlap: Array, multiplicity: int | None, notes: list[str]
 ) -> Array:
     """For orbitals that hold one electron at most. Those of spin down follow the others."""
-    splits = _possible_splits(overlap)
-    if len(splits) == 0:
-        splits = range(1, listed.count + 1)  # the gate will say that they are not orthonormal
-    if multiplicity is not None:
-        surplus = 2 * np.cumsum(listed.occupations) - np.sum(listed.occupations)
-        fitting = [n for n in splits if abs(surplus[n - 1] - (multiplicity - 1)) < 0.5]
-    else:
-        fitting = []
-    allowed = fitting or list(splits)
-    split = next((n for n in _restarts(listed, numbers) if n in allowed), allowed[-1])
-    if len(allowed) > 1 and split == listed.count:
+    found = _alpha_count(listed, numbers, _possible_splits(overlap), multiplicity)
+    if found is None:
         notes.append("the file gives no spins, and nothing parts the orbitals into two sets")
         return np.zeros(listed.count, bool)
-    if len(allowed) == 1:
-        evidence = "as their overlaps show" if len(splits) == 1 else "as --multiplicity asks"
-    else:
-        evidence = "as the list begins anew there; --multiplicity chooses otherwise"
+    split, evidence = found
     notes.append(
         f"the file gives no spins: {split} orbitals are alpha and {listed.count - split} beta, "
         f"{evidence}"

@@ -113,11 +113,11 @@ def _orbital_sections(basis: Basis, state: OccupiedOrbitals) -> Iterator[bytes]:
 def _energy_sections(wavefunction: Wavefunction, state: OccupiedOrbitals) -> Iterator[bytes]:
     """Both are required. -V/T = 1 - E/T, with the kinetic energy T of the orbitals."""
     energy = ratio = 0.0
-    if "state.energy" in wavefunction:
-        energy = wavefunction["state.energy"]
+    if state.energy is not None:
+        energy = state.energy
         ratio = 1 - energy / np.vdot(density_of(state.sets), kinetic(wavefunction))
     else:
-        wavefunction.notes.append("there is no state.energy, so the energy and virial ratio are 0")
+        wavefunction.notes.append("without state.energy, the energy and virial ratio are 0")
     yield _reals(ENERGY, energy)
     yield _reals("Virial Ratio (-V/T)", ratio)
 

@@ -57,11 +57,11 @@ def _basis_sections(shells: list[ForeignShell], positions: Array) -> Iterator[by
     yield reals("Coordinates of each shell", positions[atoms])
 
 
-def _energy_sections(wavefunction: Wavefunction, state: OccupiedOrbitals) -> Iterator[bytes]:
-    if "state.energy" in wavefunction:
+def _energy_sections(state: OccupiedOrbitals) -> Iterator[bytes]:
+    if state.energy is not None:
         if state.is_determinant:
-            yield real("SCF Energy", wavefunction["state.energy"])
-        yield real("Total Energy", wavefunction["state.energy"])
+            yield real("SCF Energy", state.energy)
+        yield real("Total Energy", state.energy)
 
 
 def _levels(orbitals: Orbitals, is_determinant: bool) -> Array:
@@ -123,6 +123,6 @@ def write(wavefunction: Wavefunction, path: Path, options: Options) -> None:
         file.writelines(_system_sections(wavefunction, state))
         file.writelines(_basis_sections(shells, basis.centres))
         file.writelines(ecp_sections(wavefunction))
-        file.writelines(_energy_sections(wavefunction, state))
+        file.writelines(_energy_sections(state))
         file.writelines(_orbital_sections(state))
         file.writelines(_density_sections(state))

@@ -40,12 +40,12 @@ def _signs(holes: Array, electrons: tuple[int, int]) -> Array:
 
 
 def _coefficient_lines(determinants: Determinants, electrons: tuple[int, int]) -> Iterator[bytes]:
-    """Each has a label of its own. CASINO wants one fixed, and may optimize the others."""
+    """Each has a label of its own. CASINO wants one fixed, which sets the scale of the others."""
     first = 1
     for table, coefficients in determinants.chunks:
         holes, _ = _holes_and_particles(table, electrons)
         labels = first + np.arange(len(table))
-        is_free = (labels > 1).astype(int)
+        is_free = (labels != determinants.leading + 1).astype(int)
         signed = coefficients * _signs(holes, electrons)
         yield print_table("%24.16E %9d %1d", signed, labels, is_free)
         first += len(table)

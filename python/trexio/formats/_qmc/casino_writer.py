@@ -14,7 +14,13 @@ from ..._model import Wavefunction, nuclear_repulsion
 from ..._support import Array, DataError, Location, NotApplicable
 from ...basis import GAUSSIAN, ForeignShell, export_shells, magnetic_numbers, primitive_norm
 from ...wavefunction import to_spherical
-from .._exported_system import atomic_numbers, fortran_reals, has_ecp, molecular_gaussians
+from .._exported_system import (
+    atomic_numbers,
+    ecps_of_atoms,
+    fortran_reals,
+    has_ecp,
+    molecular_gaussians,
+)
 from .._shell_blocks import times_blocks
 from .casino_mdet import blocks_in, require_only_mdet, write_mdet
 from .trial_function import note_ecps, require_functions_on_all_atoms, trial_function
@@ -140,6 +146,17 @@ def _square_sets(wavefunction: Wavefunction, coefficients: Array, sets: list[Arr
     return np.array([np.pad(coefficients[own], ((0, size - len(own)), (0, 0))) for own in sets])
 
 
+def _require_one_ecp_an_element(wavefunction: Wavefunction) -> None:
+    """With Gaussian orbitals, CASINO gives the table of an element to all its atoms."""
+    of_element: dict[str, object] = {}
+    atoms = zip(wavefunction.symbols, wavefunction["nucleus.charge"], ecps_of_atoms(wavefunction))
+    for symbol, charge, ecp in atoms:
+        if charge != 0 and of_element.setdefault(symbol, ecp) != ecp:
+            raise NotApplicable(
+                f"the atoms of {symbol} differ in their ECPs, and CASINO has one for each element"
+            )
+
+
 def casino_files(
     wavefunction: Wavefunction, path: Location
 ) -> dict[Location, Callable[[Path], None]]:
@@ -150,7 +167,10 @@ def casino_files(
     up, down = wavefunction.electrons
     notes = wavefunction.notes
     notes.append(f"CASINO's input needs atom_basis_type : gaussian, neu : {up} and ned : {down}")
-    note_ecps(wavefunction, "give the same one to CASINO in a file such as o_pp.data")
+    _require_one_ecp_an_element(wavefunction)
+    with_ecp = np.array(wavefunction.symbols)[has_ecp(wavefunction)]
+    tables = ", ".join(f"{symbol.lower()}_pp.data" for symbol in sorted(set(with_ecp)))
+    note_ecps(wavefunction, wavefunction.symbols, f"give the same one to CASINO in {tables}")
 
     files: dict[Location, Callable[[Path], None]] = {
         path: partial(_write_gwfn, wavefunction, shells, orbitals)

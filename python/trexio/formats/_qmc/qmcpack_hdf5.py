@@ -10,20 +10,13 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ..._physics import determinant_fields
-from ..._support import Array, MissingExtra, extra
+from ..._support import Array
+from .h5py_output import new_hdf5_file
 from .qmcpack_species import Species, species_of_atoms
 from .trial_function import Determinants, TrialFunction
 
 BASIS_NAME = "LCAOBSet"
 RADIAL_GRID = {"grid_type": "log", "grid_ri": 1e-6, "grid_rf": 100, "grid_npts": 1001}
-
-
-def _h5py() -> Any:
-    try:
-        return extra("h5py")
-    except MissingExtra as missing:
-        missing.args = ("this needs h5py, which the pyscf extra brings: pip install h5py",)
-        raise
 
 
 def _put(parent: Any, name: str, values: dict[str, Any]) -> Any:
@@ -117,7 +110,7 @@ def write_orbital_file(
     """`coefficients` has the axes (MO, function of QMCPACK)."""
     up, down = wavefunction.electrons
     parameters = {
-        "ECP": any(kind.has_ecp for kind in species),
+        "ECP": any(kind.ecp for kind in species),
         "IsComplex": False,
         "NbAlpha": up,
         "NbBeta": down,
@@ -128,7 +121,7 @@ def write_orbital_file(
         "numAO": coefficients.shape[1],
         "numMO": len(trial.sets[0]),
     }
-    with _h5py().File(path, "w") as file:
+    with new_hdf5_file(path) as file:
         _put(file, "application", {"code": "TREXIO"})
         _put(file, "PBC", {"PBC": False})
         _put(file, "parameters", parameters)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ...basis import ForeignShell
-from .._exported_system import atomic_numbers, has_ecp
+from .._exported_system import atomic_numbers, ecps_of_atoms
 
 SAME_SHELL = 1e-12
 
@@ -19,7 +19,7 @@ class Species:
     number: int
     charge: float
     core: int
-    has_ecp: bool
+    ecp: tuple[object, ...]  # empty without one
     shells: list[ForeignShell]
     atoms: list[int] = field(default_factory=list)
 
@@ -32,7 +32,7 @@ class Species:
 
     def _traits(self) -> tuple[object, ...]:
         shapes = [(shell.momentum, len(shell.exponents)) for shell in self.shells]
-        return self.number, self.charge, self.has_ecp, shapes
+        return self.number, self.charge, self.ecp, shapes
 
 
 def species_of(wavefunction: Wavefunction, shells: list[ForeignShell]) -> list[Species]:
@@ -43,11 +43,11 @@ def species_of(wavefunction: Wavefunction, shells: list[ForeignShell]) -> list[S
         atomic_numbers(wavefunction),
         wavefunction["nucleus.charge"],
         wavefunction.core_electrons,
-        has_ecp(wavefunction),
+        ecps_of_atoms(wavefunction),
     )
-    for atom, (symbol, number, charge, core, is_pseudo) in enumerate(facts):
+    for atom, (symbol, number, charge, core, ecp) in enumerate(facts):
         own_shells = [shell for shell in shells if shell.atom == atom]
-        new = Species(symbol, int(number), float(charge), int(core), bool(is_pseudo), own_shells)
+        new = Species(symbol, int(number), float(charge), int(core), ecp, own_shells)
         species = next(filter(new.is_like, found), new)
         if species is new:
             if namesakes := sum(other.number == new.number for other in found):

@@ -15,7 +15,7 @@ from ...basis import GAMESS, export_shells
 from .._exported_system import molecular_gaussians
 from .._shell_blocks import times_blocks
 from .qmcpack_hdf5 import write_orbital_file
-from .qmcpack_species import species_of
+from .qmcpack_species import species_of, species_of_atoms
 from .qmcpack_xml import write_xml
 from .trial_function import note_ecps, require_functions_on_all_atoms, trial_function
 
@@ -45,10 +45,11 @@ def qmcpack_files(
     )
     if len({kind.number for kind in species}) < len(species):
         wavefunction.notes.append(
-            "atoms of one element differ in basis or charge, so the species are "
+            "atoms of one element differ in basis, charge or ECP, so the species are "
             + ", ".join(kind.name for kind in species)
         )
-    note_ecps(wavefunction, 'give the same one to QMCPACK in <pairpot type="pseudo">')
+    names = [species[place].name for place in species_of_atoms(species)]
+    note_ecps(wavefunction, names, 'give the same one to QMCPACK in <pairpot type="pseudo">')
     return {
         xml: partial(write_xml, wavefunction, trial, species, orbitals.name),
         orbitals: partial(write_orbital_file, wavefunction, trial, species, coefficients),

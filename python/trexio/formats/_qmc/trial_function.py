@@ -18,8 +18,8 @@ from ..._physics import (
     single_determinant,
     unpack,
 )
-from ..._support import Array, DataError, NotApplicable
-from .._exported_system import has_ecp
+from ..._support import Array, DataError, NotApplicable, largest
+from .._exported_system import has_ecp, note_hamiltonian
 
 DETERMINANTS_AT_ONCE = 8192
 
@@ -33,6 +33,7 @@ class Determinants:
     """
 
     count: int
+    leading: int  # the one with the largest coefficient
     width: int
     chunks: Stream
 
@@ -77,7 +78,8 @@ def _count_and_used_bits(wavefunction: Wavefunction) -> tuple[int, Array]:
     return count, is_used
 
 
-def _coefficients(wavefunction: Wavefunction, count: int) -> Stream:
+def _coefficients(wavefunction: Wavefunction, count: int) -> tuple[Stream, int]:
+    """And the place of the largest."""
     coefficients: Stream
     if "determinant.coefficient" in wavefunction:
         coefficients = wavefunction["determinant.coefficient"]
@@ -86,22 +88,24 @@ def _coefficients(wavefunction: Wavefunction, count: int) -> Stream:
         wavefunction.notes.append("the CSFs are written as their determinants")
     else:
         raise NotApplicable(f"there are {count} determinants, but no determinant.coefficient")
-    found = nonzero = 0
+    found = leading = 0
+    greatest = 0.0
     for chunk in coefficients:
         if not np.all(np.isfinite(chunk)):
             raise DataError("a coefficient of a determinant is not a finite number")
+        if largest(chunk) > greatest:
+            greatest, leading = largest(chunk), found + int(np.argmax(np.abs(chunk)))
         found += len(chunk)
-        nonzero += int(np.count_nonzero(chunk))
     if found != count:
         raise DataError(f"there are {count} determinants, but {found} coefficients")
-    if nonzero == 0:
+    if greatest == 0:
         raise DataError("the coefficients of the determinants are all zero")
-    return coefficients
+    return coefficients, leading
 
 
 def _expansion(wavefunction: Wavefunction, sets: list[Array]) -> Determinants:
     count, is_used = _count_and_used_bits(wavefunction)
-    coefficients = _coefficients(wavefunction, count)
+    coefficients, leading = _coefficients(wavefunction, count)
     place_in_set = np.empty(wavefunction.orbital_count, int)
     for orbitals in sets:
         place_in_set[orbitals] = range(len(orbitals))
@@ -116,23 +120,23 @@ def _expansion(wavefunction: Wavefunction, sets: list[Array]) -> Determinants:
             table[:, spins, places] = stored[:, spins, bits]
             yield table, values
 
-    return Determinants(count, width, Stream(chunks))
+    return Determinants(count, leading, width, Stream(chunks))
 
 
 def _one_determinant(wavefunction: Wavefunction, sets: list[Array]) -> TrialFunction:
     require_own_determinant(wavefunction)
     determinant, origin = single_determinant(wavefunction)
     filling = np.count_nonzero(determinant, axis=0)
-    if determinant_count(wavefunction, 1) == 0:
-        if "mo.occupation" not in wavefunction:
-            wavefunction.notes.append(f"there are no occupations, so this is the {origin}")
-        elif not np.allclose(filling, wavefunction["mo.occupation"], atol=1e-6):
-            wavefunction.notes.append(
-                f"mo.occupation is not that of one determinant, and there is no expansion; "
-                f"only the {origin} is written"
-            )
-        elif any(name.startswith("rdm.") for name in wavefunction.fields):
-            wavefunction.notes.append("the density matrices are left out; this is one determinant")
+    is_listed = determinant_count(wavefunction, 1) > 0
+    if not is_listed and "mo.occupation" not in wavefunction:
+        wavefunction.notes.append(f"there are no occupations, so this is the {origin}")
+    elif not np.allclose(filling, wavefunction.get("mo.occupation", filling), atol=1e-6):
+        wavefunction.notes.append(
+            f"mo.occupation is not that of one determinant, and there is no expansion; "
+            f"only the {origin} is written"
+        )
+    elif any(name.startswith("rdm.") for name in wavefunction.fields):
+        wavefunction.notes.append("the density matrices are left out; this is one determinant")
     ordered = [orbitals[np.argsort(-filling[orbitals], kind="stable")] for orbitals in sets]
     if not all(map(np.array_equal, sets, ordered)):
         wavefunction.notes.append("the occupied orbitals are moved to the front")
@@ -142,7 +146,7 @@ def _one_determinant(wavefunction: Wavefunction, sets: list[Array]) -> TrialFunc
     # Restricted orbitals of which each spin has some to itself.
     width = int(np.count_nonzero(filling))
     table = np.array(rows)[None, :, :width]
-    return TrialFunction(ordered, Determinants(1, width, Stream.of((table, np.ones(1)))))
+    return TrialFunction(ordered, Determinants(1, 0, width, Stream.of((table, np.ones(1)))))
 
 
 def trial_function(wavefunction: Wavefunction) -> TrialFunction:
@@ -152,6 +156,7 @@ def trial_function(wavefunction: Wavefunction) -> TrialFunction:
     sets = [np.flatnonzero(wavefunction.spins == 0)]
     if wavefunction.is_unrestricted:
         sets.append(np.flatnonzero(wavefunction.spins == 1))
+    note_hamiltonian(wavefunction)
     if any(name.startswith("jastrow.") for name in wavefunction.fields):
         wavefunction.notes.append("the Jastrow factor is left out")
     if any(name.startswith("amplitude.") for name in wavefunction.fields):
@@ -173,15 +178,18 @@ def require_functions_on_all_atoms(wavefunction: Wavefunction, atoms: set[int]) 
             raise NotApplicable(f"nucleus {atom} ({symbol}) has no basis functions, and needs some")
 
 
-def note_ecps(wavefunction: Wavefunction, what_to_add: str) -> None:
-    """Both programs take their pseudopotentials from tables in files of their own."""
+def note_ecps(wavefunction: Wavefunction, names: list[str], what_to_add: str) -> None:
+    """Both programs take their pseudopotentials from tables in files of their own.
+
+    `names` are those by which the program knows the atoms.
+    """
     if hidden := atoms_with_hidden_ecp(wavefunction):
         raise NotApplicable(
             f"the basis suggests an ECP on {', '.join(hidden)}, but nucleus.charge is the full "
             "charge; set it and ecp.z_core first"
         )
-    atoms = zip(wavefunction.symbols, wavefunction.core_electrons, has_ecp(wavefunction))
-    kinds = sorted({f"{symbol} ({core} core electrons)" for symbol, core, has in atoms if has})
+    atoms = zip(names, wavefunction.core_electrons, has_ecp(wavefunction))
+    kinds = sorted({f"{name} ({core} core electrons)" for name, core, has in atoms if has})
     if kinds:
         wavefunction.notes.append(
             f"the format has no place for the ECP of {', '.join(kinds)}; {what_to_add}"
