@@ -30,6 +30,7 @@ HEADLINE_FIELDS = {
     "determinants": "determinant.num",
     "csfs": "csf.num",
     "states": "state.num",
+    "state": "state.id",
     "energy": "state.energy",
 }
 # All that headline_facts looks at in a file.
@@ -53,7 +54,12 @@ WORDINGS = {
     "Electrons": {"electrons_up": "{} up", "electrons_down": "{} down"},
     "Basis": {"basis": "{}", "shells": "shells {}", "aos": "{} AOs", "form": "{}"},
     "Orbitals": {"mos": "{} MOs", "mo_type": "{}"},
-    "Expansion": {"determinants": "{} determinants", "csfs": "{} CSFs", "states": "{} states"},
+    "Expansion": {
+        "determinants": "{} determinants",
+        "csfs": "{} CSFs",
+        "states": "{} states",
+        "state": "this is state {}",
+    },
     "Energy": {"energy": "{} hartree"},
 }
 
@@ -130,6 +136,11 @@ def headline_facts(data: _Contents) -> dict[str, Any]:
     return facts
 
 
+def _worded(wording: str, fact: Any) -> str:
+    is_one_of_a_count = wording.endswith("s") and str(fact) == "1"
+    return (wording[:-1] if is_one_of_a_count else wording).format(fact)
+
+
 def headline_texts(facts: Mapping[str, Any]) -> dict[str, str]:
     """The text under each title. An absent fact is left out, and so is a title that has none."""
     known = dict(facts)
@@ -149,7 +160,7 @@ def headline_texts(facts: Mapping[str, Any]) -> dict[str, str]:
         known["lattice"] = "periodic"
     lines = {}
     for title, wordings in WORDINGS.items():
-        texts = [wording.format(known[key]) for key, wording in wordings.items() if key in known]
+        texts = [_worded(wording, known[key]) for key, wording in wordings.items() if key in known]
         if texts:
             lines[title] = ", ".join(texts)
     return lines

@@ -34,7 +34,8 @@ from .energy import (
 from .estimates import estimated_seconds
 from .expansion import Expansion, coefficients_of_csfs, determinant_count, has_expansion
 from .expansion_density import expansion_densities
-from .grids import Grid, grid_edges, grid_of
+from .frontier import chosen_orbital, from_the_frontier, has_orbital_energies
+from .grids import MARGIN, Grid, grid_edges, grid_of
 from .hamiltonian import Hamiltonian
 from .integral_symmetry import (
     SAME_INTEGRAL,
@@ -48,20 +49,16 @@ from .large_expansions import (
     CumulativeWeight,
     cumulative_weight,
     exceeds_memory,
+    heaviest_places,
     is_large_expansion,
+    records_at,
 )
 from .missing_ecp import atoms_with_hidden_ecp
 from .mole import to_mole
 from .mole_integrals import one_electron_integrals, periodic_overlap
 from .natural import eigenvectors_in_place, natural_orbitals
 from .notes import add_note
-from .on_points import (
-    Orbital,
-    chosen_orbital,
-    from_the_frontier,
-    has_orbital_energies,
-    scalar_field,
-)
+from .on_points import Orbital, scalar_field
 from .one_body import (
     ELECTRON_SPINS,
     correlated_density,
@@ -92,6 +89,7 @@ from .stored_hamiltonian import StoredHamiltonian
 __all__ = [
     "DEBYE_PER_ATOMIC_UNIT",
     "ELECTRON_SPINS",
+    "MARGIN",
     "MOST_LOADED_DETERMINANTS",
     "OTHER_ORDER",
     "PAIR_SPINS",
@@ -143,6 +141,7 @@ __all__ = [
     "has_orbital_energies",
     "has_two_body",
     "has_wrong_spins",
+    "heaviest_places",
     "in_other_spin",
     "in_range",
     "integrals_of_vectors",
@@ -158,6 +157,7 @@ __all__ = [
     "pair_number",
     "pair_of_number",
     "periodic_overlap",
+    "records_at",
     "recover_active_orbitals",
     "require_eightfold",
     "require_own_determinant",

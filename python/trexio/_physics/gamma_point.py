@@ -36,7 +36,7 @@ def require_gamma_point(wavefunction: Wavefunction, orbital: int | None = None) 
     k_points = _k_points_of_orbitals(wavefunction)
     for number in range(len(k_points)) if orbital is None else [orbital]:
         if not largest(k_points[number]) <= ZERO_K:
-            place = ", ".join(f"{part:.6g}" for part in k_points[number])
+            place = ", ".join(f"{round(part, 8) + 0.0:.6g}" for part in k_points[number])
             raise NotApplicable(f"orbital {number} is at the k-point ({place}); {ONLY_GAMMA}")
 
 

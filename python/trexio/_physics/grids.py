@@ -34,21 +34,23 @@ def _centres(wavefunction: Wavefunction) -> Array:
     return centres
 
 
-def grid_edges(wavefunction: Wavefunction) -> Array:
+def grid_edges(wavefunction: Wavefunction, margin: float = MARGIN) -> Array:
     """The lengths of the three edges of what a grid covers."""
     if wavefunction.is_periodic:
         return np.asarray(np.linalg.norm(wavefunction.lattice, axis=1))
-    return np.asarray(np.ptp(_centres(wavefunction), axis=0) + 2 * MARGIN)
+    return np.asarray(np.ptp(_centres(wavefunction), axis=0) + 2 * margin)
 
 
-def grid_of(wavefunction: Wavefunction, spacing: float, most_points: float) -> Grid:
+def grid_of(
+    wavefunction: Wavefunction, spacing: float, most_points: float, margin: float = MARGIN
+) -> Grid:
     """A box around a molecule. Of a crystal it is the cell without its far faces, which repeat the
     near ones, and the steps are the longest that divide its vectors and do not exceed `spacing`.
     """
     step = round(spacing, DECIMALS)
     if not 0 < step < np.inf:
         raise DataError(f"the spacing is {spacing}, and must be at least 1e-6 bohr")
-    intervals = np.ceil(grid_edges(wavefunction) / step)
+    intervals = np.ceil(grid_edges(wavefunction, margin) / step)
     counts = intervals if wavefunction.is_periodic else intervals + 1
     if not np.prod(counts) <= most_points:
         raise DataError(
@@ -58,5 +60,5 @@ def grid_of(wavefunction: Wavefunction, spacing: float, most_points: float) -> G
     whole_counts = tuple(map(int, counts))
     if wavefunction.is_periodic:
         return Grid(np.zeros(3), wavefunction.lattice / counts[:, None], whole_counts)
-    origin = np.round(_centres(wavefunction).min(axis=0) - MARGIN, DECIMALS)
+    origin = np.round(_centres(wavefunction).min(axis=0) - margin, DECIMALS)
     return Grid(origin, step * np.eye(3), whole_counts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,19 +30,41 @@ def exceeds_memory(wavefunction: Wavefunction) -> bool:
     return determinant_count(wavefunction, MOST_EDITED_IN_MEMORY + 1) > MOST_EDITED_IN_MEMORY
 
 
+def heaviest_places(chunks: Iterable[Array], count: int) -> Array:
+    """Where the largest coefficients are, from the largest down. Equal ones keep their order."""
+    places, sizes = np.empty(0, int), np.empty(0)
+    start = 0
+    for chunk in chunks:
+        least = sizes[-1] if len(sizes) == count else -1
+        rivals = np.flatnonzero(~(np.abs(chunk) <= least))
+        places = np.concatenate([places, start + rivals])
+        sizes = np.concatenate([sizes, np.nan_to_num(np.abs(chunk[rivals]), nan=np.inf)])
+        kept = np.argsort(-sizes, kind="stable")[:count]
+        places, sizes = places[kept], sizes[kept]
+        start += len(chunk)
+    return places
+
+
+def records_at(chunks: Iterable[Array], places: Array) -> Array:
+    """Of determinants or their coefficients. No more is read than it takes."""
+    found = {}
+    start = 0
+    for chunk in chunks:
+        for place in places[(places >= start) & (places < start + len(chunk))]:
+            found[place] = chunk[place - start].copy()
+        start += len(chunk)
+        if len(found) == len(places):
+            return np.array([found[place] for place in places])
+    raise DataError("there are more coefficients than determinants")
+
+
 def heaviest_record(wavefunction: Wavefunction) -> Array:
     """The determinant with the largest stored coefficient, with the axes (spin, MO)."""
-    place, heaviest, start = 0, 0.0, 0
-    for coefficients in wavefunction["determinant.coefficient"]:
-        sizes = np.abs(coefficients)
-        if sizes.max(initial=0) > heaviest:
-            place, heaviest = start + int(sizes.argmax()), sizes.max()
-        start += len(sizes)
-    for words in wavefunction["determinant.list"]:
-        if place < len(words):
-            return np.asarray(determinant_table(wavefunction, words[[place]])[0])
-        place -= len(words)
-    raise DataError("there are more coefficients than determinants")
+    places = heaviest_places(wavefunction["determinant.coefficient"], 1)
+    if len(places) == 0:
+        raise NotApplicable("there are no coefficients")
+    words = records_at(wavefunction["determinant.list"], places)
+    return np.asarray(determinant_table(wavefunction, words)[0])
 
 
 class CumulativeWeight(NamedTuple):

@@ -3,7 +3,6 @@
 from .comparison import diff
 from .field_slices import field_value
 from .listings import (
-    FIRST_DETERMINANTS,
     Listing,
     determinant_listing,
     determinant_rows,
@@ -16,7 +15,6 @@ from .stored_state import StoredState, stored_state
 from .web_page import page_text, require_page_extras
 
 __all__ = [
-    "FIRST_DETERMINANTS",
     "Listing",
     "StoredState",
     "determinant_listing",

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._binding import element_number_of_symbol
-from .._model import BOHR_IN_ANGSTROM
+from .._model import BOHR_IN_ANGSTROM, Wavefunction
 from .._support import Array
 from .surfaces import Mesh
 
@@ -34,6 +34,12 @@ BOND_SLACK = 1.2
 MOST_BONDS_PER_ATOM = 6
 STICK_RADIUS = 0.13
 MERIDIANS, PARALLELS = 18, 11
+
+
+def are_ghosts(wavefunction: Wavefunction, count: int) -> Array:
+    """For each centre, whether it has no nucleus."""
+    charges = np.asarray(wavefunction.get("nucleus.charge", []))
+    return np.asarray(charges == 0) if len(charges) == count else np.zeros(count, bool)
 
 
 def _covalent_radius(symbol: str) -> float:

@@ -11,14 +11,16 @@ import numpy as np
 from .._model import Wavefunction, as_html
 from .._physics import CumulativeWeight, from_the_frontier, has_orbital_energies
 from .._support import Array, DataError, NotApplicable
-from .ball_and_stick import COLOURS, OTHER_COLOUR, balls, sticks
+from .ball_and_stick import COLOURS, OTHER_COLOUR, are_ghosts, balls, sticks
 from .planes import principal_axes
-from .surfaces import Mesh, Surfaces
+from .surfaces import Mesh, Surfaces, cell_corner
 
 Json = dict[str, Any]
 
 BLUE, ORANGE, TEAL, GREY = "#2b7bba", "#f08c2e", "#2aa198", "#adb5bd"
 LIGHTING = {"ambient": 0.6, "diffuse": 0.6, "specular": 0.25, "roughness": 0.45, "fresnel": 0.1}
+GHOST_OPACITY = 0.25
+PARTLY = 0.1  # of a full orbital, how far from full and from empty a partly occupied one is
 MOST_BALLS = 150  # more atoms become dots
 MOST_DOTS = 50_000
 LEVELS_ON_EACH_SIDE = 8  # and those that are degenerate with the last
@@ -53,10 +55,13 @@ class Scene:
             self.symbols = wavefunction.symbols
         if len(self.symbols) != len(self.centres):
             raise DataError("the nuclei do not have one label or charge each")
+        self.is_ghost = are_ghosts(wavefunction, len(self.centres))
         self.lattice = wavefunction.lattice if wavefunction.is_periodic else None
         self.axes = principal_axes(self.centres)
         if self.lattice is not None:
-            self.centres = (self.centres @ np.linalg.inv(self.lattice) % 1) @ self.lattice
+            self.corner = cell_corner(wavefunction)
+            fractions = (self.centres - self.corner) @ np.linalg.inv(self.lattice) % 1
+            self.centres = self.corner + fractions @ self.lattice
             self.axes = np.eye(3)
         self.middle = self.centres.mean(axis=0)
 
@@ -70,10 +75,12 @@ class Scene:
         light = {"lightposition": {"x": 1e4, "y": 3e4, "z": 1e5}}
         return {"type": "mesh3d"} | self._placed(mesh.vertices) | corners | look | light | style
 
-    def _element(self, symbol: str) -> Json:
-        centres = self.centres[np.array(self.symbols) == symbol]
+    def _element(self, symbol: str, is_ghost: bool) -> Json:
+        centres = self.centres[(np.array(self.symbols) == symbol) & (self.is_ghost == is_ghost)]
         colour = COLOURS.get(symbol, OTHER_COLOUR)
         name = {"name": symbol, "hoverinfo": "name", "showlegend": True}
+        if is_ghost:
+            name |= {"name": f"{symbol} (ghost)", "opacity": GHOST_OPACITY}
         if len(self.centres) <= MOST_BALLS:
             return self._mesh(balls(symbol, centres), colour, **name)
         marker = {"color": colour, "size": 4, "line": {"color": "#495057", "width": 1}}
@@ -86,12 +93,18 @@ class Scene:
             if np.abs(np.subtract(start, end)).sum() == 1:
                 points += [start @ lattice, end @ lattice, np.full(3, np.nan)]
         style = {"mode": "lines", "line": {"color": "#868e96", "width": 3}, "hoverinfo": "skip"}
-        return {"type": "scatter3d", "showlegend": False} | style | self._placed(np.array(points))
+        return (
+            {"type": "scatter3d", "showlegend": False} | style | self._placed(self.corner + points)
+        )
 
     def figure(self) -> Json:
         """The atoms, their bonds and the cell."""
-        traces = [self._element(symbol) for symbol in sorted(set(self.symbols))]
-        bonds = sticks(self.symbols, self.centres) if len(self.centres) <= MOST_BALLS else None
+        kinds = sorted(set(zip(self.symbols, self.is_ghost.tolist())))
+        traces = [self._element(*kind) for kind in kinds]
+        real = np.flatnonzero(~self.is_ghost)
+        bonds = None
+        if len(self.centres) <= MOST_BALLS:
+            bonds = sticks([self.symbols[atom] for atom in real], self.centres[real])
         if bonds is not None:
             traces.append(self._mesh(bonds, GREY))
         if self.lattice is not None:
@@ -104,22 +117,28 @@ class Scene:
         }
         return {"data": traces, "layout": layout}
 
+    def _is_around_atoms(self, mesh: Mesh) -> bool:
+        low, high = mesh.vertices.min(axis=0), mesh.vertices.max(axis=0)
+        return bool(np.all((low < self.centres) & (self.centres < high))) and self.lattice is None
+
     def traces(self, surfaces: Surfaces, is_density: bool) -> list[Json]:
         colours = {1: TEAL if is_density else BLUE, -1: ORANGE}
-        opacity = 0.35 if is_density else 1
+        hides_atoms = any(map(self._is_around_atoms, surfaces.by_sign.values()))
+        opacity = 0.35 if is_density or hides_atoms else 1
         return [
             self._mesh(mesh, colours[sign], opacity=opacity)
             for sign, mesh in surfaces.by_sign.items()
         ]
 
     def ranges(self, all_surfaces: list[Surfaces]) -> list[list[float]]:
-        """A cube that holds every view, so that the molecule keeps its place and size."""
+        """Of a cube that holds these and the atoms."""
         parts = [mesh.vertices for each in all_surfaces for mesh in each.by_sign.values()]
         if self.lattice is not None:
-            parts.append(np.indices((2, 2, 2)).reshape(3, -1).T @ self.lattice)
+            parts.append(self.corner + np.indices((2, 2, 2)).reshape(3, -1).T @ self.lattice)
         points = (np.concatenate([self.centres, *parts]) - self.middle) @ self.axes.T
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
-        reach = np.linalg.norm(points - middle, axis=1).max() + 1
+        furthest = np.linalg.norm(points - middle, axis=1).max()
+        reach = max(furthest + 1, 1.2 * furthest)
         return [[float(place - reach), float(place + reach)] for place in middle]
 
 
@@ -138,6 +157,8 @@ def _chart(traces: list[Json], horizontal: Json, vertical: Json) -> Json:
 def _near_levels(wavefunction: Wavefunction, side: str) -> list[int]:
     energies = np.asarray(wavefunction["mo.energy"])
     numbers = from_the_frontier(wavefunction, side)
+    outwards = -energies if side == "homo" else energies
+    numbers = numbers[np.argsort(outwards[numbers], kind="stable")]
     chosen = []
     for spin in (0, 1):
         own = numbers[wavefunction.spins[numbers] == spin][: 2 * LEVELS_ON_EACH_SIDE]
@@ -172,6 +193,13 @@ def _level_label(wavefunction: Wavefunction, number: int) -> str:
     return "<br>".join(lines)
 
 
+def _partly_occupied(wavefunction: Wavefunction, numbers: list[int]) -> list[int]:
+    if "mo.occupation" not in wavefunction:
+        return []
+    shares = np.asarray(wavefunction["mo.occupation"]) / (1 if wavefunction.is_unrestricted else 2)
+    return [number for number in numbers if PARTLY < shares[number] < 1 - PARTLY]
+
+
 def level_figure(wavefunction: Wavefunction) -> Json:
     """The energies of the orbitals near the frontier, with a column for each spin."""
     energies = wavefunction["mo.energy"]
@@ -180,7 +208,14 @@ def level_figure(wavefunction: Wavefunction) -> Json:
     occupied, empty = (_near_levels(wavefunction, side) for side in ("homo", "lumo"))
     spans = _level_spans(wavefunction, occupied + empty)
     traces = []
-    for name, numbers, colour in [("occupied", occupied, BLUE), ("empty", empty, ORANGE)]:
+    partly = _partly_occupied(wavefunction, occupied + empty)
+    kinds = [
+        ("occupied", [number for number in occupied if number not in partly], BLUE),
+        ("empty", [number for number in empty if number not in partly], ORANGE),
+    ]
+    if partly:
+        kinds.append(("partly occupied", partly, TEAL))
+    for name, numbers, colour in kinds:
         trace: Json = {"x": [], "y": [], "text": []}
         for number in numbers:  # three points to hover over, and a gap
             trace["x"] += [*np.linspace(*spans[number], 3).tolist(), None]

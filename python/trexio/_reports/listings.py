@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import determinant_table
+from .._physics import determinant_table, from_the_frontier
 from .._support import Array, DataError, NotApplicable
 
 # Under these names a row of JSON has them too.
@@ -24,7 +24,7 @@ ORBITAL_COLUMNS = {
 NUMBER_FORMATS = {"energy": ".6f", "occupation": ".6f"}
 SPIN_NAMES = {0: "up", 1: "down"}
 AROUND_THE_FRONTIER = 12  # orbitals of each spin
-FIRST_DETERMINANTS = 10
+LARGEST_DETERMINANTS = 10
 OCCUPATION_SIGNS = np.array(["0", "u", "d", "2"])  # by up + 2 * down
 
 
@@ -57,16 +57,24 @@ def orbital_rows(data: Wavefunction, numbers: Iterable[int]) -> list[dict[str, A
     ]
 
 
+def _by_level(data: Wavefunction) -> tuple[Array, Array]:
+    """The occupied and the empty orbitals, each from the frontier. If unknown, all are empty."""
+    try:
+        return from_the_frontier(data, "homo"), from_the_frontier(data, "lumo")
+    except DataError:
+        return np.empty(0, int), np.arange(data.orbital_count)
+
+
 def _near_the_frontier(data: Wavefunction) -> list[int]:
-    """For each spin at the first k-point, those around the last that its electrons would fill."""
+    """For each spin at the first k-point, in their stored order."""
     k_points = np.asarray(data.get("mo.k_point", np.zeros(data.orbital_count)))
-    electrons = [data.get("electron.up_num", 0), data.get("electron.dn_num", 0)]
+    sides = _by_level(data)
     chosen = []
     for spin in (0, 1):
-        own = np.flatnonzero(((data.spins != 0) == spin) & (k_points == k_points[:1]))
-        filled = electrons[spin] if data.is_unrestricted else sum(electrons) // 2
-        start = max(min(filled - AROUND_THE_FRONTIER // 2, len(own) - AROUND_THE_FRONTIER), 0)
-        chosen += own[start : start + AROUND_THE_FRONTIER].tolist()
+        is_own = ((data.spins != 0) == spin) & (k_points == k_points[:1])
+        occupied, empty = (side[is_own[side]] for side in sides)
+        below = max(AROUND_THE_FRONTIER // 2, AROUND_THE_FRONTIER - len(empty))
+        chosen += sorted([*occupied[:below].tolist(), *empty.tolist()][:AROUND_THE_FRONTIER])
     return chosen
 
 
@@ -92,11 +100,12 @@ def orbital_listing(data: Wavefunction, numbers: Sequence[int] | None = None) ->
 
 
 class Determinants(NamedTuple):
-    """Consecutive ones, of which there may be fewer coefficients, or none."""
+    """Some of a list, of which there may be fewer coefficients, or none."""
 
-    start: int
+    numbers: Sequence[int]
     words: Array  # (determinant, word)
     coefficients: Array
+    largest_among: int | None = None  # if they were chosen by size, from so many
 
     def coefficient(self, row: int) -> float | None:
         return float(self.coefficients[row]) if row < len(self.coefficients) else None
@@ -106,7 +115,7 @@ def determinant_rows(data: Wavefunction, block: Determinants) -> list[dict[str, 
     """The coefficient of each, and the MOs of its up and of its down electrons."""
     return [
         {
-            "determinant": block.start + row,
+            "determinant": block.numbers[row],
             "coefficient": block.coefficient(row),
             "up": np.flatnonzero(up),
             "down": np.flatnonzero(down),
@@ -124,6 +133,16 @@ def _common_occupations(signs: Array, is_common: Array) -> str:
     return "; ".join([*parts, "0 in the rest"])
 
 
+def _caption(block: Determinants, total: int | str) -> str:
+    count = len(block.numbers)
+    is_whole_list = block.largest_among == count and list(block.numbers) == list(range(count))
+    if block.largest_among is None or is_whole_list:
+        return f"Determinants {_runs(block.numbers)} of {total}, as stored"
+    if isinstance(total, int) and block.largest_among < total:
+        return f"The {count} largest among the first {block.largest_among} determinants of {total}"
+    return f"The {count} largest determinants of {total}"
+
+
 def determinant_listing(data: Wavefunction, block: Determinants, total: int | str) -> Listing:
     """A column for each orbital in which they differ, with 2, u, d or 0 for its electrons."""
     table = determinant_table(data, block.words)
@@ -133,9 +152,8 @@ def determinant_listing(data: Wavefunction, block: Determinants, total: int | st
     for row, occupations in enumerate(signs[:, ~is_common].tolist()):
         coefficient = block.coefficient(row)
         printed = "none" if coefficient is None else f"{coefficient:.6e}"
-        rows.append([str(block.start + row), printed, *occupations])
+        rows.append([str(block.numbers[row]), printed, *occupations])
     header = ["determinant", "coefficient", *map(str, np.flatnonzero(~is_common))]
-    numbers = _runs(range(block.start, block.start + len(rows)))
     which = "All orbitals" if np.all(is_common) else "Other orbitals"
     remark = f"{which}: {_common_occupations(signs[0], is_common)}"
-    return Listing(f"Determinants {numbers} of {total}, as stored", header, rows, remark)
+    return Listing(_caption(block, total), header, rows, remark)

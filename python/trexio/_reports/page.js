@@ -7,9 +7,8 @@ function config(...buttons) {
   return { responsive: true, displaylogo: false, modeBarButtons: [["toImage", ...buttons]] };
 }
 
-function drawMolecule({ data, layout, views, first, ranges }) {
+function drawMolecule({ data, layout, views, first }) {
   const buttons = document.querySelectorAll("#views button");
-  ["xaxis", "yaxis", "zaxis"].forEach((axis, n) => (layout.scene[axis].range = ranges[n]));
   layout.scene.camera = { eye: { x: 0.25, y: -0.8, z: 0.62 }, up: { x: 0, y: 0, z: 1 } };
   Object.assign(layout, { font, uirevision: "keep the camera" });
 
@@ -17,7 +16,11 @@ function drawMolecule({ data, layout, views, first, ranges }) {
     buttons.forEach((button, n) => button.setAttribute("aria-pressed", n === chosen));
     document.getElementById("caption").textContent = views[chosen].caption;
     const traces = [...data, ...views[chosen].traces];
-    return Plotly.react("molecule", traces, layout, config("resetCameraLastSave3d"));
+    const scene = { ...layout.scene };
+    ["xaxis", "yaxis", "zaxis"].forEach((axis, n) => {
+      scene[axis] = { ...scene[axis], range: [...views[chosen].ranges[n]] };
+    });
+    return Plotly.react("molecule", traces, { ...layout, scene }, config("resetCameraLastSave3d"));
   }
   buttons.forEach((button, n) => button.addEventListener("click", () => show(n)));
   return show(first);

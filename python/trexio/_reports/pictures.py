@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._model import Wavefunction
-from .._physics import Orbital, scalar_field
-from .._support import Array, DataError, PathLike, extra, locate, staged, track
+from .._physics import Orbital, cumulative_weight, scalar_field
+from .._support import Array, DataError, PathLike, extra, largest, locate, staged, track
 from ..basis import PointFunction
-from .planes import Plane, axis_plane, best_plane, plane_through
+from .ball_and_stick import are_ghosts
+from .planes import LABEL_WIDTH, MARGIN, TRIAL_PIXELS, Plane, axis_plane, best_plane, plane_through
 
 PIXELS = 240
 STRIPS = 15  # the steps of the progress bar
@@ -21,6 +22,14 @@ TITLE_WIDTH = 56
 ATOM_LABEL = {"boxstyle": "circle", "fc": "white", "alpha": 0.7}
 FAR_FROM_THE_PLANE = 1.5  # bohr
 FAR_ATOM_LABEL = ATOM_LABEL | {"alpha": 0.3, "linestyle": "dotted"}
+FONT_SIZE, SMALLEST_FONT = 10, 6  # points
+LABEL_DIAMETER = 1.7  # in font sizes
+ROOM = np.array([330, 270])  # points, across and up, for the picture in a figure of the usual size
+MOST_ENLARGED = 2
+MARGINS = (MARGIN, 6.0, 9.0, 14.0, 21.0, 32.0, 48.0)  # bohr
+FAINT = 0.25  # of an orbital's largest value, which it may still have at the edge
+NOTHING = 1e-6  # atomic units
+VECTOR_FORMATS = {".pdf": "pdf", ".svg": "svg"}
 
 
 class _Section(NamedTuple):
@@ -37,11 +46,22 @@ class _PlaneRequest(NamedTuple):
     offset: float | None
 
 
-def _section(field: PointFunction, centres: Array, plane: Plane) -> _Section:
-    horizontal, vertical, points = plane.pixels(centres, PIXELS)
+def _section(field: PointFunction, centres: Array, plane: Plane, margin: float) -> _Section:
+    horizontal, vertical, points = plane.pixels(centres, PIXELS, margin)
     strips = np.split(points.reshape(-1, 3), STRIPS)
     values = np.concatenate([field(strip) for strip in track(strips, "picture", STRIPS)])
     return _Section(horizontal, vertical, values.reshape(PIXELS, PIXELS))
+
+
+def _margin_for(field: PointFunction, centres: Array, plane: Plane) -> float:
+    """A diffuse orbital needs more room than the atoms."""
+    for margin in MARGINS:
+        points = plane.pixels(centres, TRIAL_PIXELS, margin)[2]
+        values = field(points.reshape(-1, 3)).reshape(TRIAL_PIXELS, TRIAL_PIXELS)
+        at_edges = max(largest(values[[0, -1]]), largest(values[:, [0, -1]]))
+        if at_edges <= max(FAINT * largest(values), NOTHING):
+            break
+    return margin
 
 
 def _chosen_plane(
@@ -68,9 +88,33 @@ def _density_contours(axes: Any, section: _Section) -> Any:
 
 def _signed_contours(axes: Any, section: _Section) -> Any:
     # Not the largest value, or the peaks at the nuclei would take the whole scale.
-    reach = max(np.quantile(np.abs(section.values), 0.998), 1e-6)
+    reach = max(np.quantile(np.abs(section.values), 0.998), NOTHING)
     style = {"levels": np.linspace(-1, 1, 22) * reach, "cmap": "RdBu_r", "extend": "both"}
     return axes.contourf(section.horizontal, section.vertical, section.values, **style)
+
+
+def _label_atoms(axes: Any, wavefunction: Wavefunction, plane: Plane, section: _Section) -> None:
+    """Labels shrink with the atoms' distances, and the figure grows to keep them legible."""
+    centres = np.asarray(wavefunction["nucleus.coord"], float)
+    points_in_bohr = np.min(ROOM / [np.ptp(section.horizontal), np.ptp(section.vertical)])
+    fitting = points_in_bohr * LABEL_WIDTH / LABEL_DIAMETER
+    enlargement = np.clip(SMALLEST_FONT / fitting, 1, MOST_ENLARGED)
+    axes.figure.set_size_inches(enlargement * axes.figure.get_size_inches())
+    size = min(enlargement * fitting, FONT_SIZE)
+    has_room = MOST_ENLARGED * fitting >= SMALLEST_FONT
+
+    symbols = wavefunction.symbols
+    is_ghost = are_ghosts(wavefunction, len(centres))
+    places = plane.coordinates(centres)
+    for atom in plane.labelled_atoms(centres):
+        *place, height = places[atom]
+        is_faint = is_ghost[atom] or abs(height) >= FAR_FROM_THE_PLANE
+        if has_room:
+            text = f"({symbols[atom]})" if is_ghost[atom] else symbols[atom]
+            box = FAR_ATOM_LABEL if is_faint else ATOM_LABEL
+            axes.annotate(text, place, ha="center", va="center", bbox=box, size=size)
+        else:
+            axes.plot(*place, "k.", markersize=2, alpha=0.3 if is_faint else 1)
 
 
 def _draw_plane(
@@ -80,16 +124,18 @@ def _draw_plane(
     centres = np.asarray(wavefunction["nucleus.coord"], float)
     plane = _chosen_plane(request, field, centres, is_density=orbital is None)
 
-    draw_contours = _density_contours if orbital is None else _signed_contours
-    contours = draw_contours(axes, _section(field, centres, plane))
-    axes.figure.colorbar(contours, format="%.2g", label="atomic units")
-
-    symbols = wavefunction.symbols
-    places = plane.coordinates(centres)
-    for atom in plane.labelled_atoms(centres):
-        *place, height = places[atom]
-        box = ATOM_LABEL if abs(height) < FAR_FROM_THE_PLANE else FAR_ATOM_LABEL
-        axes.annotate(symbols[atom], place, ha="center", va="center", bbox=box)
+    is_bound = orbital is None or wavefunction.is_periodic
+    margin = MARGIN if is_bound else _margin_for(field, centres, plane)
+    section = _section(field, centres, plane, margin)
+    if largest(section.values) < NOTHING:
+        wavefunction.notes.append("the function vanishes on this plane; --offset moves the plane")
+    if orbital is None:
+        contours, ticks = _density_contours(axes, section), None
+    else:
+        contours = _signed_contours(axes, section)
+        ticks = np.linspace(contours.levels[0], contours.levels[-1], 5)
+    axes.figure.colorbar(contours, format="%.2g", label="atomic units", ticks=ticks)
+    _label_atoms(axes, wavefunction, plane, section)
     axes.set(
         title=textwrap.fill(f"{title}, {plane.name}", TITLE_WIDTH),
         xlabel=f"{plane.axis_names[0]} (bohr)",
@@ -100,11 +146,10 @@ def _draw_plane(
 
 def _draw_weights(axes: Any, wavefunction: Wavefunction) -> None:
     """The weight of a determinant is the square of its coefficient."""
+    count = cumulative_weight(wavefunction).count_of_all  # refuses what cannot be drawn
     weights: Array = np.empty(0)  # the largest so far, in rising order
-    count = 0
     for coefficients in wavefunction["determinant.coefficient"]:
         weights = np.sort(np.concatenate([weights, coefficients**2]))[-MOST_WEIGHTS:]
-        count += len(coefficients)
     ranks = np.arange(1, len(weights) + 1)
     axes.loglog(ranks, weights[::-1], ".-")
     title = f"The {len(weights)} largest of {count} determinants"
@@ -124,12 +169,14 @@ def plot(
 ) -> None:
     """Writes a PNG of the density, of an orbital, or of the CI weights.
 
+    A path that ends in .pdf or .svg gets that format.
     `orbital` is a number, "homo", "lumo", "homo-1", "lumo+2" and so on, or "spin" for the spin density.
     The plane is "xy", "xz" or "yz" at the coordinate `offset`, or that through three `atoms` (from
     0) moved by `offset` along its normal, in bohr. By default it is one that shows much of the
     function and keeps the atoms apart. Needs matplotlib.
     """
-    with staged(locate(path), force) as draft:
+    location = locate(path)
+    with staged(location, force) as draft:
         figure = extra("matplotlib.figure").Figure(layout="constrained")
         if weights:
             _draw_weights(figure.subplots(), wavefunction)
@@ -137,4 +184,4 @@ def plot(
             _draw_plane(
                 figure.subplots(), wavefunction, orbital, _PlaneRequest(plane, atoms, offset)
             )
-        figure.savefig(draft, format="png", dpi=130)
+        figure.savefig(draft, format=VECTOR_FORMATS.get(location.suffix.lower(), "png"), dpi=130)

@@ -45,10 +45,12 @@ class Plane(NamedTuple):
         name = f"{abs(height):.2f} bohr {'above' if height > 0 else 'below'} {self.name}"
         return self._replace(origin=self.origin + height * self.axes[2], name=name)
 
-    def pixels(self, centres: Array, count: int) -> tuple[Array, Array, Array]:
+    def pixels(
+        self, centres: Array, count: int, margin: float = MARGIN
+    ) -> tuple[Array, Array, Array]:
         """The positions across and up, and the points with the axes (up, across, xyz)."""
         places = self.coordinates(centres)[:, :2]
-        across, up = np.linspace(places.min(axis=0) - MARGIN, places.max(axis=0) + MARGIN, count).T
+        across, up = np.linspace(places.min(axis=0) - margin, places.max(axis=0) + margin, count).T
         points = self.origin + across[:, None] * self.axes[0] + up[:, None, None] * self.axes[1]
         return across, up, points
 

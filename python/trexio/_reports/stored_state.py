@@ -10,11 +10,13 @@ import numpy as np
 from .._binding import InvalidValueError
 from .._file import File
 from .._model import Wavefunction, inherited_names, main_file_of
+from .._physics import heaviest_places
 from .._support import NotApplicable, PathLike
-from .listings import ORBITAL_COLUMNS, Determinants
+from .listings import LARGEST_DETERMINANTS, ORBITAL_COLUMNS, Determinants
 
 COUNTS = ("mo.num", "electron.up_num", "electron.dn_num")
 DETERMINANTS_IN_BLOCK = 25  # the more there are, the more columns they need
+MOST_SEARCHED = 100_000  # so that a summary is quick, also from a URL
 
 
 class StoredState:
@@ -31,7 +33,7 @@ class StoredState:
 
     def orbitals(self) -> Wavefunction:
         """Without their coefficients."""
-        return self._fields(*COUNTS, *ORBITAL_COLUMNS.values())
+        return self._fields(*COUNTS, "mo.type", *ORBITAL_COLUMNS.values())
 
     def meaning_of_bits(self) -> Wavefunction:
         """What it takes to turn bit fields into occupations."""
@@ -49,7 +51,21 @@ class StoredState:
             coefficients = np.empty(0)
             if (name := "determinant.coefficient") in self._holders:
                 coefficients = self._holders[name].records(name, start, stop)
-            yield Determinants(start, words, coefficients)
+            yield Determinants(range(start, stop), words, coefficients)
+
+    def largest_determinants(self) -> Determinants:
+        """Without coefficients, the first."""
+        count = self.determinant_count()
+        if count == 0:
+            raise NotApplicable("there are no determinants")
+        name = "determinant.coefficient"
+        if name not in self._holders or self._holders[name].shape(name)[0] == 0:
+            return next(self.determinants(range(count)[:LARGEST_DETERMINANTS]))
+        coefficients = self._holders[name].records(name, 0, min(count, MOST_SEARCHED))
+        places = heaviest_places([coefficients], LARGEST_DETERMINANTS).tolist()
+        holder = self._holders["determinant.list"]
+        words = [holder.records("determinant.list", place, place + 1)[0] for place in places]
+        return Determinants(places, np.array(words), coefficients[places], len(coefficients))
 
 
 @contextmanager

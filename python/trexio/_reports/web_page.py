@@ -14,11 +14,18 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._model import Wavefunction, as_html, headline_facts, headline_table
-from .._physics import Orbital, add_note, cumulative_weight
+from .._physics import (
+    Orbital,
+    add_note,
+    cumulative_weight,
+    determinant_count,
+    heaviest_places,
+    records_at,
+)
 from .._support import DataError, NotApplicable, extra, require_extras, require_release
 from .figures import Json, Scene, level_figure, weight_figure
 from .listings import (
-    FIRST_DETERMINANTS,
+    LARGEST_DETERMINANTS,
     Determinants,
     Listing,
     determinant_listing,
@@ -109,13 +116,22 @@ def _badges(results: Sequence[CheckResult]) -> str:
     )
 
 
-def _first_records(wavefunction: Wavefunction, name: str) -> list[Any]:
-    records: list[Any] = []
-    for chunk in wavefunction.get(name, []):
-        records += list(chunk[: FIRST_DETERMINANTS - len(records)])
-        if len(records) == FIRST_DETERMINANTS:
-            break
-    return records
+def _largest_determinants(wavefunction: Wavefunction) -> Determinants:
+    """Without coefficients, the first."""
+    count = determinant_count(wavefunction, LARGEST_DETERMINANTS)
+    if count == 0:
+        raise NotApplicable("there is no determinant.list")
+    words, coefficients = (
+        wavefunction["determinant.list"],
+        wavefunction.get("determinant.coefficient", []),
+    )
+    places = heaviest_places(coefficients, LARGEST_DETERMINANTS)
+    if len(places) == 0:
+        return Determinants(range(count), records_at(words, np.arange(count)), np.empty(0))
+    searched = sum(len(chunk) for chunk in coefficients)
+    return Determinants(
+        places.tolist(), records_at(words, places), records_at(coefficients, places), searched
+    )
 
 
 def _views(wavefunction: Wavefunction) -> dict[str, Orbital]:
@@ -130,7 +146,8 @@ def _caption(surfaces: Surfaces, is_density: bool) -> str:
     level = f"at {surfaces.level:g}"
     if not is_density:
         level = f"blue at +{surfaces.level:g} and orange at −{surfaces.level:g}"
-    return f"{surfaces.title}: {level} atomic units, on a grid of {surfaces.spacing:.2f} bohr."
+    cut = f" It is cut off {surfaces.margin:g} bohr from the atoms." if surfaces.is_cut else ""
+    return f"{surfaces.title}: {level} atomic units, on a grid of {surfaces.spacing:.2f} bohr.{cut}"
 
 
 class _Parts:
@@ -157,7 +174,8 @@ class _Parts:
     def molecule(self) -> str:
         scene = Scene(self.wavefunction)
         earlier_notes = len(self.wavefunction.notes)
-        drawn, views = [], []
+        drawn: list[Surfaces] = []
+        views: list[Json] = []
         for name, orbital in _views(self.wavefunction).items():
             part = name if orbital in FRONTIER_VIEWS.values() else name.lower()
             surfaces = self.attempt(part, partial(surfaces_of, self.wavefunction, orbital))
@@ -167,12 +185,15 @@ class _Parts:
                 caption = _caption(surfaces, orbital is None)
                 views.append({"name": name, "traces": traces, "caption": caption})
         views.append({"name": "Atoms", "traces": [], "caption": "Sticks join atoms that are near."})
+        # The molecule keeps its place and size, except where a diffuse orbital needs more room.
+        compact = [surfaces for surfaces in drawn if not surfaces.is_diffuse]
+        for view, own in zip(views, [*([surfaces] for surfaces in drawn), []]):
+            view["ranges"] = scene.ranges(compact + own)
         names = [view["name"] for view in views]
         buttons = "".join(f'<button type="button">{name}</button>' for name in names)
         self.figures["molecule"] = scene.figure() | {
             "views": views,
             "first": names.index(FIRST_VIEW) if FIRST_VIEW in names else 0,
-            "ranges": scene.ranges(drawn),
         }
         warnings = self.wavefunction.notes[earlier_notes:]  # such as of skewed orbitals
         return (
@@ -198,11 +219,7 @@ class _Parts:
         return '<div id="weights" class="chart"></div>' + _remark(text)
 
     def determinants(self) -> str:
-        words = _first_records(self.wavefunction, "determinant.list")
-        if not words:
-            raise NotApplicable("there is no determinant.list")
-        coefficients = _first_records(self.wavefunction, "determinant.coefficient")
-        block = Determinants(0, np.array(words), np.array(coefficients))
+        block = _largest_determinants(self.wavefunction)
         return _table(determinant_listing(self.wavefunction, block, self.facts["determinants"]))
 
     def summary(self) -> str:

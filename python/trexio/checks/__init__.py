@@ -7,6 +7,7 @@ from ._repair import NoRepair, Undone, repair
 from ._result import Result
 from ._run import CHEAP as CHEAP
 from ._run import CHECKS as CHECKS
+from ._run import HOLDING_DETERMINANTS as HOLDING_DETERMINANTS
 from ._run import Outcome as Outcome
 from ._run import check, overlap_error_norm
 from ._run import examine as examine

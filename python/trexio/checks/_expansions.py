@@ -128,13 +128,13 @@ def determinant_norm(subject: Subject) -> Finding:
     finding = measured(abs(norm - 1), subject.tolerance, f"the norm of {name} is {norm:.8f}")
     if finding.has_passed:
         return finding
-    coefficients = stream.whole()
-    if coefficients.min() >= 0 and abs(coefficients.sum() - 1) <= subject.tolerance:
+    has_negative = any(np.any(chunk < 0) for chunk in stream)
+    if not has_negative and abs(sum(chunk.sum() for chunk in stream) - 1) <= subject.tolerance:
         # The signs are lost, so nothing undoes this.
         return finding.explained_by(Explanation("it holds the squares of the coefficients", {}))
     if LEAST_TRUNCATED_NORM < norm < 1:
         return finding.read_as(WARNING, "the expansion may be truncated")
-    if norm > 1 and np.any(np.abs(coefficients) == 1):
+    if norm > 1 and any(np.any(np.abs(chunk) == 1) for chunk in stream):
         return finding.read_as(WARNING, "it may have intermediate normalization")
     if norm > 0 and "jastrow.type" in subject.data:
         return finding.read_as(WARNING, "beside a Jastrow factor, the norm has no meaning")

@@ -78,6 +78,16 @@ CHECKS = {
     "orbital energies": Check(_energy_checks.orbital_energies, is_cheap=False),
 }
 CHEAP = [name for name, each in CHECKS.items() if each.is_cheap]
+# These need all determinants in memory.
+HOLDING_DETERMINANTS = [
+    "determinant repeats",
+    "spin",
+    "RDMs of determinants",
+    "occupations of density",
+    "energy",
+    "leading determinant",
+    "orbital energies",
+]
 
 
 class Outcome(NamedTuple):

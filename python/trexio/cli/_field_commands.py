@@ -37,6 +37,19 @@ def _array_in(path: str) -> Any:
         raise DataError(f"{path} is not a whole .npy file of numbers or strings") from None
 
 
+def _require_numbers(value: Any, field: Field) -> None:
+    """Python takes true for 1, and reads NaN and 1e999. Only an integer field can be a flag."""
+    pending = [value]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, (list, dict)):
+            pending += item.values() if isinstance(item, dict) else item
+            continue
+        is_misplaced_flag = isinstance(item, bool) and field.type is not np.int64
+        if item is None or is_misplaced_flag or (isinstance(item, float) and not np.isfinite(item)):
+            raise DataError(f"{field.name} takes finite numbers, and not {json.dumps(item)}")
+
+
 def _value_of(text: str, field: Field) -> Any:
     """For one string, whatever is not a string in JSON stands for itself."""
     if field.kind == "string" and not field.axes:
@@ -47,12 +60,15 @@ def _value_of(text: str, field: Field) -> Any:
     if text.endswith(".npy"):
         return _array_in(text)
     try:
-        return json.loads(text)
+        value = json.loads(text)
     except ValueError as error:
         example = '\'["H", "He"]\'' if field.kind == "string" else "0.5 or '[1, 2]'"
         raise DataError(
             f"the value of {field.name} is neither JSON, such as {example}, nor a .npy file: {error}"
         ) from None
+    if field.kind != "string":
+        _require_numbers(value, field)
+    return value
 
 
 def set_(options: Namespace) -> None:

@@ -93,17 +93,14 @@ def _frontier_orbitals(state: StoredState) -> Listing:
     return _reports.orbital_listing(state.orbitals())
 
 
-def _first_determinants(state: StoredState) -> Listing:
-    count = state.determinant_count()
-    if count == 0:
-        raise NotApplicable("there are no determinants")
-    (block,) = state.determinants(range(count)[: _reports.FIRST_DETERMINANTS])
-    return _reports.determinant_listing(state.meaning_of_bits(), block, count)
+def _largest_determinants(state: StoredState) -> Listing:
+    block = state.largest_determinants()
+    return _reports.determinant_listing(state.meaning_of_bits(), block, state.determinant_count())
 
 
 def show_short_listings(path: str) -> None:
     """Those that end a summary, which a damaged file has too."""
-    makers = {"orbitals": _frontier_orbitals, "determinants": _first_determinants}
+    makers = {"orbitals": _frontier_orbitals, "determinants": _largest_determinants}
     with _reports.stored_state(path, needs_main_file=False) as state:
         for things, make in makers.items():
             try:

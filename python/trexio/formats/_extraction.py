@@ -10,7 +10,7 @@ from .. import wavefunction
 from .._model import Wavefunction, load_state
 from .._physics import determinant_count, exceeds_memory
 from .._support import DataError, NotApplicable, PathLike, beside, locate
-from ..checks import CHEAP, CHECKS, examine
+from ..checks import CHEAP, CHECKS, HOLDING_DETERMINANTS, examine
 from ._conversion import read_state, require_writable, write
 from ._options import Options
 
@@ -19,15 +19,6 @@ NOT_OF_THE_INPUT = {"determinant repeats", "linked states"}
 # What tells of wrong phases is computed anew or left out once the determinants change.
 OF_THE_EXPANSION = {"spin", "RDMs of determinants", "energy"}
 BEFORE_FOLDING = {"one-electron integrals", "two-electron integrals"}
-HOLDING_DETERMINANTS = [
-    "determinant repeats",
-    "spin",
-    "RDMs of determinants",
-    "occupations of density",
-    "energy",
-    "leading determinant",
-    "orbital energies",
-]
 
 
 def _in_linked_file(data: Wavefunction, source: PathLike, state: int | None) -> Wavefunction:

@@ -10,7 +10,7 @@ import trexio
 from support import assert_same, contents, fingerprint
 from trexio._binding import CHUNK_RECORDS
 from trexio.cli import main
-from trexio.wavefunction import delete_fields
+from trexio.wavefunction import Wavefunction, delete_fields
 
 ERI, LIST, C = "mo_2e_int.eri", "determinant.list", "determinant.coefficient"
 FIELDS = {
@@ -103,7 +103,7 @@ def test_npy_files_are_read_but_never_unpickled(command, file, tmp_path):
     [
         (["set", "mo.typo", "1"], "mo.typo"),
         (["set", "state.energy", "low"], "neither JSON"),
-        (["set", "state.energy", "null"], "takes numbers"),
+        (["set", "state.energy", "null"], "takes finite numbers"),
         (["set", "state.energy", "[1, 2]"], "shape"),
         (["set", "nucleus.coord", "absent.npy"], "absent.npy"),
         (["set", "nucleus.coord", "[[0, 0], [0, 0], [0, 1]]"], "transposed"),
@@ -223,3 +223,11 @@ def test_what_a_linked_state_needs_is_not_deleted(command, file, on_disk, tmp_pa
     command("delete", file, "mo.type")
     command("delete", state, C)
     command("delete", file, "determinant")
+
+
+@pytest.mark.parametrize("value", ["true", "NaN", "1e999", "null", "[8, true, 1]"])
+def test_only_finite_numbers_go_into_a_float(command, stored, value):
+    path = stored(Wavefunction({"nucleus.num": 3}))
+    name = "nucleus.charge" if value.startswith("[") else "state.energy"
+    assert "takes finite numbers" in command("set", path, name, value, status=2)
+    assert command("set", path, "pbc.periodic", "true") == "set pbc.periodic\n"

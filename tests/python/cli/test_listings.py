@@ -1,6 +1,7 @@
 """The tables of trexio show, and the summary in a notebook."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -76,6 +77,20 @@ def test_the_summary_lists_the_orbitals_near_the_frontier(command, stored):
     assert "\nOrbitals 34-45 of 500:\n" in command("show", stored(Wavefunction(fields)))
 
 
+def test_the_frontier_of_orbitals_that_are_stored_by_symmetry(command, stored):
+    energies = np.arange(60.0).reshape(20, 3).T.ravel()  # the n-th level is in block n % 3
+    fields = {"electron.up_num": 30, "electron.dn_num": 30, "mo.energy": energies}
+    data = Wavefunction(fields | {"mo.occupation": 2.0 * (energies < 30)})
+    rows = command("show", stored(data)).splitlines()[-12:]
+    assert sorted(float(row.split()[1]) for row in rows) == list(range(24, 36))
+
+
+def test_the_summary_lists_the_largest_determinants(command, stored):
+    lines = command("show", stored(expansion(coefficients=(1e-17, -1.0)))).splitlines()
+    assert lines[-5] == "The 2 largest determinants of 2:"
+    assert lines[-3].split() == ["1", "-1.000000e+00", "u", "d", "u"]
+
+
 def test_no_more_is_read_than_is_printed(command, stored, monkeypatch):
     count = 5000
     large = {"mo.coefficient": np.eye(70), "mo.energy": np.arange(70.0)}
@@ -92,14 +107,15 @@ def test_no_more_is_read_than_is_printed(command, stored, monkeypatch):
 
         monkeypatch.setattr(trexio.File, method, spy)
 
+    monkeypatch.setattr(sys.modules["trexio._reports.stored_state"], "MOST_SEARCHED", 100)
     spy_on("records")
     spy_on("__getitem__")
-    command("show", path)
+    assert "The 10 largest among the first 100 determinants of 5000:" in command("show", path)
     assert "4999  6.248750e+02" in command("show", path, "--determinants=-2:")
     assert command("show", path, "determinant.coefficient[::2000]") == "0.0\n250.0\n500.0\n"
     assert "mo.coefficient" not in dict(read)
     assert sum(size for name, size in read if name == "determinant.list") == 10 + 2
-    assert sum(size for name, size in read if name == "determinant.coefficient") == 10 + 2 + 3
+    assert sum(size for name, size in read if name == "determinant.coefficient") == 100 + 2 + 3
 
 
 def test_faulty_determinants_do_not_end_a_summary(command, stored):

@@ -81,9 +81,14 @@ def test_only_the_orbitals_at_the_gamma_point_are_drawn(tmp_path):
     assert scalar_field(data, 3)[0](LATTICE / 3) == pytest.approx(
         pyscfs_orbitals(LATTICE / 3)[:, 3]
     )
-    for orbital in (None, "spin", "homo", 9):
+    for orbital in (None, "spin", 9):
         with pytest.raises(DataError, match=r"orbital 9 is at the k-point \(0.5, 0, 0\).*gamma"):
             write(data, tmp_path / "a.cube", orbital=orbital)
+    energies = np.tile(crystal()[1]["mo.energy"][:9], 2)
+    occupations = np.tile(crystal()[1]["mo.occupation"][:9], 2)
+    levels = {"mo.energy": energies - np.repeat([0, 1e-3], 9), "mo.occupation": occupations}
+    last_occupied = np.count_nonzero(occupations[:9]) - 1
+    assert scalar_field(data.changed(levels), "homo")[1] == f"Orbital {last_occupied} (HOMO)"
     for name in k_points:
         with pytest.raises(DataError, match=f"no {name}"):
             write(data.changed({name: None}), tmp_path / "a.cube", orbital=3)

@@ -342,6 +342,14 @@ def test_energies_that_number_the_orbitals(imported):
     assert "Ene only numbers" in notes_of(result)
 
 
+@pytest.mark.parametrize("factor", [1, -1, 0.5])
+def test_energies_that_repeat_the_occupations(imported, factor):
+    occupations = np.array([2, 2, 2, 2, 1.9, 0.1, 0])
+    text = text_of(water().mol, water().mo_coeff, occupations, "Alpha", factor * occupations)
+    assert "mo.energy" not in imported(text)
+    assert "Ene only repeats" in notes_of(imported(text))
+
+
 def test_a_short_file_that_needs_huge_matrices(imported):
     with pytest.raises(DataError, match=r"11,007 orbitals .* past the limit"):
         imported(water_text() + "Ene=0\nOccup=0\n1 1.0\n" * 11_000 + "[End]\n")

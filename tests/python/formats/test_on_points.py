@@ -41,6 +41,25 @@ def test_a_singly_occupied_orbital_is_occupied():
     assert title_of(data, "lumo") == "Orbital 5 (LUMO)"
 
 
+@pytest.mark.parametrize("spin_is_known", [True, False])
+@pytest.mark.parametrize("energies", [None, np.array([0.0, 0.3, 0.1, 0.5, 0.4, 0.6, 0.2])])
+def test_natural_orbitals_go_by_occupation(energies, spin_is_known):
+    occupations = np.array([0.001, 1.97, 0.04, 2, 1.999, 1.992, 1.998])
+    changes = {"mo.type": "Natural", "mo.occupation": occupations, "mo.energy": energies}
+    if not spin_is_known:
+        changes |= {"electron.up_num": None, "electron.dn_num": None}
+    data = exported(water()).changed(changes)
+    for name, number in {"homo": 1, "homo-1": 5, "lumo": 2, "lumo+1": 0}.items():
+        assert title_of(data, name) == f"Orbital {number} ({name.upper()} by occupation)"
+
+
+def test_active_orbitals_are_at_the_frontier():
+    classes = ["Core", "Core", "Active", "Core", "Core", "Virtual", "Active"]
+    data = exported(water()).changed({"mo.class": classes})
+    assert title_of(data, "homo") == "Orbital 2 (HOMO)"
+    assert title_of(data, "lumo") == "Orbital 6 (LUMO)"
+
+
 @pytest.mark.parametrize("orbital", ["homo-5", "lumo+2", "homo+1", "lumo-1", "7", -1, ""])
 def test_an_orbital_that_is_not_there(orbital, tmp_path):
     with pytest.raises(DataError, match=r"there is no|must be homo"):

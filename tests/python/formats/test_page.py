@@ -11,13 +11,13 @@ from functools import cache
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from pyscf import dft, mcscf
+from pyscf import dft, gto, mcscf, scf
 from selenium.webdriver import ActionChains
 from selenium.webdriver.support.wait import WebDriverWait
 from support.browser import chromium, open_page
 from support.molecules import water
 from trexio._physics import cumulative_weight, large_expansions, scalar_field
-from trexio._reports import figures, surfaces
+from trexio._reports import figures, page_text, surfaces
 from trexio.formats import convert, from_pyscf, write
 from trexio.wavefunction import DataError, Stream, Wavefunction
 
@@ -88,6 +88,50 @@ def test_the_parts_of_a_page(tmp_path):
     assert np.mean(lobes, axis=0) == pytest.approx(vertices(oxygen).mean(axis=0), abs=0.05)
 
 
+def test_a_diffuse_orbital_gets_room_and_the_others_stay_large(tmp_path, monkeypatch):
+    run = scf.ROHF(gto.M(atom="Li", basis="aug-cc-pvdz", spin=1, verbose=0)).run(chkfile=None)
+    lumo = surfaces.surfaces_of(from_pyscf(run), "lumo")
+    assert set(lumo.by_sign) == {1, -1}
+    for mesh in lumo.by_sign.values():
+        assert len(mesh.vertices) - len(mesh.triangles) / 2 == 2  # Euler's, for a closed surface
+    views = {
+        view["name"]: view for view in page_of(from_pyscf(run), tmp_path)[1]["molecule"]["views"]
+    }
+    assert np.ptp(views["LUMO"]["ranges"]) > 2 * np.ptp(views["HOMO"]["ranges"])
+    assert views["Density"]["ranges"] == views["HOMO"]["ranges"]
+    monkeypatch.setattr(surfaces, "MARGINS", (5.0, 6.0))
+    assert surfaces.surfaces_of(from_pyscf(run), "lumo").is_cut
+
+
+def test_a_molecule_at_the_corner_of_its_cell_stays_whole():
+    cell = {"pbc.periodic": 1} | dict(zip(["cell.a", "cell.b", "cell.c"], 12 * np.eye(3)))
+    centres = np.array([[0, 0, 0.1], [0, 1.4, -1], [0, -1.4, -1]])
+    scene = figures.Scene(from_pyscf(water()).changed(cell | {"nucleus.coord": centres}))
+    assert scene.centres - scene.centres[0] == pytest.approx(centres - centres[0])
+
+
+def test_ghosts_have_no_bonds():
+    data = from_pyscf(water()).changed({"nucleus.charge": np.array([0.0, 1, 1])})
+    assert [trace["name"] for trace in figures.Scene(data).figure()["data"]] == ["H", "O (ghost)"]
+
+
+def test_partly_occupied_levels():
+    levels = figures.level_figure(from_pyscf(water(spin=1, method="ROHF")))["data"]
+    counts = {trace["name"]: len(trace["y"]) // 4 for trace in levels}
+    assert counts == {"occupied": 3, "partly occupied": 1, "empty": 2}
+
+
+def test_the_page_lists_the_largest_determinants_and_names_the_state(tmp_path):
+    data = correlated().changed({"state.num": 3, "state.id": 2})
+    for name in ("determinant.list", "determinant.coefficient"):
+        records = data[name].whole()[::-1]
+        data.fields[name] = Stream(lambda records=records: np.array_split(records, 4))
+    text, _ = page_of(data, tmp_path)
+    listed = np.array(re.findall(r"<td>(-?\d\.\d{6}e[-+]\d+)</td>", text), float)
+    assert np.abs(listed) == pytest.approx(np.sort(np.abs(casci().ci.ravel()))[:-11:-1], abs=1e-6)
+    assert "3 states, this is state 2" in text
+
+
 def test_text_from_the_file_stays_text(tmp_path):
     text, drawn = page_of(with_markup(), tmp_path)
     escaped = "&lt;/script&gt;&lt;b id=x&gt;&#36;a&#36;"
@@ -141,7 +185,7 @@ def test_the_cumulative_weight_in_bounded_memory():
     assert (weight.count_of_all, weight.total) == (len(weights), pytest.approx(weights.sum()))
 
 
-def test_a_large_expansion_is_not_loaded(monkeypatch):
+def test_a_large_expansion_is_not_loaded(monkeypatch, tmp_path):
     data = correlated()
     for name in ("determinant.list", "determinant.coefficient"):
         records = data[name].whole()[::-1]
@@ -150,8 +194,28 @@ def test_a_large_expansion_is_not_loaded(monkeypatch):
     monkeypatch.delattr(Stream, "whole")
     assert scalar_field(data, "homo")[1] == "Orbital 4 (HOMO)"
     assert "from rdm.1e" in surfaces.surfaces_of(data, None).title
+    assert "holds all determinants in memory" in page_of(data, tmp_path)[0]
     with pytest.raises(DataError, match="determinants into memory"):
         surfaces.surfaces_of(data.changed(ONE_BODY), None)
+
+
+def test_the_memory_of_a_page_does_not_follow_the_determinants(monkeypatch):
+    monkeypatch.setattr(large_expansions, "MOST_LOADED_DETERMINANTS", 5)
+    counts = {"mo.num": 2, "electron.up_num": 1, "electron.dn_num": 1}
+
+    def peak(chunks):
+        streams = {
+            "determinant.list": Stream(lambda: [np.ones((100_000, 2), np.int64)] * chunks),
+            "determinant.coefficient": Stream(lambda: [np.ones(100_000)] * chunks),
+        }
+        tracemalloc.start()
+        text = page_text(Wavefunction(counts | streams), [])
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert "The 10 largest determinants" in text
+        return most
+
+    assert peak(2) + 4e6 > peak(40)  # the further coefficients take 30 MB
 
 
 def hydrogens(side, distance):

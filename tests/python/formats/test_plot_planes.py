@@ -12,7 +12,7 @@ from trexio._physics import scalar_field
 from trexio._reports.planes import best_plane, plane_through
 from trexio.cli import main
 from trexio.formats import from_pyscf, plot
-from trexio.wavefunction import DataError
+from trexio.wavefunction import DataError, Stream, Wavefunction
 
 TURN = Rotation.from_rotvec([0.4, -0.9, 0.5]).as_matrix()
 
@@ -80,3 +80,55 @@ def test_a_plane_that_is_none(choices, words, tmp_path):
     with pytest.raises(DataError, match=words):
         plot(turned_benzene(), tmp_path / "a.png", **choices)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture
+def drawn(tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr(
+        Figure, "savefig", lambda figure, path, **_: (figures.append(figure), path.touch())
+    )
+
+    def draw(data, **choices):
+        plot(data, tmp_path / "a.png", force=True, **choices)
+        figures[-1].draw_without_rendering()
+        return figures[-1].axes[0]
+
+    return draw
+
+
+@pytest.mark.parametrize(("count", "has_labels"), [(4, True), (20, True), (60, False)])
+def test_labels_never_cover_each_other(drawn, count, has_labels):
+    chain = gto.M(atom=[("H", (0.5 * n, 0, 0)) for n in range(count)], verbose=0)
+    axes = drawn(from_pyscf(scf.RHF(chain).run(max_cycle=0, chkfile=None)), orbital=0)
+    boxes = [label.get_bbox_patch().get_window_extent() for label in axes.texts]
+    assert len(boxes) == (count if has_labels else 0)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_diffuse_orbital_is_not_cropped(drawn):
+    run = scf.ROHF(gto.M(atom="Li", basis="aug-cc-pvdz", spin=1, verbose=0)).run(chkfile=None)
+    radius = np.sqrt(run.mo_coeff[:, 2] @ run.mol.intor("int1e_r2") @ run.mo_coeff[:, 2])
+    assert drawn(from_pyscf(run), orbital=2).get_xlim()[1] > 1.5 * radius
+
+
+def test_a_nodal_plane_and_ghosts_are_told(drawn):
+    data = from_pyscf(water()).changed({"nucleus.charge": np.array([8.0, 1, 0])})
+    axes = drawn(data, orbital="homo", atoms=[0, 1, 2])
+    assert "vanishes on this plane" in data.notes[-1]
+    assert [label.get_text() for label in axes.texts] == ["O", "H", "(H)"]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")]
+)
+def test_the_name_tells_the_format(tmp_path, suffix, start):
+    plot(from_pyscf(water()), tmp_path / f"a.{suffix}")
+    assert (tmp_path / f"a.{suffix}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize(("values", "words"), [([1, np.nan], "not a finite"), ([0.0], "are zero")])
+def test_weights_that_cannot_be_drawn(tmp_path, values, words):
+    data = Wavefunction({"determinant.coefficient": Stream.of(np.array(values))})
+    with pytest.raises(DataError, match=words):
+        plot(data, tmp_path / "a.png", weights=True)

@@ -186,10 +186,22 @@ def _bohr_of_atoms(source: Source, step: Step, options: Options, notes: list[str
     return BOHR_IN_UNITS[fitting[0]]
 
 
-def _leave_out_numbering(result: Wavefunction) -> None:
+def _only_repeats_occupations(result: Wavefunction) -> bool:
+    """For natural orbitals, writers put the occupation in Ene: negated, or that of one spin."""
+    occupations = result.get("mo.occupation", 0)
+    return bool(np.ptp(occupations) > 0) and any(
+        np.allclose(result["mo.energy"], factor * occupations, rtol=0, atol=1e-4)
+        for factor in (1, -1, 0.5, -0.5)
+    )
+
+
+def _leave_out_false_energies(result: Wavefunction) -> None:
     if "mo.energy" in result and only_numbers_orbitals(result):
         del result.fields["mo.energy"]
         result.notes.append("Ene only numbers the orbitals, and is left out")
+    elif "mo.energy" in result and _only_repeats_occupations(result):
+        del result.fields["mo.energy"]
+        result.notes.append("Ene only repeats the occupations, and is left out")
 
 
 def _add_state(
@@ -224,7 +236,7 @@ def _read_step(source: Source, step: Step, options: Options) -> Reading:
     if not is_counted and energy is not None:
         del result.fields["state.energy"]
         notes.append("_ENERGY is left out: it may not be that of these orbitals")
-    _leave_out_numbering(result)
+    _leave_out_false_energies(result)
     if result["basis.type"] == "Gaussian":
         note_hidden_ecp(result)
     result.notes += notes
