@@ -252,8 +252,8 @@ def test_the_frontier_does_not_depend_on_the_order_of_the_determinants(backwards
     if backwards:
         fields = {name: Stream.of(wavefunction[name].whole()[::-1]) for name in NO_DETERMINANTS}
         wavefunction = wavefunction.changed(fields)
-    assert _physics.scalar_field(wavefunction, "homo")[1] == "Orbital 4 (HOMO)"
-    assert _physics.scalar_field(wavefunction, "lumo")[1] == "Orbital 5 (LUMO)"
+    assert _physics.scalar_field(wavefunction, "homo")[1] == "Orbital 4 (HOMO by occupation)"
+    assert _physics.scalar_field(wavefunction, "lumo")[1] == "Orbital 5 (LUMO by occupation)"
 
 
 @pytest.mark.parametrize("orbital", [None, "homo", "spin", "dipole"])
