@@ -14,29 +14,26 @@ static trx_rc open_narrow(const trx_call* call, int64_t* limit, int32_t* bytes) 
   return *bytes < 4 && call->handle->index_base == 0 ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
 }
 
-/* The usual calls know when an index past the limit is a fault, and name it. */
-static trx_rc require_below(const trx_call* call, const void* indices, int64_t count, int32_t bytes,
-                            int64_t limit) {
-  const int32_t largest = trx_largest_narrow_index(indices, count * call->field->rank, bytes);
-  return largest < limit ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
-}
-
+/* The usual call checks the indices of a file that mode 'u' has changed. */
 static trx_rc read_narrow(const trx_call* call, int64_t offset, int64_t count, void* indices,
                           int32_t* bytes, void* values) {
-  int64_t limit;
+  int64_t limit, unsafe;
+  TRY(trx_integer_or(call->store, TRX_ENTRY(call->store, metadata_unsafe), 0, &unsafe));
+  if (unsafe) return TREXIO_HAS_NOT;
   TRY(open_narrow(call, &limit, bytes));
-  TRY(trx_stream_read_narrow(call->store, call->entry, offset, count, indices, values));
-  return require_below(call, indices, count, *bytes, limit);
+  return trx_stream_read_narrow(call->store, call->entry, offset, count, indices, values);
 }
 
+/* The usual call names an index that is past the limit. */
 static trx_rc append_narrow(const trx_call* call, int64_t count, const void* indices, int32_t bytes,
                             const void* values) {
   int64_t limit;
   int32_t needed;
   TRY(trx_require_writable(call));
   TRY(open_narrow(call, &limit, &needed));
-  if (bytes != needed) return TREXIO_HAS_NOT;
-  TRY(require_below(call, indices, count, bytes, limit));
+  if (bytes != needed ||
+      trx_largest_narrow_index(indices, count * call->field->rank, bytes) >= limit)
+    return TREXIO_HAS_NOT;
   TRY(trx_offer_checkpoint(call->store, call->field));
   return trx_stream_append_narrow(call->store, call->entry, count, indices, values);
 }

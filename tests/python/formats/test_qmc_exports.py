@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from pyscf import gto, scf
 from pyscf.fci import cistring
+from pyscf.lo import orth
 from support import qmc_programs as programs
 from support.export_cases import POINTS, RUNS, orbital_values, solved, water
 from trexio.formats import convert, from_pyscf, write
@@ -350,6 +351,41 @@ def with_shells_by_momentum(sample):
     return result
 
 
+def test_cartesian_orbitals_of_a_sample_with_ecps(corpus, tmp_path):
+    """Its orbitals are orthonormal, as ours are, over functions of the same order and norm."""
+    sample = corpus / "more_formats" / "lih_ecp.orbs.h5"
+    theirs = datasets(sample)
+    basis = {symbol: basis_of(theirs, index) for index, symbol in enumerate(["Li", "H"])}
+    atoms = list(zip(basis, theirs["atoms/positions"]))
+    mole = gto.M(atom=atoms, basis=basis, ecp="bfd", unit="bohr", cart=True, verbose=0)
+    run = scf.RHF(mole)
+    run.mo_coeff = orth.lowdin(mole.intor("int1e_ovlp"))
+    run.mo_occ, run.mo_energy = 2.0 * (np.arange(mole.nao) == 0), np.arange(mole.nao) - 1.0
+    exported(from_pyscf(run), tmp_path, "qmcpack")
+    ours = datasets(tmp_path / "trial.orbs.h5")
+    for key in ours.keys() & theirs.keys():
+        if key.endswith(("/l", "/exponent", "/angular", "/normalized", "/positions")):
+            assert_same(ours, key, np.atleast_1d(theirs[key]))
+    over_our_orbitals = theirs["Super_Twist/eigenset_0"] @ np.linalg.inv(
+        ours["Super_Twist/eigenset_0"]
+    )
+    assert over_our_orbitals @ over_our_orbitals.T == pytest.approx(np.eye(62), abs=1e-5)
+
+
+def basis_of(sample, species):
+    """As PySCF takes it."""
+    own = f"basisset/atomicBasisSet{species}"
+    shells = []
+    for shell in (f"{own}/basisGroup{n}" for n in range(sample[f"{own}/NbBasisGroups"].item())):
+        count = sample[f"{shell}/NbRadFunc"].item()
+        rows = [f"{shell}/radfunctions/DataRad{n}" for n in range(count)]
+        pairs = [
+            [sample[f"{row}/{key}"].item() for key in ("exponent", "contraction")] for row in rows
+        ]
+        shells.append([sample[f"{shell}/l"].item(), *pairs])
+    return shells
+
+
 def assert_same(ours, key, value):
     assert (ours[key].shape, ours[key].dtype.kind) == (value.shape, value.dtype.kind), key
     if value.dtype.kind == "f":
@@ -367,16 +403,7 @@ def test_qmcpack_as_its_own_converter_has_it(corpus, tmp_path, name, atoms, spin
     theirs = datasets(corpus / "more_formats" / f"{name}.orbs.h5")
     if name == "o_uhf":
         theirs = with_shells_by_momentum(theirs)
-    basis = {}
-    for index, symbol in enumerate(atoms):
-        own = f"basisset/atomicBasisSet{index}"
-        basis[symbol] = []
-        for shell in (f"{own}/basisGroup{n}" for n in range(theirs[f"{own}/NbBasisGroups"][0])):
-            rows = [
-                f"{shell}/radfunctions/DataRad{n}" for n in range(*theirs[f"{shell}/NbRadFunc"])
-            ]
-            pairs = [[*theirs[f"{row}/exponent"], *theirs[f"{row}/contraction"]] for row in rows]
-            basis[symbol].append([int(theirs[f"{shell}/l"][0]), *pairs])
+    basis = {symbol: basis_of(theirs, index) for index, symbol in enumerate(atoms)}
     atoms = list(zip(atoms, theirs["atoms/positions"]))
     mole = gto.M(atom=atoms, basis=basis, unit="bohr", spin=spin, verbose=0)
     run = scf.HF(mole).run()

@@ -65,6 +65,15 @@ def test_an_index_past_the_orbitals_is_not_copied(tmp_path, orbitals, place):
     assert not (tmp_path / "out.h5").exists()
 
 
+def test_indices_under_a_dimension_that_has_shrunk_are_not_read(tmp_path):
+    write_part(tmp_path / "in.h5", 200, 50_000)
+    with trexio.File(tmp_path / "in.h5", "u") as f:
+        f["mo.num"] = 100
+    data = trexio.formats.read(tmp_path / "in.h5").changed({"mo.num": 200})
+    with pytest.raises(ValueError, match="outside 0 to 99"):
+        trexio.formats.write(data, tmp_path / "out.h5")
+
+
 def test_a_part_is_checked_against_the_whole(tmp_path):
     write_part(tmp_path / "in.h5", 200, 50_000)
     data = trexio.formats.read(tmp_path / "in.h5")
