@@ -110,8 +110,8 @@ class Wavefunction:
         """Up and down."""
         if "electron.num" in self and "electron.up_num" not in self:
             raise NotApplicable(
-                "there is no electron.up_num, so the spin is unknown; --multiplicity gives it to "
-                "an import, and `trexio set` to a file"
+                "there is no electron.up_num, so the spin is unknown; `trexio convert "
+                "--multiplicity` gives it to an import, and `trexio set` to a TREXIO file"
             )
         return int(self["electron.up_num"]), int(self["electron.dn_num"])
 

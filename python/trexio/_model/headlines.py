@@ -19,6 +19,7 @@ HEADLINE_FIELDS = {
     "programs": "metadata.code",
     "format_version": "metadata.package_version",
     "atoms": "nucleus.num",
+    "electrons": "electron.num",
     "electrons_up": "electron.up_num",
     "electrons_down": "electron.dn_num",
     "periodic": "pbc.periodic",
@@ -51,7 +52,11 @@ WORDINGS = {
     "Hamiltonian": {"hamiltonian": "{}"},
     "Written by": {"programs": "{}"},
     "Formula": {"formula": "{}", "atoms": "{} centres", "lattice": "{}"},
-    "Electrons": {"electrons_up": "{} up", "electrons_down": "{} down"},
+    "Electrons": {
+        "without_spin": "{}, spin unknown",
+        "electrons_up": "{} up",
+        "electrons_down": "{} down",
+    },
     "Basis": {"basis": "{}", "shells": "shells {}", "aos": "{} AOs", "form": "{}"},
     "Orbitals": {"mos": "{} MOs", "mo_type": "{}"},
     "Expansion": {
@@ -156,6 +161,8 @@ def headline_texts(facts: Mapping[str, Any]) -> dict[str, str]:
         known["form"] = (
             "{cartesian_shells} Cartesian and {spherical_shells} spherical shells".format_map(facts)
         )
+    if "electrons" in facts and "electrons_up" not in facts:
+        known["without_spin"] = facts["electrons"]
     if facts.get("periodic"):
         known["lattice"] = "periodic"
     lines = {}

@@ -27,7 +27,11 @@ def has_orbital_energies(wavefunction: Wavefunction) -> bool:
 
 def _goes_by_occupation(wavefunction: Wavefunction) -> bool:
     """The energies of natural or active orbitals, if they have any, say little."""
-    if CANONICAL.match(wavefunction.get("mo.type", "")):
+    kind = wavefunction.get("mo.type", "")
+    may_be_smeared = (
+        wavefunction.is_unrestricted and has_orbital_energies(wavefunction) and not kind
+    )
+    if CANONICAL.match(kind) or may_be_smeared:
         return False
     occupations = np.round(wavefunction.get("mo.occupation", [0]), OCCUPATION_DECIMALS)
     return bool(np.all(np.isfinite(occupations)) and largest(occupations % 1) > 0)

@@ -66,12 +66,11 @@ def _by_level(data: Wavefunction) -> tuple[Array, Array]:
 
 
 def _near_the_frontier(data: Wavefunction) -> list[int]:
-    """For each spin at the first k-point, in their stored order."""
-    k_points = np.asarray(data.get("mo.k_point", np.zeros(data.orbital_count)))
+    """For each spin, over all k-points, in their stored order."""
     sides = _by_level(data)
     chosen = []
     for spin in (0, 1):
-        is_own = ((data.spins != 0) == spin) & (k_points == k_points[:1])
+        is_own = (data.spins != 0) == spin
         occupied, empty = (side[is_own[side]] for side in sides)
         below = max(AROUND_THE_FRONTIER // 2, AROUND_THE_FRONTIER - len(empty))
         chosen += sorted([*occupied[:below].tolist(), *empty.tolist()][:AROUND_THE_FRONTIER])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +27,8 @@ FONT_SIZE, SMALLEST_FONT = 10, 6  # points
 LABEL_DIAMETER = 1.7  # in font sizes
 ROOM = np.array([330, 270])  # points, across and up, for the picture in a figure of the usual size
 MOST_ENLARGED = 2
-MARGINS = (MARGIN, 6.0, 9.0, 14.0, 21.0, 32.0, 48.0)  # bohr
-FAINT = 0.25  # of an orbital's largest value, which it may still have at the edge
+MARGINS = (MARGIN, 6.0, 9.0, 14.0, 21.0, 32.0, 48.0, 72.0)  # bohr
+FAINT = 0.4  # of its largest value, what r φ(r) may still be at the edge
 NOTHING = 1e-6  # atomic units
 VECTOR_FORMATS = {".pdf": "pdf", ".svg": "svg"}
 
@@ -54,10 +55,11 @@ def _section(field: PointFunction, centres: Array, plane: Plane, margin: float) 
 
 
 def _margin_for(field: PointFunction, centres: Array, plane: Plane) -> float:
-    """A diffuse orbital needs more room than the atoms."""
+    """A diffuse orbital needs more room than the atoms. Far values weigh more, as in r φ(r)."""
     for margin in MARGINS:
-        points = plane.pixels(centres, TRIAL_PIXELS, margin)[2]
-        values = field(points.reshape(-1, 3)).reshape(TRIAL_PIXELS, TRIAL_PIXELS)
+        points = plane.pixels(centres, TRIAL_PIXELS, margin)[2].reshape(-1, 3)
+        distances = reduce(np.minimum, (np.linalg.norm(points - atom, axis=1) for atom in centres))
+        values = (distances * field(points)).reshape(TRIAL_PIXELS, TRIAL_PIXELS)
         at_edges = max(largest(values[[0, -1]]), largest(values[:, [0, -1]]))
         if at_edges <= max(FAINT * largest(values), NOTHING):
             break

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._model import Wavefunction
-from .._support import Array, largest
+from .._support import Array, DataError, largest
 from ._high_spin import solves_high_spin_alone
 from ._imported_system import split_electrons
 
@@ -14,16 +14,27 @@ LOST = 0.05  # electrons, to rounding or with natural orbitals that are not prin
 WEAK = 0.1  # how far dynamic correlation takes an occupation from 0 or 2
 
 
-def _allow_only_lowest(occupations: Array, total: int) -> bool:
-    """2S ≤ Σᵢ min(nᵢ, 2 − nᵢ).
+def _most_unpaired(occupations: Array) -> float:
+    """2S ≤ Σᵢ min(nᵢ, 2 − nᵢ)"""
+    return float(np.minimum(occupations, 2 - occupations).clip(min=0).sum()) + LOST
 
-    In a large molecule the weakly correlated orbitals alone exceed that bound, but two more
-    unpaired electrons would put at least one into other orbitals.
+
+def _allow_only_lowest(occupations: Array, total: int) -> bool:
+    """In a large molecule the weakly correlated orbitals alone exceed the bound on the spin. But a
+    higher one would move an electron, and leave its mark on a full orbital or on an empty one.
     """
-    unpaired = np.minimum(occupations, 2 - occupations).clip(min=0)
-    next_spin = total % 2 + 2
-    is_bounded = unpaired.sum() + LOST < next_spin
-    return bool(is_bounded or unpaired[unpaired > WEAK].sum() < next_spin - 1)
+    if _most_unpaired(occupations) < total % 2 + 2:
+        return True
+    falling = np.sort(occupations)[::-1]
+    holes, particles = 2 - falling[: total // 2], falling[(total + 1) // 2 :]
+    return all(moved[moved > WEAK].sum() < 0.5 for moved in (holes, particles))
+
+
+def require_possible_spin(occupations: Array, multiplicity: int) -> None:
+    if multiplicity - 1 > _most_unpaired(occupations):
+        raise DataError(
+            f"the occupations have too few unpaired electrons for --multiplicity {multiplicity}"
+        )
 
 
 def _with_unpaired(total: int, unpaired: int) -> dict[str, int]:
@@ -52,7 +63,7 @@ def add_evident_spin(result: Wavefunction, total: int, likely: float | None = No
             return
         subject = f"the {open_shells} singly occupied orbitals"
         if open_shells == likely or solves_high_spin_alone(result.changed(counts)):
-            evidence = "the source's last spin" if open_shells == likely else "the SCF equations"
+            evidence = "the source's last spin" if open_shells == likely else "an SCF test"
             result.fields |= counts
             result.notes.append(f"{subject} have parallel spins, by {evidence}")
             return

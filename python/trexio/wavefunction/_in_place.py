@@ -39,12 +39,18 @@ def _editing(path: PathLike, mode: str) -> Iterator[File]:
         f._discard()
 
 
+def _lacks_spin(f: File) -> bool:
+    return "electron.num" in f and not any(each in f for each in SPIN_COUNTS)
+
+
 def _electron_counts(f: File, name: str, value: int) -> dict[str, int]:
     """The other counts that closing the file would change along with this one."""
     counts = {each: f[each] for each in SPIN_COUNTS if each in f} | {name: value}
     if not counts.keys() & SPIN_COUNTS:
         return {}
-    spins = {each: counts.get(each, 0) for each in SPIN_COUNTS}
+    # A file that knows only its number of electrons keeps that.
+    rest = f["electron.num"] - value if len(counts) == 1 and _lacks_spin(f) else 0
+    spins = {each: counts.get(each, rest) for each in SPIN_COUNTS}
     total = sum(spins.values())
     if min(spins.values()) < 0 or total == 0:
         up, down = spins.values()

@@ -191,7 +191,9 @@ def keep_orbitals(draft: Draft, kept: Array) -> None:
         return
     keeping = {Role.ABOUT, Role.SYSTEM, Role.ELECTRONS, Role.OF_STATE}
     fields: Fields = {}
-    if draft.data.is_periodic and not has_expansion(draft.data):  # no one determinant fills bands
+    lacks_spin = "electron.num" in draft.data and "electron.up_num" not in draft.data
+    # Neither has one determinant to refer to.
+    if lacks_spin or (draft.data.is_periodic and not has_expansion(draft.data)):
         has_state = _has_all_occupied(draft.data, kept)
     else:
         reference = _holding_reference(draft.data, kept)

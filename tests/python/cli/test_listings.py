@@ -77,12 +77,15 @@ def test_the_summary_lists_the_orbitals_near_the_frontier(command, stored):
     assert "\nOrbitals 34-45 of 500:\n" in command("show", stored(Wavefunction(fields)))
 
 
-def test_the_frontier_of_orbitals_that_are_stored_by_symmetry(command, stored):
+@pytest.mark.parametrize("has_k_points", [False, True])
+def test_the_frontier_of_orbitals_that_are_stored_in_blocks(command, stored, has_k_points):
     energies = np.arange(60.0).reshape(20, 3).T.ravel()  # the n-th level is in block n % 3
     fields = {"electron.up_num": 30, "electron.dn_num": 30, "mo.energy": energies}
     data = Wavefunction(fields | {"mo.occupation": 2.0 * (energies < 30)})
+    if has_k_points:
+        data.fields["mo.k_point"] = np.repeat(range(3), 20)
     rows = command("show", stored(data)).splitlines()[-12:]
-    assert sorted(float(row.split()[1]) for row in rows) == list(range(24, 36))
+    assert sorted(float(row.split()[-2]) for row in rows) == list(range(24, 36))
 
 
 def test_the_summary_lists_the_largest_determinants(command, stored):

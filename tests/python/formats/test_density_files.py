@@ -186,7 +186,8 @@ def test_the_spins_of_a_wfn_file(tmp_path, count, spin):
 
 def test_orthogonal_spin_orbitals_leave_the_spin_to_the_user(tmp_path):
     text = wfn_text(hydrogens(2, 2))
-    assert "electron.up_num" not in imported(text, tmp_path)  # unconverged, so there is no evidence
+    without_energy = text[: text.index(" TOTAL ENERGY")]
+    assert "electron.up_num" not in imported(without_energy, tmp_path)
     assert imported(text, tmp_path, multiplicity=3).electrons == (2, 0)
     assert imported(text, tmp_path, multiplicity=1).electrons == (1, 1)
     assert imported(f"{text}\n$MOSPIN $END\n 1 2\n", tmp_path).electrons == (1, 1)
@@ -220,6 +221,13 @@ def test_a_charge_that_hides_an_ecp_gets_a_note(tmp_path, kind):
     data.fields["nucleus.label"] = ["H", "Ca", "H"]
     write(data, tmp_path / f"out.{kind}")
     assert any("net charge that is written is too high" in note for note in data.notes)
+
+
+def test_the_spins_of_a_stretched_bond(tmp_path):
+    run = scf.UHF(gto.M(atom="H 0 0 0; H 0 0 5.5", basis="6-31g", verbose=0))
+    run.run(np.array([np.diag([0.5, 0.5, 0, 0]), np.diag([0, 0, 0.5, 0.5])]), chkfile=None)
+    found = imported(wfn_text(run), tmp_path)
+    assert found.is_unrestricted and found.electrons == (1, 1)
 
 
 def test_large_centres_and_coordinates_fill_their_columns(tmp_path):

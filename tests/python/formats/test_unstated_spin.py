@@ -6,8 +6,9 @@ from iodata import dump_one, load_one
 from pyscf import dft, gto, mcscf, scf
 from pyscf.tools import molden
 from support.molecules import water
-from trexio.formats import read
+from trexio.formats import read, write
 from trexio.formats._unstated_spin import _allow_only_lowest
+from trexio.wavefunction import DataError, extract, set_field
 
 METHYLENE = "C 0 0 0; H 0 0.99 0.42; H 0 -0.99 0.42"
 SKEWED_WATER = "O 0 0 0; H 0 0.8 0.6; H 0.1 -0.7 0.55"
@@ -42,7 +43,7 @@ def assert_spin_is_left_out(result, electrons):
 def test_the_scf_equations_show_a_triplet(imported, method):
     result = imported(method(molecule(METHYLENE, 2)).run(chkfile=None))
     assert result.electrons == (5, 3)
-    assert any("parallel spins, by the SCF equations" in note for note in result.notes)
+    assert any("parallel spins, by an SCF test" in note for note in result.notes)
 
 
 @pytest.mark.parametrize(("atoms", "symmetry"), [(METHYLENE, "B1"), (SKEWED_WATER, 'A"')])
@@ -57,6 +58,44 @@ def test_an_open_shell_singlet_is_no_triplet(imported, atoms, symmetry):
     assert_spin_is_left_out(imported(singlet, triplet.mo_occ), triplet.mol.nelectron)
     result = imported(singlet, triplet.mo_occ, multiplicity=1)
     assert result["electron.up_num"] == result["electron.dn_num"]
+
+
+@pytest.mark.parametrize("atoms", ["H 0 0 0; H 0 0 8", "Li 0 0 0; Li 0 0 15"])
+@pytest.mark.parametrize("angle", [0, np.pi / 4])
+def test_distant_radicals_have_any_spin(imported, atoms, angle):
+    """The singlet has the triplet's orbitals, which may be local or spread over both atoms."""
+    run = scf.ROHF(molecule(atoms, 2, symmetry="D2h")).run(chkfile=None)
+    is_open = run.mo_occ == 1
+    turn = [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+    run.mo_coeff[:, is_open] = run.mo_coeff[:, is_open] @ turn
+    run.mo_energy = np.where(is_open, run.mo_energy.mo_ea, run.mo_energy)
+    assert_spin_is_left_out(imported(run), run.mol.nelectron)
+
+
+@pytest.mark.parametrize(("shift", "is_known"), [(0, True), (0.05, False)])
+def test_the_stated_energy_shows_a_high_spin(tmp_path, shift, is_known):
+    run = scf.ROHF(molecule("N", 3)).run(chkfile=None)
+    occupied = {"occ": run.mo_occ[:5], "ene": run.mo_energy[:5]}
+    molden.from_mo(run.mol, str(tmp_path / "n.molden"), run.mo_coeff[:, :5], **occupied)
+    data = load_one(str(tmp_path / "n.molden"))
+    data.energy = run.e_tot + shift
+    dump_one(data, str(tmp_path / "n.wfn"))
+    assert read(tmp_path / "n.wfn").get("electron.up_num") == (5 if is_known else None)
+
+
+def test_a_spin_that_the_occupations_cannot_have(imported):
+    with pytest.raises(DataError, match="too few unpaired electrons for --multiplicity 3"):
+        imported(water(), [2, 2, 2, 2, 1.9, 0.1, 0], multiplicity=3)
+
+
+def test_what_can_be_done_without_the_spin(imported, tmp_path):
+    data = imported(water(), [2, 2, 2, 2, 1, 1, 0])
+    assert extract(data, orbitals="0-5")["electron.num"] == 10
+    assert "10, spin unknown" in data._repr_html_()
+    write(data, tmp_path / "out.text")
+    set_field(tmp_path / "out.text", "electron.up_num", 6)
+    assert read(tmp_path / "out.text").electrons == (6, 4)
+    assert "metadata.unsafe" not in read(tmp_path / "out.text")
 
 
 def test_a_half_filled_level_needs_evidence_of_its_spin(imported):
@@ -94,6 +133,7 @@ def test_occupations_that_no_triplet_has(imported):
     ("occupations", "is_lowest"),
     [
         ([0.4] * 5, False),  # the mean of the ³F states of d²
+        ([0.98] + [0.085] * 12, False),  # the mean of many Rydberg triplets
         ([1.97] * 100 + [0.01] * 300, True),
         ([1.97] * 100 + [1, 1] + [0.01] * 300, False),
         ([1.97] * 100 + [1] + [0.01] * 300, True),

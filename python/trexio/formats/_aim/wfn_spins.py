@@ -8,10 +8,11 @@ from ..._model import Wavefunction
 from ..._support import Array, DataError
 from .._imported_orbitals import Orbitals
 from .._imported_system import split_electrons
-from .._unstated_spin import add_evident_spin
+from .._unstated_spin import add_evident_spin, require_possible_spin
 
 MOST_OF_ONE_SPIN = 1.05  # relaxed densities have occupations a little above 1
-ORTHOGONAL = 1e-3
+ORTHOGONAL = 1e-4  # as the gate wants it within one spin
+LOWER_LEVEL = 1e-3  # hartree
 LOST_ELECTRONS = 0.05  # to rounding, or with natural orbitals that are left out
 
 
@@ -26,7 +27,7 @@ def _restarts(listed: Orbitals, numbers: Array) -> list[int]:
     signs = [
         np.diff(numbers) != 1,
         np.diff(listed.occupations) > 0.5,
-        np.diff(listed.energies) < -ORTHOGONAL,
+        np.diff(listed.energies) < -LOWER_LEVEL,
     ]
     return [int(place) + 1 for sign in signs for place in np.flatnonzero(sign)]
 
@@ -87,5 +88,6 @@ def add_electrons(result: Wavefunction, sets: list[Orbitals], multiplicity: int 
         if multiplicity is None:
             add_evident_spin(result, counts[0])
             return
+        require_possible_spin(result["mo.occupation"], multiplicity)
         counts = split_electrons(counts[0], multiplicity)
     result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts

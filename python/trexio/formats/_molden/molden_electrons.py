@@ -11,7 +11,7 @@ from ..._support import Array
 from ...basis import Basis
 from .._imported_system import split_electrons
 from .._options import Options
-from .._unstated_spin import add_evident_spin
+from .._unstated_spin import add_evident_spin, require_possible_spin
 
 OVERSHOOT = 0.1  # how far the occupations of a response density may leave their range
 NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals are not printed
@@ -160,6 +160,7 @@ def _counted(
         return counts[0], counts[1]
     if options.multiplicity is None:
         return (total,)
+    require_possible_spin(result["mo.occupation"], options.multiplicity)
     return split_electrons(total, options.multiplicity)
 
 
