@@ -76,6 +76,8 @@ typedef struct {
 
   /* Visits each stored field that the format does not know. May be NULL. */
   trx_rc (*discover)(void* state, trx_field_visitor* visit, void* context);
+  /* Packs the names of what is stored, but is no field. May be NULL. */
+  trx_rc (*list_foreign)(void* state, trx_buffer* paths);
   /* TREXIO_HAS_NOT if the field is absent. A stream has no shape. */
   trx_rc (*stat)(void* state, const trx_field* field, trx_shape* shape);
   trx_rc (*remove)(void* state, const trx_field* field);

@@ -117,6 +117,12 @@ static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context
   return end(&op, rc ? rc : trx_h5_discover(op.file, visit, context));
 }
 
+static trx_rc hdf5_list_foreign(void* state, trx_buffer* paths) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : trx_h5_list_foreign(op.file, paths));
+}
+
 static trx_rc hdf5_stat(void* state, const trx_field* field, trx_shape* shape) {
   operation op;
   trx_rc rc = begin_in_group(&op, state, field, false);
@@ -212,6 +218,7 @@ const trx_backend trx_hdf5_backend = {
     .rest = hdf5_rest,
     .close = hdf5_close,
     .discover = hdf5_discover,
+    .list_foreign = hdf5_list_foreign,
     .stat = hdf5_stat,
     .remove = hdf5_remove,
     .read_numbers = hdf5_read_numbers,

@@ -1,5 +1,5 @@
 /* Finds the fields of an HDF5 file that the format does not know. What has no counterpart in
- * TREXIO, such as a subgroup or a compound type, is not listed and stays in the file. */
+ * TREXIO, such as a subgroup or a compound type, is no field and stays in the file. */
 #include "private_objects.h"
 
 #include <stdlib.h>
@@ -13,10 +13,30 @@ typedef struct {
   hid_t group;
   trx_field_visitor* visit;
   void* context;
+  trx_buffer* foreign; /* gets the paths of what is no field; NULL if they are not wanted */
 } search;
 
-static trx_rc unless_out_of_memory(trx_rc rc) {
-  return rc == TREXIO_ALLOCATION_FAILED ? rc : TREXIO_SUCCESS;
+/* `rc` tells why it is no field. Only a lack of memory ends the search. */
+static trx_rc pass_over(const search* s, const char* what, const char* name, trx_rc rc) {
+  if (rc == TREXIO_ALLOCATION_FAILED) return rc;
+  if (!s->foreign) return TREXIO_SUCCESS;
+  const bool is_root = s->group == s->file->file;
+  char* path = trx_format("%s%s/%s", what, is_root ? "" : s->group_name, name);
+  rc = path ? trx_pack(s->foreign, path, strlen(path)) : trx_no_memory();
+  free(path);
+  return rc;
+}
+
+static herr_t stop_at_first(hid_t parent, const char* name, const H5A_info_t* info, void* unused) {
+  (void)parent, (void)name, (void)info, (void)unused;
+  return 1;
+}
+
+static trx_rc pass_over_attributes(const search* s, const char* name) {
+  if (!s->foreign || H5Lexists(s->group, name, s->file->links) <= 0) return TREXIO_SUCCESS;
+  const bool has_any = H5Aiterate_by_name(s->group, name, H5_INDEX_NAME, H5_ITER_NATIVE, NULL,
+                                          stop_at_first, NULL, s->file->links) > 0;
+  return has_any ? pass_over(s, "the attributes of ", name, TREXIO_HAS_NOT) : TREXIO_SUCCESS;
 }
 
 static size_t stem_length(const char* name, const char* suffix) {
@@ -60,11 +80,12 @@ cleanup:
 
 static trx_rc visit_member(const search* s, const char* name) {
   trx_h5_object object;
+  TRY(pass_over_attributes(s, name));
   if (trx_field_keyed(s->group_name, name)) return TREXIO_SUCCESS;
   trx_rc rc = visit_sparse(s, name);
   if (rc != TREXIO_HAS_NOT) return rc;
   if ((rc = trx_h5_open_object(s->file, s->group, name, &object)) != TREXIO_SUCCESS)
-    return unless_out_of_memory(rc);
+    return pass_over(s, "", name, rc);
   const H5T_class_t class = H5Tget_class(object.type);
   const int32_t type = class == H5T_STRING  ? TREXIO_TYPE_STRING
                        : class == H5T_FLOAT ? TREXIO_TYPE_FLOAT64
@@ -77,7 +98,7 @@ static trx_rc visit_member(const search* s, const char* name) {
   trx_h5_close_object(&object);
   return type != TREXIO_TYPE_INT64 || class == H5T_INTEGER || class == H5T_ENUM
              ? s->visit(s->context, &field)
-             : TREXIO_SUCCESS;
+             : pass_over(s, "", name, TREXIO_HAS_NOT);
 }
 
 static herr_t collect_link(hid_t parent, const char* name, const H5L_info_t* info, void* names) {
@@ -110,13 +131,24 @@ static trx_rc visit_group(const search* root, const char* name) {
   search s = *root;
   s.group_name = name;
   trx_rc rc = trx_h5_open_group(s.file, name, false, &s.group);
-  if (rc != TREXIO_SUCCESS) return unless_out_of_memory(rc);
+  if (rc != TREXIO_SUCCESS) return pass_over(root, "", name, rc);
   rc = visit_members(&s, true, visit_member);
   trx_h5_drop(s.group);
   return rc;
 }
 
 trx_rc trx_h5_discover(trx_h5_file* file, trx_field_visitor* visit, void* context) {
-  const search root = {file, "the root group", file->file, visit, context};
+  const search root = {file, "the root group", file->file, visit, context, NULL};
   return visit_members(&root, false, visit_group);
+}
+
+static trx_rc ignore_field(void* context, const trx_field* field) {
+  (void)context, (void)field;
+  return TREXIO_SUCCESS;
+}
+
+/* An attribute of the root is passed over too, as it cannot be opened as a group. */
+trx_rc trx_h5_list_foreign(trx_h5_file* file, trx_buffer* paths) {
+  const search root = {file, "the root group", file->file, ignore_field, NULL, paths};
+  return visit_members(&root, true, visit_group);
 }

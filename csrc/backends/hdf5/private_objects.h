@@ -5,5 +5,6 @@
 #include "open_file.h"
 
 trx_rc trx_h5_discover(trx_h5_file* file, trx_field_visitor* visit, void* context);
+trx_rc trx_h5_list_foreign(trx_h5_file* file, trx_buffer* paths);
 
 #endif

@@ -134,3 +134,8 @@ def fetch_strings(function: Callable[..., int], *arguments: object) -> list[str]
 
 def stored_names(handle: Handle) -> list[str]:
     return fetch_strings(lib.trexio_field_list, handle.pointer)
+
+
+def foreign_objects(handle: Handle) -> list[str]:
+    """What an HDF5 file holds that is no field."""
+    return fetch_strings(lib.foreign_objects_list, handle.pointer)

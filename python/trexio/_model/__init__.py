@@ -16,7 +16,7 @@ from .linked_states import (
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .rounding import require_precision, roundable_names, rounded, stated_precision
 from .shell_letters import LETTERS
-from .storage import BOOKKEEPING, StoredStream, load, save
+from .storage import BOOKKEEPING, StoredStream, foreign_object_notes, load, save
 
 __all__ = [
     "BOHR_IN_ANGSTROM",
@@ -32,6 +32,7 @@ __all__ = [
     "as_html",
     "counts_state",
     "element_of_label",
+    "foreign_object_notes",
     "hamiltonian_terms",
     "headline_facts",
     "headline_lines",

@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._binding import CHUNK_RECORDS, COUNTER, VERSION, Field, format_names
+from .._binding import CHUNK_RECORDS, COUNTER, VERSION, Field, foreign_objects, format_names
 from .._constants import TREXIO_HDF5
 from .._file import File
 from .._remote import Remote, remote_or_none
-from .._support import DataError, Location, PathLike, locate, staged, track
+from .._support import DataError, Location, PathLike, locate, printable, staged, track
 from .contents import Stream, Wavefunction
 
 # These tell how a file was made, not what it holds.
 BOOKKEEPING = (VERSION, "metadata.unsafe")
+MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,17 @@ def load(
             elif not field.is_stream and _lacks_a_dimension(f, field):
                 result.definitions[name] = field._replace(axes=shape)
     return result
+
+
+def foreign_object_notes(path: PathLike) -> list[str]:
+    """One note, or none if the fields are all that the file holds."""
+    with File(path) as f:
+        names = foreign_objects(f._handle)
+    if not names:
+        return []
+    rest = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    listed = printable(", ".join(names[:MOST_NAMED]))
+    return [f"these HDF5 objects are no TREXIO fields, and are left out: {listed}{rest}"]
 
 
 def _lacks_a_dimension(f: File, field: Field) -> bool:

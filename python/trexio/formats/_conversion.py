@@ -14,7 +14,16 @@ import numpy as np
 from .._binding import Error
 from .._constants import TREXIO_HDF5, TREXIO_TEXT
 from .._file import File
-from .._model import Stream, Wavefunction, load, load_state, roundable_names, rounded, save
+from .._model import (
+    Stream,
+    Wavefunction,
+    foreign_object_notes,
+    load,
+    load_state,
+    roundable_names,
+    rounded,
+    save,
+)
 from .._parallel import join_parts
 from .._remote import Remote, require_uploadable
 from .._support import (
@@ -133,6 +142,7 @@ def _read(
         result = _import(path, name, options)
     else:
         result = load_trexio(path)
+        result.notes += foreign_object_notes(path)
         if options.verify:
             # A further state has its energy only together with what its main file holds.
             whole = replace(load_state(path), notes=result.notes)
