@@ -7,6 +7,12 @@ from pyscf import gto, mcscf, scf
 
 WATER = "H 0.3 0.76 -0.47; O 0.1 0.05 0.12; H -0.2 -0.72 -0.43"
 POINTS = np.random.default_rng(3).normal(scale=0.9, size=(24, 3))
+# Changes to water in 6-31G that no export over Gaussians takes, and the reason that it gives.
+NO_REAL_GAUSSIAN_MOLECULE = [
+    ({"pbc.periodic": 1}, "periodic"),
+    ({"mo.coefficient_im": np.ones((13, 13))}, "complex"),
+    ({"basis.type": "Slater"}, "plain Gaussians"),
+]
 
 
 def up_to(momentum, **options):

@@ -16,6 +16,7 @@ from .expansion import (
     has_expansion,
 )
 from .expansion_energy import COST_OF_A_TERM
+from .large_expansions import records_at
 from .pair_integrals import MOST_ELEMENTS_IN_MEMORY, pair_count
 
 WORK = ("one_body", "two_body", "spin_square", "determinant", "expansion", "density_matrices")
@@ -65,12 +66,7 @@ def _sample(determinants: Stream, wanted: int) -> tuple[Array, int]:
     if count <= wanted:
         return determinants.whole(), count
     chosen = np.sort(np.random.default_rng(0).choice(count, wanted, replace=False))
-    parts, start = [], 0
-    for words in determinants:
-        first, last = np.searchsorted(chosen, [start, start + len(words)])
-        parts.append(words[chosen[first:last] - start])
-        start += len(words)
-    return np.concatenate(parts), count
+    return records_at(determinants, chosen), count
 
 
 def _kernel_seconds(wavefunction: Wavefunction, what: str) -> float:

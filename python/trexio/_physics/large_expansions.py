@@ -47,14 +47,16 @@ def heaviest_places(chunks: Iterable[Array], count: int) -> Array:
 
 def records_at(chunks: Iterable[Array], places: Array) -> Array:
     """Of determinants or their coefficients. No more is read than it takes."""
-    found = {}
+    order = np.argsort(places)
+    rising = places[order]
+    parts = []
     start = 0
     for chunk in chunks:
-        for place in places[(places >= start) & (places < start + len(chunk))]:
-            found[place] = chunk[place - start].copy()
+        first, last = np.searchsorted(rising, [start, start + len(chunk)])
+        parts.append(chunk[rising[first:last] - start])
         start += len(chunk)
-        if len(found) == len(places):
-            return np.array([found[place] for place in places])
+        if last == len(places):
+            return np.asarray(np.concatenate(parts)[np.argsort(order)])
     raise DataError("there are more coefficients than determinants")
 
 

@@ -13,6 +13,8 @@ from .._support import Array, DataError
 
 # The nuclear repulsion takes a time that grows as the square of the atoms.
 MOST_ATOMS_FOR_REPULSION = 5000
+# The electrons that rounding, or leaving out nearly empty natural orbitals, may lose.
+LOST_ELECTRONS = 0.05
 
 
 class Term(NamedTuple):

@@ -7,16 +7,15 @@ import numpy as np
 from .._model import Wavefunction
 from .._support import Array, DataError, largest
 from ._high_spin import solves_high_spin_alone
-from ._imported_system import split_electrons
+from ._imported_system import LOST_ELECTRONS, split_electrons
 
 WHOLE = 2e-5  # the natural occupations of a stretched singlet can be nearer to 1 than 1e-3
-LOST = 0.05  # electrons, to rounding or with natural orbitals that are not printed
 WEAK = 0.1  # how far dynamic correlation takes an occupation from 0 or 2
 
 
 def _most_unpaired(occupations: Array) -> float:
     """2S ≤ Σᵢ min(nᵢ, 2 − nᵢ)"""
-    return float(np.minimum(occupations, 2 - occupations).clip(min=0).sum()) + LOST
+    return float(np.minimum(occupations, 2 - occupations).clip(min=0).sum()) + LOST_ELECTRONS
 
 
 def _allow_only_lowest(occupations: Array, total: int) -> bool:
@@ -30,23 +29,12 @@ def _allow_only_lowest(occupations: Array, total: int) -> bool:
     return all(moved[moved > WEAK].sum() < 0.5 for moved in (holes, particles))
 
 
-def require_possible_spin(occupations: Array, multiplicity: int) -> None:
-    if multiplicity - 1 > _most_unpaired(occupations):
-        raise DataError(
-            f"the occupations have too few unpaired electrons for --multiplicity {multiplicity}"
-        )
-
-
 def _with_unpaired(total: int, unpaired: int) -> dict[str, int]:
     up, down = split_electrons(total, 1 + unpaired)
     return {"electron.up_num": up, "electron.dn_num": down}
 
 
-def add_evident_spin(result: Wavefunction, total: int, likely: float | None = None) -> None:
-    """Adds the electrons of each spin, or only their number and a note.
-
-    `likely` is a 2S that the file mentions, though perhaps for other orbitals.
-    """
+def _add_evident_spin(result: Wavefunction, total: int, likely: float | None) -> None:
     occupations = result["mo.occupation"]
     whole = np.rint(occupations)
     if largest(occupations - whole) > WHOLE:
@@ -70,3 +58,21 @@ def add_evident_spin(result: Wavefunction, total: int, likely: float | None = No
         doubt = f"nothing shows that {subject} have parallel spins (multiplicity {open_shells + 1})"
     result.fields["electron.num"] = total
     result.notes.append(f"{doubt}, so only electron.num is stored; --multiplicity sets the spin")
+
+
+def add_spin(
+    result: Wavefunction, total: int, multiplicity: int | None, likely: float | None = None
+) -> None:
+    """Adds the electrons of each spin, or only their number and a note.
+
+    `multiplicity` is the user's. `likely` is a 2S that the file mentions, though perhaps for other
+    orbitals.
+    """
+    if multiplicity is None:
+        _add_evident_spin(result, total, likely)
+    elif multiplicity - 1 > _most_unpaired(result["mo.occupation"]):
+        raise DataError(
+            f"the occupations have too few unpaired electrons for --multiplicity {multiplicity}"
+        )
+    else:
+        result.fields |= _with_unpaired(total, multiplicity - 1)

@@ -11,24 +11,7 @@ from support.molecules import water
 from trexio import checks
 from trexio._support import progress_on_terminal, status_line, track
 from trexio.checks import _operators
-from trexio.cli import main
 from trexio.formats import write
-
-
-@pytest.fixture
-def command(capsys, monkeypatch):
-    monkeypatch.setenv("TREXIO_TRACEBACK", "1")
-
-    def call(*arguments, status=0):
-        try:
-            found = main(["check", *map(str, arguments)])
-        except SystemExit as stop:
-            found = stop.code
-        output = capsys.readouterr()
-        assert found == status, output
-        return output
-
-    return call
 
 
 @pytest.fixture

@@ -17,16 +17,8 @@ C = "determinant.coefficient"
 
 
 @pytest.fixture
-def fix(capsys, monkeypatch):
-    monkeypatch.setenv("TREXIO_TRACEBACK", "1")
-
-    def call(source, out, *more, status=0):
-        found = main(["check", str(source), "--fix", str(out), *map(str, more)])
-        output = capsys.readouterr()
-        assert found == status, output
-        return output
-
-    return call
+def fix(command):
+    return lambda source, out, *more, status=0: command(source, "--fix", out, *more, status=status)
 
 
 @pytest.fixture

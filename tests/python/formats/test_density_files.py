@@ -11,7 +11,7 @@ from iodata.overlap import gob_cart_normalization
 from iodata.overlap_cartpure import tfs
 from pyscf import dft, gto, mcscf, scf
 from support.aim_samples import mwfn_text, wfn_text, wfx_text
-from support.export_cases import POINTS, RUNS, solved, water
+from support.export_cases import NO_REAL_GAUSSIAN_MOLECULE, POINTS, RUNS, solved, water
 from trexio import basis
 from trexio.formats import format_of, from_pyscf, read, write
 from trexio.wavefunction import DataError, energies, one_body_density
@@ -145,9 +145,7 @@ def test_the_virial_ratio(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [
-        ({"pbc.periodic": 1}, "periodic"),
-        ({"mo.coefficient_im": np.ones((13, 13))}, "complex"),
-        ({"basis.type": "Slater"}, "plain Gaussians"),
+        *NO_REAL_GAUSSIAN_MOLECULE,
         ({"mo.occupation": np.ones(13)}, "no density"),
     ],
 )

@@ -14,7 +14,14 @@ from pyscf import gto, scf
 from pyscf.fci import cistring
 from pyscf.lo import orth
 from support import qmc_programs as programs
-from support.export_cases import POINTS, RUNS, orbital_values, solved, water
+from support.export_cases import (
+    NO_REAL_GAUSSIAN_MOLECULE,
+    POINTS,
+    RUNS,
+    orbital_values,
+    solved,
+    water,
+)
 from trexio.formats import convert, from_pyscf, write
 from trexio.wavefunction import DataError, Stream, to_cartesian
 
@@ -169,9 +176,7 @@ def test_ecps_give_valence_charges_and_a_note(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "reason"),
     [
-        ({"pbc.periodic": 1}, "periodic"),
-        ({"mo.coefficient_im": np.ones((13, 13))}, "complex"),
-        ({"basis.type": "Slater"}, "plain Gaussians"),
+        *NO_REAL_GAUSSIAN_MOLECULE,
         ({"mo.coefficient": np.full((13, 13), np.nan)}, "finite"),
         ({"determinant.coefficient": None}, "no determinant.coefficient"),
         ({"determinant.coefficient": Stream.of(np.ones(3))}, "but 3 coefficients"),

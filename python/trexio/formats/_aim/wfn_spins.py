@@ -7,13 +7,12 @@ import numpy as np
 from ..._model import Wavefunction
 from ..._support import Array, DataError
 from .._imported_orbitals import Orbitals
-from .._imported_system import split_electrons
-from .._unstated_spin import add_evident_spin, require_possible_spin
+from .._imported_system import LOST_ELECTRONS
+from .._unstated_spin import add_spin
 
 MOST_OF_ONE_SPIN = 1.05  # relaxed densities have occupations a little above 1
 ORTHOGONAL = 1e-4  # as the gate wants it within one spin
 LOWER_LEVEL = 1e-3  # hartree
-LOST_ELECTRONS = 0.05  # to rounding, or with natural orbitals that are left out
 
 
 def _possible_splits(overlap: Array) -> range:
@@ -85,9 +84,6 @@ def add_electrons(result: Wavefunction, sets: list[Orbitals], multiplicity: int 
     """Those of each spin if they can be told, or else their number."""
     counts = tuple(_count(orbitals.occupations) for orbitals in sets)
     if len(counts) == 1:
-        if multiplicity is None:
-            add_evident_spin(result, counts[0])
-            return
-        require_possible_spin(result["mo.occupation"], multiplicity)
-        counts = split_electrons(counts[0], multiplicity)
-    result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts
+        add_spin(result, counts[0], multiplicity)
+    else:
+        result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ...checks import CHEAP, TERM_FIELDS, Result, examine
+from .._imported_system import LOST_ELECTRONS
 from .._reading import Reading
 from .objection import ELECTRON_COUNTS, OCCUPATIONS, Objection
 
@@ -17,8 +18,6 @@ DONE_BY_READERS = {"MO orthonormality"}
 SURVEYED_STREAMS = ("mo_2e_int.eri",)
 # The repulsion comes from these very nuclei, and beyond this the sum over pairs is not repeated.
 MOST_ATOMS_SUMMED_TWICE = 1000
-# The electrons that rounding, or leaving out nearly empty natural orbitals, may lose.
-LOST_ELECTRONS = 0.05
 OF_FURTHER_STATES = ("shapes", "determinant norm")
 
 

@@ -9,12 +9,11 @@ import numpy as np
 from ..._model import Wavefunction
 from ..._support import Array
 from ...basis import Basis
-from .._imported_system import split_electrons
+from .._imported_system import LOST_ELECTRONS, split_electrons
 from .._options import Options
-from .._unstated_spin import add_evident_spin, require_possible_spin
+from .._unstated_spin import add_spin
 
 OVERSHOOT = 0.1  # how far the occupations of a response density may leave their range
-NEARLY_WHOLE = 0.05  # what a sum may lack, as when the last natural orbitals are not printed
 # Of 2 Z³ / π, the density of a 1s pair at its nucleus. A minimal basis gives about 0.6 of it, and
 # the valence orbitals give less than 0.1.
 LEAST_CORE_DENSITY = 0.13
@@ -100,7 +99,7 @@ def _double_one_spin(result: Wavefunction, protons: int, stated: int | None, cfo
     if not cfour and stated is None and round(total) == 1:
         raise _NoCounts("the occupations may be those of one electron, or of one spin of a pair")
     is_nearer = abs(2 * total - expected) < expected - total
-    if abs(2 * total - expected) > NEARLY_WHOLE and not (cfour and is_nearer):
+    if abs(2 * total - expected) > LOST_ELECTRONS and not (cfour and is_nearer):
         raise _NoCounts("the occupations are those of one spin, or of a part of the electrons")
     if not cfour and stated is None:
         raise _NoCounts(
@@ -143,7 +142,7 @@ def _counted(
 ) -> tuple[int, ...]:
     sums = np.bincount(result.spins, result["mo.occupation"])
     counts = [round(value) for value in sums]
-    if np.abs(sums - counts).max() > NEARLY_WHOLE:
+    if np.abs(sums - counts).max() > LOST_ELECTRONS:
         text = " + ".join(f"{value:.4f}" for value in sums)
         raise _NoCounts(f"the occupations add up to {text}, which is not whole")
     total = sum(counts)
@@ -158,14 +157,11 @@ def _counted(
         if options.multiplicity not in (None, 1 + abs(counts[0] - counts[1])):
             result.notes.append("the occupations give the spin, so --multiplicity is not followed")
         return counts[0], counts[1]
-    if options.multiplicity is None:
-        return (total,)
-    require_possible_spin(result["mo.occupation"], options.multiplicity)
-    return split_electrons(total, options.multiplicity)
+    return (total,)
 
 
 def _electrons(result: Wavefunction, hints: Hints, options: Options) -> tuple[int, ...]:
-    """Those of each spin, or one number if the spin is not given."""
+    """Those of each spin, or one number if the occupations are of both together."""
     protons = round(result["nucleus.charge"].sum())
     stated = hints.electrons if options.charge is None else protons - options.charge
     if not np.any(result.get("mo.occupation", 0)):
@@ -198,6 +194,6 @@ def add_electrons(result: Wavefunction, hints: Hints, options: Options) -> None:
         result.notes.append(f"{reason}, so there are no electron counts; {advice}")
         return
     if len(counts) == 1:
-        add_evident_spin(result, counts[0], hints.last_spin)
+        add_spin(result, counts[0], options.multiplicity, hints.last_spin)
     else:
         result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts

@@ -13,10 +13,10 @@ import numpy as np
 
 from ..._model import Wavefunction
 from ..._support import printable
+from .._imported_system import LOST_ELECTRONS
 from .._options import Options
 from .._source import Source
 from .molden_blocks import Sections
-from .molden_electrons import NEARLY_WHOLE
 
 MARK = "made by TREXIO:"
 LINE = rf"{MARK}(?: electrons=(\d{{1,9}})(?: ms2=(-?\d{{1,9}}))?)?(?: method=(.+))?"
@@ -62,7 +62,7 @@ def _fits_occupations(result: Wavefunction, electrons: int, ms2: int | None) -> 
     if "mo.occupation" not in result:
         return False
     occupations = result["mo.occupation"]
-    if abs(occupations.sum() - electrons) > NEARLY_WHOLE:
+    if abs(occupations.sum() - electrons) > LOST_ELECTRONS:
         return False
     if ms2 is None:
         return True
@@ -70,9 +70,9 @@ def _fits_occupations(result: Wavefunction, electrons: int, ms2: int | None) -> 
         return False
     if result.is_unrestricted:
         up, down = np.bincount(result.spins, occupations, minlength=2)
-        return bool(abs(up - down - ms2) <= 2 * NEARLY_WHOLE)
+        return bool(abs(up - down - ms2) <= 2 * LOST_ELECTRONS)
     most_unpaired = np.abs(np.minimum(occupations, 2 - occupations)).sum()
-    return bool(abs(ms2) <= most_unpaired + NEARLY_WHOLE)
+    return bool(abs(ms2) <= most_unpaired + LOST_ELECTRONS)
 
 
 def _is_overruled(result: Wavefunction, electrons: int, ms2: int | None, options: Options) -> bool:

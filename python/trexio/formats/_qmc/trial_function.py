@@ -13,12 +13,13 @@ from ..._physics import (
     atoms_with_hidden_ecp,
     coefficients_of_csfs,
     determinant_count,
+    heaviest_places,
     orbitals_of_bits,
     require_own_determinant,
     single_determinant,
     unpack,
 )
-from ..._support import Array, DataError, NotApplicable, largest
+from ..._support import Array, DataError, NotApplicable
 from .._exported_system import has_ecp, note_hamiltonian
 
 DETERMINANTS_AT_ONCE = 8192
@@ -78,8 +79,7 @@ def _count_and_used_bits(wavefunction: Wavefunction) -> tuple[int, Array]:
     return count, is_used
 
 
-def _coefficients(wavefunction: Wavefunction, count: int) -> tuple[Stream, int]:
-    """And the place of the largest."""
+def _coefficients(wavefunction: Wavefunction, count: int) -> Stream:
     coefficients: Stream
     if "determinant.coefficient" in wavefunction:
         coefficients = wavefunction["determinant.coefficient"]
@@ -88,24 +88,23 @@ def _coefficients(wavefunction: Wavefunction, count: int) -> tuple[Stream, int]:
         wavefunction.notes.append("the CSFs are written as their determinants")
     else:
         raise NotApplicable(f"there are {count} determinants, but no determinant.coefficient")
-    found = leading = 0
-    greatest = 0.0
+    found = nonzero = 0
     for chunk in coefficients:
         if not np.all(np.isfinite(chunk)):
             raise DataError("a coefficient of a determinant is not a finite number")
-        if largest(chunk) > greatest:
-            greatest, leading = largest(chunk), found + int(np.argmax(np.abs(chunk)))
         found += len(chunk)
+        nonzero += int(np.count_nonzero(chunk))
     if found != count:
         raise DataError(f"there are {count} determinants, but {found} coefficients")
-    if greatest == 0:
+    if nonzero == 0:
         raise DataError("the coefficients of the determinants are all zero")
-    return coefficients, leading
+    return coefficients
 
 
 def _expansion(wavefunction: Wavefunction, sets: list[Array]) -> Determinants:
     count, is_used = _count_and_used_bits(wavefunction)
-    coefficients, leading = _coefficients(wavefunction, count)
+    coefficients = _coefficients(wavefunction, count)
+    leading = int(heaviest_places(coefficients, 1)[0])
     place_in_set = np.empty(wavefunction.orbital_count, int)
     for orbitals in sets:
         place_in_set[orbitals] = range(len(orbitals))
