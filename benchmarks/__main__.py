@@ -46,6 +46,6 @@ if options.rounds < 2 or not set(options.parts) <= set(PARTS):
     parser.error(f"give at least 2 rounds, and parts among {', '.join(PARTS)}")
 
 libraries()
-with tempfile.TemporaryDirectory(dir=options.folder) as folder:
-    for name in options.parts or PARTS:
+for name in options.parts or PARTS:
+    with tempfile.TemporaryDirectory(dir=options.folder) as folder:
         PARTS[name](Path(folder), options.rounds, options.only)

@@ -81,7 +81,7 @@ def _first_release() -> Path:
     archive = subprocess.check_output(["git", "archive", f"{FIRST_RELEASE}:python"], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
-    for pattern in ("_core*", "_named.py", "_constants.py"):
+    for pattern in ("_core*", "_named.py", "_lazy_functions.py", "_constants.py"):
         for built in Path(trexio.__file__).parent.glob(pattern):
             shutil.copy(built, folder / "trexio")
     return folder
