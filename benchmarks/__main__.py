@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from .checking import checking
+from .checksums import checksums
 from .compression import compression
 from .determinants import determinants
 from .formats import formats
@@ -23,6 +24,7 @@ PARTS = {
     for part in (
         throughput,
         small_calls,
+        checksums,
         threads,
         syncing,
         compression,

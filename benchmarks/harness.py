@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import statistics
 import subprocess
@@ -58,11 +59,15 @@ class Worker:
 
 
 @contextmanager
-def worker(library: str) -> Iterator[Worker]:
+def worker(library: str, **environment: str) -> Iterator[Worker]:
     script = ROOT / "benchmarks" / "worker.py"
     command = [PYTHONS[library], Path("-I"), script, BUILD / "driver.so", libraries()[library]]
     with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | environment,
     ) as process:
         yield Worker(process)
 

@@ -23,6 +23,7 @@ core_sources = [generated_header, generated_tables] + files(
   'api/recovery.c',
   'api/sources.c',
   'api/string_fields.c',
+  'backends/heaps.c',
   'backends/memory/memory.c',
   'backends/place_bytes.c',
   'backends/signature.c',
@@ -103,6 +104,7 @@ if hdf5.found()
     'backends/hdf5/direct.c',
     'backends/hdf5/driver.c',
     'backends/hdf5/hdf5.c',
+    'backends/hdf5/heap_strings.c',
     'backends/hdf5/journal.c',
     'backends/hdf5/loan.c',
     'backends/hdf5/log.c',
@@ -117,9 +119,12 @@ if hdf5.found()
     'backends/hdf5/packing/means.c',
     'backends/hdf5/packing/planes.c',
     'backends/hdf5/pipeline.c',
+    'backends/hdf5/plain_chunk.c',
     'backends/hdf5/private_objects.c',
     'backends/hdf5/sharing.c',
     'backends/hdf5/streams.c',
+    'backends/hdf5/superblock.c',
+    'backends/hdf5/tail.c',
     'backends/hdf5/values.c',
   )
 endif

@@ -117,9 +117,9 @@ def under_qemu(cpu: str, debian: str, qemu: str, cpu_family: str, endian: str) -
 
 def check_vectorised() -> None:
     """The loops of compression have no NEON form of their own, since the compiler makes one."""
-    for name, instruction in (("planes", "uzp1"), ("planes", "zip1"), ("fletcher", "uaddw")):
-        source = ROOT / "csrc" / "backends" / "hdf5" / "packing" / f"{name}.c"
-        assembly = run("aarch64-linux-gnu-gcc", "-O3", "-Icsrc", "-S", "-o", "-", source)
+    source = ROOT / "csrc" / "backends" / "hdf5" / "packing" / "planes.c"
+    assembly = run("aarch64-linux-gnu-gcc", "-O3", "-Icsrc", "-S", "-o", "-", source)
+    for instruction in ("uzp1", "zip1"):
         if instruction not in assembly:
             raise ValueError(f"{source.name} is compiled without NEON's {instruction}")
 

@@ -45,6 +45,7 @@ typedef struct {
   char* name; /* the real path when it was opened, or the label of a file in memory */
   bool is_writable;
   bool waits;           /* each step of a commit is on the device before the next begins */
+  bool wants_checksums; /* if it is created */
   bool is_new;          /* opening found nothing there */
   bool was_interrupted; /* opening found what a killed writer left */
   bool is_in_doubt;     /* a commit failed too late to be tried again, and may have taken effect */
@@ -108,6 +109,9 @@ typedef struct {
 
   /* Cuts off what lies past the count of a stream, for other programs' sake. May be NULL. */
   trx_rc (*trim_records)(void* state, const trx_layout* layout);
+
+  /* Whether checksums cover all of a stored field. May be NULL. */
+  trx_rc (*is_protected)(void* state, const trx_field* field, bool* is_protected);
 
   /* Whether groups or streams whose names differ only in case would be one. May be NULL. */
   bool (*ignores_case)(void* state);

@@ -28,6 +28,14 @@ trx_store* trx_store_find(const char* path, back_end_t back_end) {
   return NULL;
 }
 
+static trx_rc read_checksum_setting(trx_store* store) {
+  const char* setting = getenv("TREXIO_CHECKSUMS");
+  store->place.wants_checksums = !setting || !*setting || strcmp(setting, "on") == 0;
+  if (store->place.wants_checksums || strcmp(setting, "off") == 0) return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_OPEN_ERROR, "TREXIO_CHECKSUMS must be on, off or unset, not '%s'",
+                  setting);
+}
+
 static trx_rc read_sync_policy(trx_store* store) {
   const char* setting = getenv("TREXIO_SYNC");
   if (store->back_end == TREXIO_MEMORY) store->policy = TRX_SYNC_NEVER;
@@ -40,13 +48,19 @@ static trx_rc read_sync_policy(trx_store* store) {
   return TREXIO_SUCCESS;
 }
 
+static trx_rc read_settings(trx_store* store) {
+  TRY(read_checksum_setting(store));
+  return read_sync_policy(store);
+}
+
 static trx_rc open_backend(trx_store* store, bool writable) {
   trx_place* place = &store->place;
-  if (writable) TRY(read_sync_policy(store));
+  if (writable) TRY(read_settings(store));
   *place = (trx_place){.fd = place->fd,
                        .source = place->source,
                        .name = place->name,
                        .is_writable = writable,
+                       .wants_checksums = place->wants_checksums,
                        .waits = writable && store->policy != TRX_SYNC_NEVER};
   store->is_settled = false;
   store->transaction = (trx_transaction){0};
@@ -146,7 +160,7 @@ static trx_rc destroy(trx_store* store) {
 
 static trx_rc open_store(trx_store* store, const char* path, bool writable, trx_rc refusal) {
   TRY(trx_backend_for(store->back_end, &store->backend));
-  if (writable) TRY(read_sync_policy(store)); /* before anything is created */
+  if (writable) TRY(read_settings(store)); /* before anything is created */
   if (store->back_end != TREXIO_MEMORY) {
     TRY(trx_open_path(path, store->back_end, writable, writable, &store->place.fd));
     TRY(identity_of(store->place.fd, &store->identity));

@@ -101,13 +101,14 @@ static trx_rc read_some(trx_store* store, trx_stream* stream, int64_t offset, in
   const trx_window* window = holds(&stream->pending, offset) ? &stream->pending : &stream->ahead;
   if (!holds(window, offset)) {
     *count = TRX_MIN(*count, stream->pending.first - offset);
-    if (offset != stream->read_end || !is_small(stream, *count)) {
+    /* Damage further on is not this call's failure. */
+    if (offset != stream->read_end || !is_small(stream, *count) ||
+        read_ahead(store, stream, offset, *count) != TREXIO_SUCCESS) {
       TRY(store->backend->read_records(store->state, &stream->layout, offset, *count, indices,
                                        values));
       if (base != 0) trx_shift_indices(indices, indices, *count * rank, base);
       return TREXIO_SUCCESS;
     }
-    TRY(read_ahead(store, stream, offset, *count));
   }
   const int64_t skipped = offset - window->first;
   *count = TRX_MIN(*count, window->count - skipped);

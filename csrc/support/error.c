@@ -46,6 +46,8 @@ void trx_set_error(int number, const char* format, ...) {
   free(text);
 }
 
+void trx_repeat_error(int number, const char* text) { record(number, text, NULL); }
+
 void trx_set_fixed_error(const char* text) { fixed_text = text; }
 
 trx_rc trx_locate(trx_rc rc, const char* place) {

@@ -36,6 +36,9 @@ typedef trexio_exit_code trx_rc;
 
 void trx_set_error(int number, const char* format, ...) TRX_PRINTF(2, 3);
 
+/* Takes over the message and the errno of another thread. */
+void trx_repeat_error(int number, const char* text);
+
 /* Sets a message that lives for ever, and takes no memory: a signal handler may call this. */
 void trx_set_fixed_error(const char* text);
 

@@ -1,5 +1,7 @@
 #include "loops.h"
 
+#include <string.h>
+
 #include "basics.h"
 #include "loops_vector.h"
 
@@ -89,4 +91,18 @@ int32_t trx_largest_narrow_index(const void* indices, int64_t count, int bytes) 
   for (int64_t i = 0; i < count; i++)
     of_two_bytes = TRX_MAX(of_two_bytes, ((const uint16_t*)indices)[i]);
   return of_two_bytes;
+}
+
+void trx_sum_columns(trx_column_sums* sums, const uint8_t* bytes, int rows, size_t ahead) {
+  trx_column_sums own = {{0}, {0}};
+  (void)ahead;
+  for (int row = VECTOR_PART(trx_vector_sum_columns(&own, bytes, rows, ahead)); row < rows; row++) {
+    uint16_t words[TRX_WORD_COLUMNS];
+    memcpy(words, bytes + (size_t)row * sizeof words, sizeof words);
+    for (int column = 0; column < TRX_WORD_COLUMNS; column++) {
+      own.of_words[column] += words[column];
+      own.of_sums[column] += own.of_words[column];
+    }
+  }
+  *sums = own;
 }

@@ -2,6 +2,7 @@
 #ifndef TRX_LOOPS_H
 #define TRX_LOOPS_H
 
+#include "column_sums.h"
 #include "occupation.h"
 #include "vectors.h"
 
@@ -20,5 +21,8 @@ void trx_shift_indices(int32_t* to, const int32_t* from, int64_t count, int32_t 
 void trx_narrow_indices(void* to, const int32_t* from, int64_t count, int bytes);
 void trx_widen_indices(int32_t* to, const void* from, int64_t count, int bytes);
 int32_t trx_largest_narrow_index(const void* indices, int64_t count, int bytes);
+
+/* The sums leave the memory idle, so it may fetch what lies `ahead` bytes further on. */
+void trx_sum_columns(trx_column_sums* sums, const uint8_t* bytes, int rows, size_t ahead);
 
 #endif

@@ -107,4 +107,33 @@ AVX2 int64_t trx_vector_widen(int32_t* to, const void* from, int64_t count, int 
   }
   return i;
 }
+
+/* `pairs` has summed two words in each lane and overflowed; `upper` has summed the second alone. */
+AVX2 static inline void store_columns(uint32_t* columns, __m256i pairs, __m256i upper) {
+  const __m256i lower = _mm256_sub_epi32(pairs, _mm256_slli_epi32(upper, 16));
+  const __m256i first = _mm256_unpacklo_epi32(lower, upper);
+  const __m256i second = _mm256_unpackhi_epi32(lower, upper);
+  _mm256_storeu_si256((void*)columns, _mm256_permute2x128_si256(first, second, 0x20));
+  _mm256_storeu_si256((void*)(columns + 8), _mm256_permute2x128_si256(first, second, 0x31));
+}
+
+AVX2 int trx_vector_sum_columns(trx_column_sums* sums, const uint8_t* bytes, int rows,
+                                size_t ahead) {
+  __m256i pairs = _mm256_setzero_si256(), upper = pairs, of_pairs = pairs, of_upper = pairs;
+  int row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    FETCH_FOR_LATER(bytes, ahead);
+    FETCH_FOR_LATER(bytes, ahead + 64);
+    for (int i = 0; i < 4; i++, bytes += sizeof pairs) {
+      const __m256i words = _mm256_lddqu_si256((const void*)bytes); /* GCC would load it twice */
+      pairs = _mm256_add_epi32(pairs, words);
+      upper = _mm256_add_epi32(upper, _mm256_srli_epi32(words, 16));
+      of_pairs = _mm256_add_epi32(of_pairs, pairs);
+      of_upper = _mm256_add_epi32(of_upper, upper);
+    }
+  }
+  store_columns(sums->of_words, pairs, upper);
+  store_columns(sums->of_sums, of_pairs, of_upper);
+  return row;
+}
 #endif

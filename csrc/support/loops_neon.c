@@ -90,4 +90,21 @@ int64_t trx_vector_widen(int32_t* to, const void* from, int64_t count, int bytes
   }
   return i;
 }
+
+int trx_vector_sum_columns(trx_column_sums* sums, const uint8_t* bytes, int rows, size_t ahead) {
+  uint32x4_t of_words[4], of_sums[4];
+  for (int part = 0; part < 4; part++) of_words[part] = of_sums[part] = vdupq_n_u32(0);
+  for (int row = 0; row < rows; row++) {
+    FETCH_FOR_LATER(bytes, ahead);
+    for (int part = 0; part < 4; part++, bytes += 8) {
+      of_words[part] = vaddw_u16(of_words[part], vreinterpret_u16_u8(vld1_u8(bytes)));
+      of_sums[part] = vaddq_u32(of_sums[part], of_words[part]);
+    }
+  }
+  for (int part = 0; part < 4; part++) {
+    vst1q_u32(sums->of_words + 4 * part, of_words[part]);
+    vst1q_u32(sums->of_sums + 4 * part, of_sums[part]);
+  }
+  return rows;
+}
 #endif

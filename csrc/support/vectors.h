@@ -20,6 +20,10 @@ extern bool trx_allows_vectors;
 #define TRX_KNOWS_VECTORS (__GNUC__ >= 6)
 #endif
 
+/* Into the second cache. Any address will do. */
+#define FETCH_FOR_LATER(address, ahead) \
+  __builtin_prefetch((const char*)((uintptr_t)(address) + (ahead)), 0, 2)
+
 /* A vector loop does the bulk, and says how far it got. The portable loop goes on from there. */
 #if TRX_KNOWS_VECTORS && defined(__x86_64__)
 #define TRX_HAVE_VECTORS

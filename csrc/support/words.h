@@ -11,6 +11,13 @@ static inline uint64_t trx_load_word(const void* bytes) {
          (uint64_t)b[4] << 32 | (uint64_t)b[5] << 40 | (uint64_t)b[6] << 48 | (uint64_t)b[7] << 56;
 }
 
+/* The same for up to eight bytes. */
+static inline uint64_t trx_load_number(const void* bytes, int size) {
+  unsigned char word[8] = {0};
+  memcpy(word, bytes, (size_t)size);
+  return trx_load_word(word);
+}
+
 static inline void trx_store_word(void* bytes, uint64_t word) {
   word = trx_load_word(&word); /* swaps the bytes on a big-endian machine */
   memcpy(bytes, &word, sizeof word);

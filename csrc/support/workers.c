@@ -22,6 +22,7 @@ typedef struct {
   int64_t next, count;
   int workers;
   trx_rc rc;
+  int number;
   char* message;
 } job;
 
@@ -36,6 +37,7 @@ static void* work(void* shared) {
     pthread_mutex_lock(&all->lock);
     if (rc == TREXIO_SUCCESS || all->rc != TREXIO_SUCCESS) continue;
     all->rc = rc;
+    all->number = trexio_last_errno();
     all->message = trx_format("%s", trexio_last_error());
   }
   pthread_mutex_unlock(&all->lock);
@@ -53,7 +55,7 @@ trx_rc trx_run_tasks(int64_t count, int threads, trx_task* task, void* context) 
   while (started > 0) pthread_join(helpers[--started], NULL);
   pthread_mutex_destroy(&all.lock);
   if (all.rc != TREXIO_SUCCESS)
-    trx_set_error(0, "%s", all.message ? all.message : trexio_string_of_error(all.rc));
+    trx_repeat_error(all.number, all.message ? all.message : trexio_string_of_error(all.rc));
   free(all.message);
   return all.rc;
 }

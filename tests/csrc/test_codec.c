@@ -4,6 +4,8 @@
 #include "backends/hdf5/packing/codec.h"
 #include "backends/hdf5/packing/fletcher.h"
 #include "check.h"
+#include "support/vectors.h"
+#include "support/words.h"
 
 enum { MOST = 160000 };
 
@@ -20,12 +22,26 @@ static uint32_t plain_fletcher32(const uint8_t* bytes, size_t size) {
   return second << 16 | first;
 }
 
+/* Two pieces, the later one first. The loop takes up to 11,520 bytes at a time. */
+static uint32_t in_pieces(const uint8_t* bytes, size_t size, size_t cut) {
+  trx_fletcher sum = {.size = size};
+  uint8_t checksum[TRX_CHECKSUM_BYTES];
+  trx_fletcher_add(&sum, cut, bytes + cut, size - cut);
+  trx_fletcher_add(&sum, 0, bytes, cut);
+  trx_fletcher_finish(&sum, checksum);
+  return (uint32_t)trx_load_number(checksum, sizeof checksum);
+}
+
 static void test_checksums(void) {
-  static const size_t sizes[] = {0, 1, 2, 8191, 8192, 8193, 16384, MOST - 1};
-  for (int kind = 0; kind < 3; kind++) {
-    for (size_t i = 0; i < MOST; i++) data[i] = (uint8_t)(kind == 2 ? rand() : 255 * kind);
-    for (size_t i = 0; i < COUNT(sizes); i++)
-      CHECK(trx_fletcher32(data, sizes[i]) == plain_fletcher32(data, sizes[i]));
+  static const size_t sizes[] = {0, 1, 2, 63, 11519, 11520, 11521, 23040, MOST - 33};
+  for (int kind = 0; kind < 6; kind++) {
+    trx_allows_vectors = kind >= 3;
+    for (size_t i = 0; i < MOST; i++) data[i] = (uint8_t)(kind % 3 == 2 ? rand() : kind % 3 * 255);
+    for (size_t i = 0; i < 8 * COUNT(sizes); i++) {
+      const size_t size = sizes[i / 8], cut = i % 2 ? (size_t)rand() % (size + 1) : 0;
+      const uint8_t* bytes = data + rand() % 33;
+      CHECK(in_pieces(bytes, size, cut) == plain_fletcher32(bytes, size));
+    }
   }
 }
 

@@ -56,10 +56,26 @@ static void indices(int32_t limit, int32_t base, int count) {
   }
 }
 
+/* Words of all ones give the largest sums. */
+static void columns(int rows, bool are_all_ones) {
+  static uint16_t words[TRX_MOST_WORD_ROWS][TRX_WORD_COLUMNS];
+  trx_column_sums found;
+  for (int i = 0; i < rows * TRX_WORD_COLUMNS; i++)
+    words[i / TRX_WORD_COLUMNS][i % TRX_WORD_COLUMNS] = (uint16_t)(are_all_ones ? UINT16_MAX : rand());
+  CHECK(DOES_BULK(trx_vector_sum_columns(&found, (const uint8_t*)words, rows, 0), rows, 4));
+  trx_sum_columns(&found, (const uint8_t*)words, rows, 4096);
+  for (int column = 0; column < TRX_WORD_COLUMNS; column++) {
+    uint64_t of_words = 0, of_sums = 0;
+    for (int row = 0; row < rows; row++) of_sums += of_words += words[row][column];
+    CHECK(found.of_words[column] == of_words && found.of_sums[column] == of_sums);
+  }
+}
+
 int main(void) {
   for (int vectors = 0; vectors <= 1; vectors++) {
     trx_allows_vectors = vectors;
     srand(1);
+    for (int rows = 1; rows <= TRX_MOST_WORD_ROWS; rows++) columns(rows, rows % 2 == 0);
     for (int orbitals = 2; orbitals <= 600; orbitals++) determinants(orbitals, 1 + orbitals % 13);
     for (int count = 1; count <= LONGEST; count++) {
       for (int32_t limit = 1; limit <= 65536; limit *= 16)

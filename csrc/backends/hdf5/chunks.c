@@ -11,9 +11,16 @@
 #define LARGEST_BATCH (32 * TRX_MIB)
 #define LEAST_BYTES_PER_THREAD (512 * TRX_KIB)
 
+/* Plain chunks take no memory while they wait, and a few threads use up its bandwidth. */
+#define PLAIN_BATCH 256
+#define LEAST_PLAIN_BYTES_PER_THREAD (2 * TRX_MIB)
+#define MOST_PLAIN_THREADS 4
+#define STRETCHES_PER_THREAD 4 /* so that one that is held up does less */
+
 typedef struct {
   int64_t start, count;
   trx_buffer packed;
+  trx_plain_chunk plain;
 } slot;
 
 typedef struct {
@@ -22,26 +29,48 @@ typedef struct {
 } workplace;
 
 typedef struct {
+  trx_h5_file* file;
   const trx_pipeline* pipeline;
   trx_run run;
   const char* source; /* the caller's memory, when writing */
   char* target;       /* and when reading */
   int64_t next;       /* the first element that has been in no batch */
   int threads, capacity, filled;
+  int stretch; /* chunks in one task */
   slot* slots;
   workplace* workplaces;
 } batch;
 
-static trx_rc open_batch(batch* work, const trx_pipeline* pipeline, trx_run run) {
+static void plan_packed(batch* work) {
+  const trx_pipeline* pipeline = work->pipeline;
   const int64_t most_chunks =
       LARGEST_BATCH / TRX_MAX((int64_t)pipeline->recipe.size, TRX_PACKED_CHUNK);
-  const int64_t shares = run.count * pipeline->element_size / LEAST_BYTES_PER_THREAD;
+  const int64_t shares = work->run.count * pipeline->element_size / LEAST_BYTES_PER_THREAD;
   const int threads = shares < 2 ? 1 : trx_thread_count();
-  *work = (batch){.pipeline = pipeline, .run = run, .next = run.start, .threads = 1, .capacity = 1};
-  if (threads > 1) {
-    work->threads = (int)TRX_MIN(threads, TRX_MIN(shares, most_chunks / 2));
-    work->capacity = (int)TRX_MIN(work->threads * CHUNKS_PER_THREAD, most_chunks);
-  }
+  if (threads == 1) return;
+  work->threads = (int)TRX_MIN(threads, TRX_MIN(shares, most_chunks / 2));
+  work->capacity = (int)TRX_MIN(work->threads * CHUNKS_PER_THREAD, most_chunks);
+}
+
+static int size_in_memory(const batch* work) {
+  return work->run.are_widened ? (int)sizeof(int32_t) : work->pipeline->element_size;
+}
+
+/* The journal takes one writer, and a caller's source is read on the caller's thread. */
+static void plan_plain(batch* work) {
+  const int64_t shares = work->run.count * size_in_memory(work) / LEAST_PLAIN_BYTES_PER_THREAD;
+  work->capacity = (int)TRX_MIN(work->run.count / work->pipeline->chunk + 1, PLAIN_BATCH);
+  if (shares < 2 || work->source || work->file->place->source.read_at) return;
+  const int threads = trx_thread_count();
+  work->threads = (int)TRX_MIN(TRX_MIN(shares, MOST_PLAIN_THREADS), threads);
+  work->stretch = TRX_MAX(work->capacity / (work->threads * STRETCHES_PER_THREAD), 1);
+}
+
+static trx_rc open_batch(batch* work) {
+  work->next = work->run.start;
+  work->threads = work->capacity = work->stretch = 1;
+  if (trx_is_plain(work->pipeline)) plan_plain(work);
+  else plan_packed(work);
   work->slots = calloc((size_t)work->capacity, sizeof *work->slots);
   work->workplaces = calloc((size_t)work->threads, sizeof *work->workplaces);
   return work->slots && work->workplaces ? TREXIO_SUCCESS : trx_no_memory();
@@ -71,14 +100,10 @@ static bool take_next_chunks(batch* work) {
 }
 
 static int64_t place_in_memory(const batch* work, const slot* chunk) {
-  const int size = work->run.are_widened ? (int)sizeof(int32_t) : work->pipeline->element_size;
-  return (chunk->start - work->run.start) * size;
+  return (chunk->start - work->run.start) * size_in_memory(work);
 }
 
-static trx_rc encode_chunk(void* context, int64_t index, int worker) {
-  const batch* work = context;
-  slot* chunk = &work->slots[index];
-  workplace* own = &work->workplaces[worker];
+static trx_rc encode_chunk(const batch* work, slot* chunk, workplace* own) {
   const int element_size = work->pipeline->element_size;
   const size_t size = (size_t)(chunk->count * element_size);
   const void* elements = work->source + place_in_memory(work, chunk);
@@ -87,30 +112,46 @@ static trx_rc encode_chunk(void* context, int64_t index, int worker) {
     trx_narrow_indices(own->narrow.data, elements, chunk->count, element_size);
     elements = own->narrow.data;
   }
-  return trx_encode(&own->codec, &work->pipeline->recipe, elements, size, &chunk->packed);
+  if (!trx_is_plain(work->pipeline))
+    return trx_encode(&own->codec, &work->pipeline->recipe, elements, size, &chunk->packed);
+  trx_fill_plain_chunk(work->file, &chunk->plain, 0, elements, size);
+  return TREXIO_SUCCESS;
 }
 
-static trx_rc decode_chunk(void* context, int64_t index, int worker) {
-  const batch* work = context;
-  const slot* chunk = &work->slots[index];
-  workplace* own = &work->workplaces[worker];
-  const trx_recipe* recipe = &work->pipeline->recipe;
+static trx_rc unpack(const batch* work, const slot* chunk, trx_codec* codec, void* bytes,
+                     size_t size) {
+  if (trx_is_plain(work->pipeline))
+    return trx_read_plain_chunk(work->file, chunk->plain, bytes, size);
+  return trx_decode(codec, &work->pipeline->recipe, &chunk->packed, bytes, size);
+}
+
+static trx_rc decode_chunk(const batch* work, slot* chunk, workplace* own) {
   const int element_size = work->pipeline->element_size;
   const size_t size = (size_t)(chunk->count * element_size);
   void* elements = work->target + place_in_memory(work, chunk);
-  if (!work->run.are_widened)
-    return trx_decode(&own->codec, recipe, &chunk->packed, elements, size);
+  if (!work->run.are_widened) return unpack(work, chunk, &own->codec, elements, size);
   TRY(trx_reserve(&own->narrow, size));
-  TRY(trx_decode(&own->codec, recipe, &chunk->packed, own->narrow.data, size));
+  TRY(unpack(work, chunk, &own->codec, own->narrow.data, size));
   trx_widen_indices(elements, own->narrow.data, chunk->count, element_size);
   return TREXIO_SUCCESS;
 }
 
-static trx_rc run_batch(trx_h5_file* file, batch* work, trx_task* task) {
+/* A thread takes some chunks in a row. */
+static trx_rc run_stretch(void* context, int64_t stretch, int worker) {
+  const batch* work = context;
+  const int64_t end = TRX_MIN((stretch + 1) * work->stretch, work->filled);
+  for (int64_t i = stretch * work->stretch; i < end; i++)
+    TRY((work->source ? encode_chunk : decode_chunk)(work, &work->slots[i],
+                                                     &work->workplaces[worker]));
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc run_batch(batch* work) {
+  const int stretches = (work->filled + work->stretch - 1) / work->stretch;
   trx_h5_pause();
-  const trx_rc rc = trx_run_tasks(work->filled, work->threads, task, work);
+  const trx_rc rc = trx_run_tasks(stretches, work->threads, run_stretch, work);
   trx_h5_resume();
-  if (file->device.is_open) return trx_locate(rc, work->pipeline->name);
+  if (work->file->device.is_open) return trx_locate(rc, work->pipeline->name);
   return trx_fail(TREXIO_FILE_ERROR, "HDF5 was shut down in the middle of a call");
 }
 
@@ -123,66 +164,124 @@ static void find_corner(const trx_shape* shape, int64_t element, hsize_t corner[
   corner[0] = (hsize_t)element;
 }
 
-static trx_rc store_chunk(trx_h5_file* file, const trx_pipeline* pipeline, const slot* chunk) {
+static trx_rc store_bytes(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
+                          const void* bytes, size_t size) {
   hsize_t corner[TREXIO_MAX_RANK];
-  find_corner(&pipeline->shape, chunk->start, corner);
-  if (H5Dwrite_chunk(pipeline->dataset, H5P_DEFAULT, 0, corner, chunk->packed.size,
-                     chunk->packed.data) < 0)
+  find_corner(&pipeline->shape, first, corner);
+  if (H5Dwrite_chunk(pipeline->dataset, H5P_DEFAULT, 0, corner, size, bytes) < 0)
     return trx_h5_cannot_write(file, pipeline->name);
   return trx_h5_check_health(file);
 }
 
-static trx_rc fetch_chunk(const trx_pipeline* pipeline, slot* chunk) {
+/* For an absent chunk, some releases fail and others give 0. */
+static size_t stored_size(const trx_pipeline* pipeline, int64_t first) {
   hsize_t corner[TREXIO_MAX_RANK], size = 0;
+  find_corner(&pipeline->shape, first, corner);
+  return H5Dget_chunk_storage_size(pipeline->dataset, corner, &size) < 0 ? 0 : (size_t)size;
+}
+
+static trx_rc fetch_bytes(const trx_pipeline* pipeline, int64_t first, void* bytes, size_t size) {
+  hsize_t corner[TREXIO_MAX_RANK];
   uint32_t skipped_filters = 0;
-  trx_buffer* packed = &chunk->packed;
-  find_corner(&pipeline->shape, chunk->start, corner);
-  /* For an absent chunk, some releases fail and others give 0. */
-  if (H5Dget_chunk_storage_size(pipeline->dataset, corner, &size) < 0 || size == 0 ||
-      size > 2 * pipeline->recipe.size)
-    return TREXIO_HAS_NOT;
-  packed->size = 0;
-  TRY(trx_reserve(packed, (size_t)size));
-  packed->size = (size_t)size;
+  size_t found = size;
+  find_corner(&pipeline->shape, first, corner);
 #if H5_VERSION_GE(2, 0, 0)
-  const herr_t status = H5Dread_chunk2(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters,
-                                       packed->data, &packed->size);
+  const herr_t status =
+      H5Dread_chunk2(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters, bytes, &found);
 #else
   const herr_t status =
-      H5Dread_chunk(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters, packed->data);
+      H5Dread_chunk(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters, bytes);
 #endif
   if (status < 0) return trx_h5_cannot_read(pipeline->name);
-  return skipped_filters == 0 && packed->size == size ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
+  return skipped_filters == 0 && found == size ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
 }
 #else
 /* These releases have no such calls, and trx_find_pipeline leaves every dataset to them. */
-#define store_chunk(file, pipeline, chunk) TREXIO_FAILURE
-#define fetch_chunk(pipeline, chunk) TREXIO_HAS_NOT
+#define store_bytes(file, pipeline, first, bytes, size) TREXIO_FAILURE
+#define stored_size(pipeline, first) 0
+#define fetch_bytes(pipeline, first, bytes, size) TREXIO_HAS_NOT
 #endif
+
+/* HDF5 goes through the motions of moving the chunk, and so shows the driver its address. */
+static trx_rc survey_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
+                           bool allocates, trx_plain_chunk* chunk) {
+  static char stand_in[TRX_PACKED_CHUNK + TRX_CHECKSUM_BYTES]; /* nothing touches it */
+  const size_t size = pipeline->recipe.size + TRX_CHECKSUM_BYTES;
+  trx_survey survey = {.array = stand_in, .size = (int64_t)size};
+  trx_rc rc;
+  TRY_OR_CLEAN(trx_reserve(&survey.extents, sizeof(trx_extent)));
+  file->device.survey = &survey;
+  TRY_OR_CLEAN(allocates ? store_bytes(file, pipeline, first, stand_in, size)
+                         : fetch_bytes(pipeline, first, stand_in, size));
+  TRY_OR_CLEAN(survey.noted == survey.size ? TREXIO_SUCCESS : TREXIO_HAS_NOT);
+  const trx_extent* extent = (const trx_extent*)(const void*)survey.extents.data;
+  *chunk = (trx_plain_chunk){extent->address, {.size = pipeline->recipe.size}};
+cleanup:
+  file->device.survey = NULL;
+  trx_release(&survey.extents);
+  return rc;
+}
+
+trx_rc trx_allocate_plain_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
+                                trx_plain_chunk* chunk) {
+  return survey_chunk(file, pipeline, first, true, chunk);
+}
+
+static trx_rc fetch_chunk(const batch* work, slot* chunk) {
+  const trx_pipeline* pipeline = work->pipeline;
+  const size_t size = stored_size(pipeline, chunk->start);
+  if (trx_is_plain(pipeline)) {
+    if (size != pipeline->recipe.size + TRX_CHECKSUM_BYTES) return TREXIO_HAS_NOT;
+    TRY(survey_chunk(work->file, pipeline, chunk->start, false, &chunk->plain));
+    /* The next chunk is read faster into memory that is in the cache by then. */
+    if (!work->run.are_widened) chunk->plain.sum.ahead = pipeline->recipe.size;
+    return TREXIO_SUCCESS;
+  }
+  if (size == 0 || size > 2 * pipeline->recipe.size) return TREXIO_HAS_NOT;
+  chunk->packed.size = 0;
+  TRY(trx_reserve(&chunk->packed, size));
+  chunk->packed.size = size;
+  return fetch_bytes(pipeline, chunk->start, chunk->packed.data, size);
+}
+
+static trx_rc write_packed_batch(batch* work) {
+  TRY(run_batch(work));
+  for (const slot* chunk = work->slots; chunk < work->slots + work->filled; chunk++)
+    TRY(store_bytes(work->file, work->pipeline, chunk->start, chunk->packed.data,
+                    chunk->packed.size));
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc write_plain_batch(batch* work) {
+  const int64_t size = (int64_t)work->pipeline->recipe.size + TRX_CHECKSUM_BYTES;
+  for (slot* chunk = work->slots; chunk < work->slots + work->filled; chunk++)
+    TRY(trx_allocate_plain_chunk(work->file, work->pipeline, chunk->start, &chunk->plain));
+  const int64_t end = work->slots[work->filled - 1].plain.address + size;
+  const int64_t start = TRX_MAX(work->slots[0].plain.address, work->file->device.journal.length);
+  if (start < end) trx_journal_expect(&work->file->device.journal, start, end - start);
+  TRY(run_batch(work));
+  return trx_h5_check_health(work->file);
+}
 
 trx_rc trx_write_chunks(trx_h5_file* file, const trx_pipeline* pipeline, trx_run run,
                         const void* data) {
-  batch work;
+  batch work = {.file = file, .pipeline = pipeline, .run = run, .source = data};
   trx_rc rc;
-  TRY_OR_CLEAN(open_batch(&work, pipeline, run));
-  work.source = data;
-  while (take_next_chunks(&work)) {
-    TRY_OR_CLEAN(run_batch(file, &work, encode_chunk));
-    for (int i = 0; i < work.filled; i++) TRY_OR_CLEAN(store_chunk(file, pipeline, &work.slots[i]));
-  }
+  TRY_OR_CLEAN(open_batch(&work));
+  while (take_next_chunks(&work))
+    TRY_OR_CLEAN(trx_is_plain(pipeline) ? write_plain_batch(&work) : write_packed_batch(&work));
 cleanup:
   close_batch(&work);
   return rc;
 }
 
 trx_rc trx_read_chunks(trx_h5_file* file, const trx_pipeline* pipeline, trx_run run, void* data) {
-  batch work;
+  batch work = {.file = file, .pipeline = pipeline, .run = run, .target = data};
   trx_rc rc;
-  TRY_OR_CLEAN(open_batch(&work, pipeline, run));
-  work.target = data;
+  TRY_OR_CLEAN(open_batch(&work));
   while (take_next_chunks(&work)) {
-    for (int i = 0; i < work.filled; i++) TRY_OR_CLEAN(fetch_chunk(pipeline, &work.slots[i]));
-    TRY_OR_CLEAN(run_batch(file, &work, decode_chunk));
+    for (int i = 0; i < work.filled; i++) TRY_OR_CLEAN(fetch_chunk(&work, &work.slots[i]));
+    TRY_OR_CLEAN(run_batch(&work));
   }
 cleanup:
   close_batch(&work);

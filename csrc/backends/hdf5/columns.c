@@ -72,13 +72,17 @@ trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t sta
 }
 
 /* In elements. A small stream gets small chunks, since a chunk takes its full size in the file. */
-static int64_t chunk_for(int64_t length, hid_t type, int tuple, bool is_compressed) {
+static int64_t chunk_for(int64_t length, hid_t type, int tuple, bool is_filtered) {
   const int64_t size = (int64_t)H5Tget_size(type);
-  if (is_compressed) return trx_packed_chunk_for(length, TRX_MAX(size, 1), tuple);
+  if (is_filtered) return trx_packed_chunk_for(length, TRX_MAX(size, 1), tuple);
   int64_t bytes = SMALLEST_CHUNK;
   while (bytes < USUAL_CHUNK && bytes < length * size) bytes *= 2;
   while (bytes < LARGEST_CHUNK && 4 * bytes < length * size) bytes *= 2;
   return bytes / TRX_MAX(size, 1);
+}
+
+static int compression_for(const trx_h5_file* file, const trx_column* column) {
+  return file->compression > 0 ? file->compression : column->object.is_compressed;
 }
 
 /* It has no name yet, so the column that it replaces can be read meanwhile. */
@@ -89,8 +93,9 @@ static trx_rc create_unnamed(trx_h5_file* file, hid_t group, trx_column* column,
               creation = H5Pcreate(H5P_DATASET_CREATE);
   const bool is_ready = space >= 0 && creation >= 0 &&
                         H5Pset_chunk(creation, 1, &chunk_extent) >= 0 &&
-                        (compression > 0 ? trx_h5_set_filters(creation, compression, column->tuple)
-                                         : H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER) >= 0);
+                        (trx_h5_needs_filters(file, compression)
+                             ? trx_h5_set_filters(creation, compression, column->tuple)
+                             : H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER) >= 0);
   column->object.id =
       is_ready ? H5Dcreate_anon(group, type, space, creation, H5P_DEFAULT) : H5I_INVALID_HID;
   const trx_rc rc =
@@ -116,9 +121,7 @@ static trx_rc copy_elements(trx_h5_file* file, const trx_column* from, const trx
 
 static trx_rc move_column(trx_h5_file* file, hid_t group, trx_column* column, int64_t chunk,
                           hid_t type) {
-  const int compression = column->object.id < 0 || file->compression > 0
-                              ? file->compression
-                              : column->object.is_filtered;
+  const int compression = compression_for(file, column);
   trx_column fresh = {.name = column->name, .object = TRX_NO_OBJECT, .tuple = column->tuple};
   trx_rc rc;
   TRY_OR_CLEAN(
@@ -137,12 +140,12 @@ trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64
                        hid_t type, bool needs_type) {
   const trx_h5_object* object = &column->object;
   const int64_t length = trx_column_length(column);
-  const bool is_compressed = file->compression > 0 || object->is_filtered;
-  const int64_t chunk = chunk_for(length + extra, type, column->tuple, is_compressed);
+  const int64_t chunk = chunk_for(length + extra, type, column->tuple,
+                                  trx_h5_needs_filters(file, compression_for(file, column)));
   const int64_t size = (int64_t)H5Tget_size(type);
   const bool has_outgrown = TRX_MIN(chunk, USUAL_CHUNK / size) >= CHUNK_GROWTH * object->chunk &&
                             length * size <= LARGEST_CHEAP_MOVE;
-  if (object->id < 0 || !object->can_grow || needs_type || has_outgrown)
+  if (object->id < 0 || !object->can_grow || object->is_lossy || needs_type || has_outgrown)
     TRY(move_column(file, group, column, chunk, type));
   const hsize_t extent = (hsize_t)(length + extra);
   if (H5Dset_extent(object->id, &extent) < 0) return trx_h5_cannot_write(file, column->name);

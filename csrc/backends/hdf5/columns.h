@@ -26,7 +26,8 @@ trx_rc trx_column_read(const trx_column* column, int64_t start, int64_t count, h
 trx_rc trx_column_write(trx_h5_file* file, const trx_column* column, int64_t start, int64_t count,
                         hid_t type, const void* data);
 
-/* Adds room for elements. The column is created, or moved if its type or chunks do not suit. */
+/* Adds room for elements. The column is created, or moved if its type, filters or chunks do not
+ * suit. */
 trx_rc trx_column_grow(trx_h5_file* file, hid_t group, trx_column* column, int64_t extra,
                        hid_t type, bool needs_type);
 

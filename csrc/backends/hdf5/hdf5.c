@@ -157,7 +157,7 @@ static trx_rc hdf5_read_strings(void* state, const trx_field* field, int64_t cou
                                 trx_buffer* packed) {
   operation op;
   const trx_rc rc = begin_reading(&op, state, field, count);
-  return end(&op, rc ? rc : trx_h5_read_strings(&op.object, field, packed));
+  return end(&op, rc ? rc : trx_h5_read_strings(op.file, &op.object, field, packed));
 }
 
 static trx_rc hdf5_write(void* state, const trx_field* field, const trx_shape* shape,
@@ -202,6 +202,20 @@ static trx_rc hdf5_append_narrow_records(void* state, const trx_layout* layout, 
   return end(&op, rc ? rc : trx_h5_append_narrow_records(op.file, layout, count, indices, values));
 }
 
+static trx_rc find_protection(operation* op, const trx_field* field, bool* is_protected) {
+  *is_protected = false;
+  if (!trx_has_checksums(&op->file->device.superblock)) return TREXIO_SUCCESS;
+  if (trx_is_stream(field)) return trx_h5_is_stream_protected(op->file, field, is_protected);
+  TRY(open_field(op, field));
+  return trx_h5_is_value_protected(op->file, &op->object, field, is_protected);
+}
+
+static trx_rc hdf5_is_protected(void* state, const trx_field* field, bool* is_protected) {
+  operation op;
+  const trx_rc rc = begin(&op, state);
+  return end(&op, rc ? rc : find_protection(&op, field, is_protected));
+}
+
 static trx_rc hdf5_compress(void* state, int level) {
   operation op;
   trx_rc rc = begin(&op, state);
@@ -229,6 +243,7 @@ const trx_backend trx_hdf5_backend = {
     .append_records = hdf5_append_records,
     .read_narrow_records = hdf5_read_narrow_records,
     .append_narrow_records = hdf5_append_narrow_records,
+    .is_protected = hdf5_is_protected,
     .compress = hdf5_compress,
 };
 

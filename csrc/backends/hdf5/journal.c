@@ -6,8 +6,13 @@
 #include "backends/place_bytes.h"
 #include "backends/signature.h"
 #include "log.h"
+#include "support/words.h"
 
 #define BLOCK_BYTES (256 * TRX_KIB)
+
+/* Stands at the end of the saved data while the file is longer, with that offset after it. */
+#define GROWTH_MARK "TRXGROWN"
+#define GROWTH_BYTES 16
 
 static bool may_touch_file(const trx_journal* journal) {
   return journal->is_ready && trx_is_owner(journal->owner);
@@ -27,13 +32,41 @@ static bool hold(trx_journal* journal, int64_t offset, int64_t size, const char*
   return true;
 }
 
-/* The first page of a new file is held too, so that its mark stays. */
+/* Pages are held up to here, so that the mark of a draft or of growth stays. */
+static int64_t first_free(const trx_journal* journal) {
+  return trx_next_page(journal->committed + GROWTH_BYTES);
+}
+
+static void make_growth_mark(char mark[GROWTH_BYTES], int64_t offset) {
+  memcpy(mark, GROWTH_MARK, 8);
+  trx_store_word(mark + 8, (uint64_t)offset);
+}
+
+/* The bytes under the mark are held first, so that HDF5 never sees it and a commit wipes it out. */
+static bool mark_growth(trx_journal* journal) {
+  char bytes[GROWTH_BYTES];
+  const int64_t offset = journal->committed;
+  if (journal->has_grown || offset == 0) return true;
+  if (!trx_overlay_read(&journal->held, offset, sizeof bytes, bytes) ||
+      !trx_overlay_write(&journal->held, offset, sizeof bytes, bytes))
+    return false;
+  make_growth_mark(bytes, offset);
+  return journal->has_grown = trx_write_at(journal->place->fd, bytes, sizeof bytes, offset);
+}
+
 static bool hold_or_write(trx_journal* journal, int64_t offset, int64_t size, const char* bytes) {
-  const int64_t first_free = trx_next_page(TRX_MAX(journal->committed, 1));
-  const int64_t held = TRX_MIN(TRX_MAX(first_free - offset, 0), size);
-  trx_expect_write(journal->place->fd, (size_t)(size - held), offset + held);
-  return hold(journal, offset, held, bytes) &&
+  const int64_t held = TRX_MIN(TRX_MAX(first_free(journal) - offset, 0), size);
+  if (!hold(journal, offset, held, bytes)) return false;
+  if (held == size) return true;
+  if (offset + size > journal->expected) trx_journal_expect(journal, offset + held, size - held);
+  return mark_growth(journal) &&
          trx_write_at(journal->place->fd, bytes + held, (size_t)(size - held), offset + held);
+}
+
+void trx_journal_expect(trx_journal* journal, int64_t offset, int64_t size) {
+  if (!may_touch_file(journal)) return;
+  trx_expect_write(journal->place->fd, (size_t)size, offset);
+  journal->expected = offset + size;
 }
 
 void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const void* bytes,
@@ -47,9 +80,22 @@ void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const 
   if (!trx_overlay_write(&journal->held, offset, size, bytes)) note_failure(journal);
 }
 
+/* Past all that has been written, a file has zeros by itself. */
+void trx_journal_clear(trx_journal* journal, int64_t start, int64_t end) {
+  static const char zeros[TRX_PAGE];
+  end = TRX_MIN(end, journal->length);
+  for (int64_t at = start; at < end; at += TRX_PAGE)
+    trx_journal_write(journal, at, (size_t)TRX_MIN(end - at, TRX_PAGE), zeros, true);
+}
+
 /* What was written before is on the device before anything that is written after. */
 static bool barrier(const trx_journal* journal) {
   return !journal->place->waits || trx_sync(journal->place->fd);
+}
+
+/* Also where we do not wait: NFS and quotas may tell only now that a write has failed. */
+static bool confirm_writes(const trx_journal* journal) {
+  return journal->place->waits ? barrier(journal) : trx_check_writes(journal->place->fd);
 }
 
 static bool set_signature(const trx_journal* journal, const char* bytes) {
@@ -90,16 +136,17 @@ static bool write_in_place(trx_journal* journal, int64_t length, const char* mar
 
 static void start_afresh(trx_journal* journal, int64_t length) {
   trx_overlay_clear(&journal->held);
-  journal->has_log = false;
+  journal->has_log = journal->has_grown = false;
+  journal->expected = 0;
   journal->committed = journal->length = length;
 }
 
 /* The first barrier is for the log, and for the new data that its pages refer to. */
 static bool apply_log(trx_journal* journal, int64_t length) {
-  if (!barrier(journal)) return false;
+  if (!confirm_writes(journal)) return false;
   journal->has_log = true;
   return set_signature(journal, TRX_APPLYING_MARK) && barrier(journal) &&
-         write_in_place(journal, length, TRX_APPLYING_MARK) && barrier(journal) &&
+         write_in_place(journal, length, TRX_APPLYING_MARK) && confirm_writes(journal) &&
          set_signature(journal, TRX_HDF5_SIGNATURE) && barrier(journal) &&
          trx_resize(journal->place->fd, length);
 }
@@ -107,7 +154,7 @@ static bool apply_log(trx_journal* journal, int64_t length) {
 /* A draft has nothing to lose, and needs no log. */
 static bool publish_draft(trx_journal* journal, int64_t length) {
   if (!write_in_place(journal, length, TRX_DRAFT_MARK) || !trx_resize(journal->place->fd, length) ||
-      !barrier(journal) || !set_signature(journal, TRX_HDF5_SIGNATURE))
+      !confirm_writes(journal) || !set_signature(journal, TRX_HDF5_SIGNATURE))
     return false;
   journal->committed = length;
   return barrier(journal);
@@ -127,8 +174,8 @@ static bool reserve_pages(const trx_journal* journal, int64_t length) {
 
 static bool commit(trx_journal* journal, int64_t length) {
   if (journal->committed == 0) return publish_draft(journal, length);
-  const int64_t end = TRX_MAX(TRX_MAX(length, journal->length), journal->committed);
-  return reserve_pages(journal, length) &&
+  const int64_t end = TRX_MAX(TRX_MAX(length, journal->length), first_free(journal));
+  return mark_growth(journal) && reserve_pages(journal, length) &&
          trx_log_write(&journal->held, trx_next_page(end), length) && apply_log(journal, length);
 }
 
@@ -195,15 +242,31 @@ trx_rc trx_journal_open(trx_journal* journal, trx_place* place) {
   return TREXIO_SUCCESS;
 }
 
-/* The tail may be a log whose writer was killed before the restored signature was on the device. */
-void trx_journal_trim(trx_journal* journal, int64_t length) {
-  if (length >= journal->committed || !may_touch_file(journal)) return;
+/* Either a writer was killed before its commit, or after all but the last step of it. */
+static trx_rc find_own_tail(const trx_journal* journal, int64_t length, bool* is_ours) {
+  char found[GROWTH_BYTES] = {0}, mark[GROWTH_BYTES];
+  make_growth_mark(mark, length);
+  if (trx_read_place(journal->place, found, sizeof found, length) < 0 ||
+      !trx_log_ends_file(journal->place, length, is_ours))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
+  *is_ours |= memcmp(found, mark, sizeof mark) == 0;
+  return TREXIO_SUCCESS;
+}
+
+/* The barrier is for a log whose writer was killed before the restored signature was on the device.
+ */
+trx_rc trx_journal_trim(trx_journal* journal, int64_t length) {
+  bool is_ours;
+  if (length >= journal->committed || !may_touch_file(journal)) return TREXIO_SUCCESS;
   /* Held pages past the new end would hide later writes. */
-  if (trx_overlay_next(&journal->held, trx_next_page(length)) != INT64_MAX) return;
+  if (trx_overlay_next(&journal->held, trx_next_page(length)) != INT64_MAX) return TREXIO_SUCCESS;
+  TRY(find_own_tail(journal, length, &is_ours));
+  if (!is_ours) return TREXIO_SUCCESS;
   journal->place->was_interrupted = true;
-  if (barrier(journal) && trx_resize(journal->place->fd, length))
-    journal->committed = journal->length = length;
-  else note_failure(journal);
+  if (!barrier(journal) || !trx_resize(journal->place->fd, length))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot drop what a killed writer left");
+  journal->committed = journal->length = length;
+  return TREXIO_SUCCESS;
 }
 
 void trx_journal_close(trx_journal* journal) {

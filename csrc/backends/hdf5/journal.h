@@ -19,9 +19,11 @@ typedef struct {
   int64_t signature; /* its offset */
   int64_t length;    /* with the held writes */
   int64_t committed; /* the length at the last commit */
+  int64_t expected;  /* where the space ends that was last set aside */
   trx_overlay held;
-  bool has_log; /* the file may be marked, and then needs its log */
-  int failure;  /* the errno of the first failed write; no commit follows one */
+  bool has_grown; /* a mark at the committed end tells that what follows is ours */
+  bool has_log;   /* the file may be marked, and then needs its log */
+  int failure;    /* the errno of the first failed write; no commit follows one */
 } trx_journal;
 
 /* The caller has the lock. */
@@ -34,10 +36,15 @@ void trx_journal_close(trx_journal* journal);
  * metadata are still held so that HDF5 finds what it wrote, and bulk data are dropped. */
 void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const void* bytes,
                        bool is_bulk);
+void trx_journal_clear(trx_journal* journal, int64_t start, int64_t end);
+
+/* A hint that these bytes are about to be written, in pieces. */
+void trx_journal_expect(trx_journal* journal, int64_t offset, int64_t size);
+
 void trx_journal_commit(trx_journal* journal, int64_t length);
 void trx_journal_sync(trx_journal* journal);
 
-/* Tells where the committed data end, if a killed writer left more. */
-void trx_journal_trim(trx_journal* journal, int64_t length);
+/* Cuts the file to the length that HDF5 states, but only if our mark or our log confirms that. */
+trx_rc trx_journal_trim(trx_journal* journal, int64_t length);
 
 #endif

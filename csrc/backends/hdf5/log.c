@@ -55,6 +55,14 @@ bool trx_log_write(const trx_overlay* overlay, int64_t start, int64_t length) {
   return is_written;
 }
 
+bool trx_log_ends_file(const trx_place* place, int64_t length, bool* is_found) {
+  char trailer[TRAILER] = {0};
+  const int64_t end = trx_place_size(place) - TRAILER;
+  if (end >= length && trx_read_place(place, trailer, TRAILER, end) < 0) return false;
+  *is_found = memcmp(trailer, LOG_MARK, 8) == 0 && trx_load_word(trailer + 16) == (uint64_t)length;
+  return true;
+}
+
 bool trx_log_load(trx_overlay* overlay, bool is_marked, int64_t* length, bool* is_found) {
   char trailer[TRAILER] = {0}, entry[ENTRY] = {0};
   const int64_t end = *length - TRAILER;

@@ -13,4 +13,7 @@ bool trx_log_write(const trx_overlay* overlay, int64_t start, int64_t length);
  * version 1 counts in any case. */
 bool trx_log_load(trx_overlay* overlay, bool is_marked, int64_t* length, bool* is_found);
 
+/* Whether the file ends like the log of a commit that gave it this length. */
+bool trx_log_ends_file(const trx_place* place, int64_t length, bool* is_found);
+
 #endif

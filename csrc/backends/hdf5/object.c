@@ -10,6 +10,8 @@
 #define MOST_HOLES 16
 #define FREE_CLAIM (16 * TRX_MIB)
 
+#define MOST_LINKS_IN_HEADER 256
+
 hid_t trx_h5_memory_type(int32_t type) {
   return type == TREXIO_TYPE_INT64 ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
 }
@@ -46,9 +48,22 @@ static trx_rc open_link(const trx_h5_file* file, hid_t parent, const char* name,
                   kind == H5I_GROUP ? "group" : "dataset");
 }
 
+/* Members are kept in the header, as a large attribute has no checksum elsewhere. */
+bool trx_h5_set_group_layout(hid_t creation) {
+  return H5Pset_attr_phase_change(creation, UINT16_MAX, 0) >= 0 &&
+         H5Pset_link_phase_change(creation, MOST_LINKS_IN_HEADER, 0) >= 0 &&
+         H5Pset_obj_track_times(creation, false) >= 0;
+}
+
 trx_rc trx_h5_create_group(trx_h5_file* file, const char* name, hid_t* group) {
-  *group = H5Gcreate2(file->file, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-  return *group < 0 ? trx_h5_cannot_write(file, name) : TREXIO_SUCCESS;
+  const hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
+  const bool is_ready = creation >= 0 && (!trx_has_checksums(&file->device.superblock) ||
+                                          trx_h5_set_group_layout(creation));
+  *group =
+      is_ready ? H5Gcreate2(file->file, name, H5P_DEFAULT, creation, H5P_DEFAULT) : H5I_INVALID_HID;
+  const trx_rc rc = *group < 0 ? trx_h5_cannot_write(file, name) : TREXIO_SUCCESS;
+  trx_h5_drop(creation);
+  return rc;
 }
 
 static void remember_group(trx_h5_file* file, const char* name, hid_t group) {
@@ -84,6 +99,20 @@ static trx_rc read_shape(trx_h5_object* object, hid_t space, const char* name) {
   return TREXIO_SUCCESS;
 }
 
+static void note_filters(trx_h5_object* object, hid_t creation) {
+  const int count = H5Pget_nfilters(creation);
+  object->is_filtered = count > 0;
+  for (int i = 0; i < count; i++) {
+    const H5Z_filter_t filter =
+        H5Pget_filter2(creation, (unsigned)i, NULL, NULL, NULL, 0, NULL, NULL);
+    const bool is_checksum = filter == H5Z_FILTER_FLETCHER32;
+    object->has_checksum |= is_checksum;
+    object->is_compressed |= !is_checksum;
+    object->is_lossy |= !is_checksum && filter != H5Z_FILTER_DEFLATE &&
+                        filter != H5Z_FILTER_SHUFFLE && filter != H5Z_FILTER_SZIP;
+  }
+}
+
 static trx_rc read_storage(trx_h5_object* object, hid_t creation, const char* name) {
   hsize_t chunk = 0;
   const H5D_layout_t layout = creation < 0 ? H5D_LAYOUT_ERROR : H5Pget_layout(creation);
@@ -92,14 +121,15 @@ static trx_rc read_storage(trx_h5_object* object, hid_t creation, const char* na
   if (layout == H5D_VIRTUAL || H5Pget_external_count(creation) != 0)
     return trx_fail(TREXIO_FILE_ERROR, "%s has external storage, which is not followed", name);
   object->chunk = (int64_t)chunk;
-  object->is_filtered = H5Pget_nfilters(creation) > 0;
+  object->has_checksum = layout == H5D_COMPACT;
+  if (layout == H5D_CHUNKED) note_filters(object, creation);
   return TREXIO_SUCCESS;
 }
 
 static trx_rc check_size(const trx_h5_file* file, const trx_h5_object* object, const char* name) {
   const int64_t count = trx_elements(&object->shape),
                 size = (int64_t)TRX_MIN(H5Tget_size(object->type), INT32_MAX);
-  const int64_t ratio = object->is_filtered ? BEST_COMPRESSION : MOST_HOLES;
+  const int64_t ratio = object->is_compressed ? BEST_COMPRESSION : MOST_HOLES;
   if (count >= 0 && size > 0 && size <= FREE_CLAIM &&
       (count <= FREE_CLAIM / size || count / ratio <= file->device.end / size))
     return TREXIO_SUCCESS;
@@ -130,10 +160,21 @@ trx_rc trx_h5_open_object(const trx_h5_file* file, hid_t group, const char* name
   if (is_attribute < 0 || (is_attribute && (object->id = H5Aopen(group, name, H5P_DEFAULT)) < 0))
     return trx_h5_cannot_read(name);
   if (!is_attribute) TRY(open_link(file, group, name, H5I_DATASET, &object->id));
-  object->is_attribute = is_attribute;
+  object->is_attribute = object->has_checksum = is_attribute;
   const trx_rc rc = examine(file, object, name);
   if (rc != TREXIO_SUCCESS) trx_h5_close_object(object);
   return rc;
+}
+
+bool trx_h5_is_protected(const trx_h5_object* object) {
+  H5D_chunk_index_t index;
+  if (!object->has_checksum || object->chunk == 0) return object->has_checksum;
+  return H5Dget_chunk_index_type(object->id, &index) >= 0 && index != H5D_CHUNK_IDX_BTREE;
+}
+
+herr_t trx_h5_read_whole(const trx_h5_object* object, hid_t type, hid_t transfer, void* data) {
+  return object->is_attribute ? H5Aread(object->id, type, data)
+                              : H5Dread(object->id, type, H5S_ALL, H5S_ALL, transfer, data);
 }
 
 trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc rc) {

@@ -18,9 +18,8 @@ trx_rc trx_h5_fail(trx_rc code, const char* action, const char* name) {
   char* cause = NULL;
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
   /* Newer releases do not pass on why a filter failed. */
-  const char* hint = cause && strstr(cause, "filter returned")
-                         ? "; the compressed data or their checksum are damaged"
-                         : "";
+  const char* hint =
+      cause && strstr(cause, "filter returned") ? "; the data or their checksum are damaged" : "";
   trx_set_error(0, "cannot %s %s: %s%s", action, name, cause ? cause : "HDF5 gave no reason", hint);
   free(cause);
   return code;

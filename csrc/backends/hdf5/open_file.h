@@ -12,7 +12,10 @@ typedef struct {
   trx_shape shape;
   bool can_grow;
   bool is_filtered;
-  int64_t chunk; /* elements along the first axis; 0 if it has no chunks */
+  bool is_compressed; /* it has some filter besides the checksum */
+  bool is_lossy;      /* or it has one that we do not know */
+  bool has_checksum;  /* in a file with checksums: its data lie in a header, or have Fletcher-32 */
+  int64_t chunk;      /* elements along the first axis; 0 if it has no chunks */
 } trx_h5_object;
 
 #define TRX_NO_OBJECT ((trx_h5_object){.id = H5I_INVALID_HID, .type = H5I_INVALID_HID})
@@ -31,10 +34,16 @@ typedef struct {
   bool is_locked;
   bool needs_closing; /* HDF5 leaves this kind of file unfit for writers until it closes it */
   bool is_broken;     /* HDF5 failed in the middle of a change */
+  bool has_unflushed_strings;
+  int64_t least_end; /* HDF5 is to allocate nothing before this */
   int compression;
   struct trx_h5_stream* streams;
   trx_buffer scratch;
 } trx_h5_file;
+
+static inline bool trx_h5_needs_filters(const trx_h5_file* file, int compression) {
+  return compression > 0 || trx_has_checksums(&file->device.superblock);
+}
 
 trx_rc trx_h5_check_health(const trx_h5_file* file);
 

@@ -14,7 +14,7 @@ trx_rc trx_read_packed_array(trx_h5_file* file, const trx_h5_object* object, con
 }
 
 /* Chunks are cut from the leading axes, in nearly equal parts. */
-static bool set_chunks(hid_t creation, const trx_shape* shape) {
+bool trx_h5_set_array_chunks(hid_t creation, const trx_shape* shape) {
   hsize_t chunk[TREXIO_MAX_RANK];
   int64_t room = TRX_PACKED_CHUNK / TRX_WORD;
   for (int axis = shape->rank - 1; axis >= 0; axis--) {
@@ -31,7 +31,7 @@ static trx_rc create(trx_h5_file* file, hid_t group, const trx_field* field, trx
   for (int axis = 0; axis < shape->rank; axis++) extents[axis] = (hsize_t)shape->extents[axis];
   const hid_t space = H5Screate_simple(shape->rank, extents, NULL);
   const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
-  if (space >= 0 && creation >= 0 && set_chunks(creation, shape) &&
+  if (space >= 0 && creation >= 0 && trx_h5_set_array_chunks(creation, shape) &&
       trx_h5_set_filters(creation, file->compression, 1))
     array->id =
         H5Dcreate2(group, field->key, array->type, space, H5P_DEFAULT, creation, H5P_DEFAULT);

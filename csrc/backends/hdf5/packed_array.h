@@ -1,4 +1,4 @@
-/* Dense arrays of numbers that are compressed. */
+/* Dense arrays of numbers that have filters: a checksum, and perhaps compression. */
 #ifndef TRX_PACKED_ARRAY_H
 #define TRX_PACKED_ARRAY_H
 
@@ -7,6 +7,8 @@
 /* TREXIO_HAS_NOT if the array is to be left to HDF5. */
 trx_rc trx_read_packed_array(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
                              void* values);
+
+bool trx_h5_set_array_chunks(hid_t creation, const trx_shape* shape);
 
 /* Creates or replaces. */
 trx_rc trx_write_packed_array(trx_h5_file* file, hid_t group, const trx_field* field,

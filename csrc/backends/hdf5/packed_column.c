@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "chunks.h"
+#include "loan.h"
 #include "support/loops.h"
 
 /* One call. Elements in memory have `size` bytes. */
@@ -19,7 +19,7 @@ static bool is_ours(const trx_column* column, trx_packed_column* packed) {
   if (!column->object.is_filtered) return false;
   if (packed->pipeline.dataset != column->object.id) {
     packed->is_ours = trx_find_pipeline(&column->object, column->name, &packed->pipeline);
-    packed->unsettled = packed->held = -1;
+    packed->unsettled = packed->held = packed->growing = -1;
   }
   return packed->is_ours;
 }
@@ -100,10 +100,41 @@ static trx_rc store_held(const column_call* call, int64_t end) {
   return TREXIO_SUCCESS;
 }
 
+/* A chunk that an earlier writer began is verified, and written anew. */
+static trx_rc begin_growing(const column_call* call, int64_t first, int64_t end) {
+  trx_packed_column* packed = call->packed;
+  if (packed->growing == first) return TREXIO_SUCCESS;
+  TRY(hold_chunk(call, first, end));
+  TRY(trx_allocate_plain_chunk(call->file, &packed->pipeline, first, &packed->last));
+  if (end > first)
+    trx_fill_plain_chunk(call->file, &packed->last, 0, packed->elements.data,
+                         (size_t)((end - first) * packed->pipeline.element_size));
+  packed->growing = first;
+  return TREXIO_SUCCESS;
+}
+
+static trx_rc write_plain_part(const column_call* call, trx_run run, const void* data) {
+  trx_packed_column* packed = call->packed;
+  const int element_size = packed->pipeline.element_size;
+  const int64_t before = run.start % packed->pipeline.chunk;
+  TRY(begin_growing(call, run.start - before, run.start));
+  packed->held = -1;
+  if (run.are_widened) {
+    trx_narrow_indices(packed->elements.data, data, run.count, element_size);
+    data = packed->elements.data;
+  }
+  trx_h5_pause();
+  trx_fill_plain_chunk(call->file, &packed->last, (size_t)(before * element_size), data,
+                       (size_t)(run.count * element_size));
+  trx_h5_resume();
+  return trx_h5_check_health(call->file);
+}
+
 static trx_rc write_part(const column_call* call, trx_run run, const void* data) {
   trx_packed_column* packed = call->packed;
   const trx_pipeline* pipeline = &packed->pipeline;
   const int64_t end = run.start + run.count;
+  if (trx_is_plain(pipeline)) return write_plain_part(call, run, data);
   TRY(hold_chunk(call, run.start - run.start % pipeline->chunk, run.start));
   char* elements = held_element(packed, run.start);
   if (run.are_widened) trx_narrow_indices(elements, data, run.count, pipeline->element_size);

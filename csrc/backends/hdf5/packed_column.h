@@ -1,12 +1,13 @@
-/* Any range of a compressed column, on top of whole chunks.
+/* Any range of a column with filters, on top of whole chunks.
  *
- * The elements of an unfinished last chunk go to HDF5's chunk cache, which saves them whenever the
- * file is flushed or closed. Settling only comes before it with a quicker and smaller chunk. */
+ * An unfinished last chunk that is plain is valid after each append. The elements of a compressed
+ * one go to HDF5's chunk cache, which saves them whenever the file is flushed or closed. Settling
+ * only comes before it with a quicker and smaller chunk. */
 #ifndef TRX_PACKED_COLUMN_H
 #define TRX_PACKED_COLUMN_H
 
+#include "chunks.h"
 #include "columns.h"
-#include "pipeline.h"
 
 /* All zeros is a column that has not been examined. */
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
   int64_t unsettled; /* the first element of the chunk that waits in HDF5's cache, or -1 */
   int64_t held;      /* the same of the chunk in `elements` */
   trx_buffer elements;
+  int64_t growing; /* and of the plain chunk that `last` describes */
+  trx_plain_chunk last;
 } trx_packed_column;
 
 /* Both give TREXIO_HAS_NOT if the job is to be left to HDF5. A write fills the end of the column,

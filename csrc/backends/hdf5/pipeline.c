@@ -23,6 +23,7 @@ int64_t trx_packed_chunk_for(int64_t length, int64_t element_size, int tuple) {
  * alone. Together they give a plane to each byte of a tuple. */
 bool trx_h5_set_filters(hid_t creation, int level, int tuple) {
   const unsigned parameter = (unsigned)tuple;
+  if (level == 0) return H5Pset_fletcher32(creation) >= 0;
   return H5Pset_shuffle(creation) >= 0 &&
          (!shuffles_tuples(tuple) ||
           H5Pset_filter(creation, H5Z_FILTER_SHUFFLE, H5Z_FLAG_OPTIONAL, 1, &parameter) >= 0) &&
@@ -39,12 +40,16 @@ static bool has_filter(hid_t creation, int position, H5Z_filter_t wanted, unsign
   return filter == wanted;
 }
 
-/* Any shuffles, then deflate, and perhaps a checksum. Shuffles by m and by n bytes are one by m n
- * bytes, if that divides the chunk. */
+/* The checksum alone; or any shuffles, then deflate, and perhaps a checksum. Shuffles by m and by n
+ * bytes are one by m n bytes, if that divides the chunk. */
 static bool read_recipe(hid_t creation, trx_recipe* recipe) {
   unsigned parameter = 0;
   int position = 0;
   recipe->width = 1;
+  if (has_filter(creation, 0, H5Z_FILTER_FLETCHER32, &parameter)) {
+    recipe->has_checksum = true;
+    return H5Pget_nfilters(creation) == 1 && recipe->size <= TRX_PACKED_CHUNK;
+  }
   for (; has_filter(creation, position, H5Z_FILTER_SHUFFLE, &parameter); position++) {
     if (parameter == 0 || recipe->size / recipe->width % parameter != 0) return false;
     recipe->width *= parameter;

@@ -106,6 +106,15 @@ cleanup:
   return rc;
 }
 
+trx_rc trx_h5_is_stream_protected(trx_h5_file* file, const trx_field* field, bool* is_protected) {
+  trx_h5_stream* stream;
+  TRY(open_stream(file, field, &stream));
+  *is_protected =
+      trx_h5_is_protected(&stream->values.object) &&
+      (field->kind != TREXIO_KIND_SPARSE || trx_h5_is_protected(&stream->indices.object));
+  return TREXIO_SUCCESS;
+}
+
 static trx_rc count_records(const trx_h5_stream* stream, const trx_layout* layout, int64_t* count) {
   const int64_t indices = trx_column_length(&stream->indices),
                 values = trx_column_length(&stream->values);
@@ -266,7 +275,7 @@ trx_rc trx_h5_append_records(trx_h5_file* file, const trx_layout* layout, int64_
 
 static bool has_plain_narrow_indices(const trx_h5_stream* stream, const trx_layout* layout) {
   const trx_column* column = &stream->indices;
-  return column->narrow_bytes == trx_index_bytes(layout) && !column->object.is_filtered;
+  return column->narrow_bytes == trx_index_bytes(layout) && !column->object.is_compressed;
 }
 
 trx_rc trx_h5_read_narrow_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,

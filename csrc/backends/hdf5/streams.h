@@ -6,6 +6,7 @@
 
 trx_rc trx_h5_has_stream(trx_h5_file* file, hid_t group, const trx_field* field);
 trx_rc trx_h5_remove_stream(trx_h5_file* file, hid_t group, const trx_field* field);
+trx_rc trx_h5_is_stream_protected(trx_h5_file* file, const trx_field* field, bool* is_protected);
 trx_rc trx_h5_count_records(trx_h5_file* file, const trx_layout* layout, int64_t* count);
 trx_rc trx_h5_read_records(trx_h5_file* file, const trx_layout* layout, int64_t offset,
                            int64_t count, int32_t* indices, void* values);

@@ -6,7 +6,10 @@
 
 trx_rc trx_h5_read_numbers(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
                            void* values);
-trx_rc trx_h5_read_strings(const trx_h5_object* object, const trx_field* field, trx_buffer* packed);
+trx_rc trx_h5_is_value_protected(trx_h5_file* file, const trx_h5_object* object,
+                                 const trx_field* field, bool* is_protected);
+trx_rc trx_h5_read_strings(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
+                           trx_buffer* packed);
 trx_rc trx_h5_write(trx_h5_file* file, hid_t group, const trx_field* field, const trx_shape* shape,
                     const void* data, size_t size);
 

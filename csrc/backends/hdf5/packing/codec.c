@@ -5,18 +5,11 @@
 #include "fletcher.h"
 #include "planes.h"
 
-#define CHECKSUM_BYTES 4
-
-static void make_checksum(uint8_t checksum[CHECKSUM_BYTES], const uint8_t* bytes, size_t size) {
-  const uint32_t sum = trx_fletcher32(bytes, size);
-  for (int i = 0; i < CHECKSUM_BYTES; i++) checksum[i] = (uint8_t)(sum >> 8 * i);
-}
-
 static bool ends_in_its_checksum(const uint8_t* bytes, size_t size) {
-  uint8_t checksum[CHECKSUM_BYTES];
-  if (size < CHECKSUM_BYTES) return false;
-  make_checksum(checksum, bytes, size - CHECKSUM_BYTES);
-  return memcmp(checksum, bytes + size - CHECKSUM_BYTES, CHECKSUM_BYTES) == 0;
+  uint8_t checksum[TRX_CHECKSUM_BYTES];
+  if (size < TRX_CHECKSUM_BYTES) return false;
+  trx_fletcher32(bytes, size - TRX_CHECKSUM_BYTES, checksum);
+  return memcmp(checksum, bytes + size - TRX_CHECKSUM_BYTES, TRX_CHECKSUM_BYTES) == 0;
 }
 
 trx_rc trx_encode(trx_codec* codec, const trx_recipe* recipe, const void* bytes, size_t size,
@@ -25,7 +18,7 @@ trx_rc trx_encode(trx_codec* codec, const trx_recipe* recipe, const void* bytes,
   const size_t whole = size / width, rest = size % width;
   packed->size = 0;
   TRY(trx_reserve(&codec->planes, recipe->size));
-  TRY(trx_reserve(packed, trx_deflate_bound(width, length) + CHECKSUM_BYTES));
+  TRY(trx_reserve(packed, trx_deflate_bound(width, length) + TRX_CHECKSUM_BYTES));
   uint8_t *shuffled = (uint8_t*)codec->planes.data, *output = (uint8_t*)packed->data;
   if (size < recipe->size) memset(shuffled, 0, recipe->size);
   trx_split_planes(shuffled, length, bytes, whole, width);
@@ -34,8 +27,8 @@ trx_rc trx_encode(trx_codec* codec, const trx_recipe* recipe, const void* bytes,
   const trx_planes planes = {shuffled, width, length, whole + (rest > 0)};
   TRY(trx_deflate(&codec->deflater, recipe->level, &planes, output, &packed->size));
   if (!recipe->has_checksum) return TREXIO_SUCCESS;
-  make_checksum(output + packed->size, output, packed->size);
-  packed->size += CHECKSUM_BYTES;
+  trx_fletcher32(output, packed->size, output + packed->size);
+  packed->size += TRX_CHECKSUM_BYTES;
   return TREXIO_SUCCESS;
 }
 
@@ -48,7 +41,7 @@ trx_rc trx_decode(trx_codec* codec, const trx_recipe* recipe, const trx_buffer* 
     return trx_fail(TREXIO_FILE_ERROR, "a compressed chunk is damaged: its checksum is wrong");
   TRY(trx_reserve(&codec->planes, recipe->size));
   uint8_t* shuffled = (uint8_t*)codec->planes.data;
-  TRY(trx_inflate(input, packed->size - (recipe->has_checksum ? CHECKSUM_BYTES : 0), shuffled,
+  TRY(trx_inflate(input, packed->size - (recipe->has_checksum ? TRX_CHECKSUM_BYTES : 0), shuffled,
                   recipe->size));
   trx_join_planes(bytes, shuffled, length, whole, width);
   if (rest > 0) trx_join_planes((uint8_t*)bytes + whole * width, shuffled + whole, length, 1, rest);

@@ -4,6 +4,20 @@
 
 #include "support/basics.h"
 
-uint32_t trx_fletcher32(const uint8_t* bytes, size_t size);
+#define TRX_CHECKSUM_BYTES 4
+
+/* The checksum of `size` bytes, which are zeros until they are added. The sums start as 0. */
+typedef struct {
+  size_t size;
+  uint64_t of_words, of_sums;
+  size_t ahead; /* if not 0, the memory so far after a piece is about to be used */
+} trx_fletcher;
+
+/* Pieces may come in any order. */
+void trx_fletcher_add(trx_fletcher* sum, size_t offset, const void* bytes, size_t size);
+
+/* Both give it as HDF5 stores it after a chunk. */
+void trx_fletcher_finish(const trx_fletcher* sum, uint8_t checksum[TRX_CHECKSUM_BYTES]);
+void trx_fletcher32(const void* bytes, size_t size, uint8_t checksum[TRX_CHECKSUM_BYTES]);
 
 #endif

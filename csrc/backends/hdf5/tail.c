@@ -1,0 +1,63 @@
+#include "tail.h"
+
+#include "heap_strings.h"
+
+/* Chunks are added in order, and HDF5 refuses to read one that lies past the end. */
+static bool can_read_last_element(const trx_h5_object* object) {
+  hsize_t last[TREXIO_MAX_RANK];
+  double element;
+  for (int axis = 0; axis < object->shape.rank; axis++)
+    last[axis] = (hsize_t)object->shape.extents[axis] - 1;
+  const hid_t memory = H5Screate(H5S_SCALAR), stored = H5Dget_space(object->id);
+  const bool is_read =
+      memory >= 0 && stored >= 0 && H5Sselect_elements(stored, H5S_SELECT_SET, 1, last) >= 0 &&
+      H5Dread(object->id, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, &element) >= 0;
+  trx_h5_drop(memory);
+  trx_h5_drop(stored);
+  return is_read;
+}
+
+static bool is_within_file(trx_h5_file* file, const trx_h5_object* object, const char* name) {
+  const H5T_class_t class = H5Tget_class(object->type);
+  if (H5Tis_variable_str(object->type) > 0) {
+    trx_buffer strings = {0};
+    int64_t unsealed;
+    const trx_rc rc = trx_read_heap_strings(file, object, name, &strings, &unsealed);
+    trx_release(&strings);
+    return rc == TREXIO_SUCCESS;
+  }
+  const bool has_numbers = (class == H5T_INTEGER || class == H5T_FLOAT) && object->shape.rank > 0 &&
+                           trx_elements(&object->shape) > 0;
+  return !has_numbers || can_read_last_element(object);
+}
+
+static herr_t try_object(hid_t root, const char* name, const H5L_info_t* link, void* context) {
+  trx_h5_file* file = context;
+  if (link->type != H5L_TYPE_HARD) return 0;
+  const hid_t id = H5Oopen(root, name, file->links);
+  const bool is_dataset = id >= 0 && H5Iget_type(id) == H5I_DATASET;
+  trx_h5_drop(id);
+  if (!is_dataset) return id < 0;
+  trx_h5_object object;
+  const bool is_sound = trx_h5_open_object(file, root, name, &object) == TREXIO_SUCCESS &&
+                        is_within_file(file, &object, name);
+  trx_h5_close_object(&object);
+  return !is_sound;
+}
+
+/* A power cut can take the mark, and earlier releases left none. */
+trx_rc trx_h5_settle_tail(trx_h5_file* file) {
+  trx_device* device = &file->device;
+  TRY(trx_journal_trim(&device->journal, device->end));
+  const int64_t length = device->journal.committed;
+  if (length <= device->end) return TREXIO_SUCCESS;
+  if (!trx_has_checksums(&device->superblock) &&
+      H5Lvisit(file->file, H5_INDEX_NAME, H5_ITER_NATIVE, try_object, file) != 0) {
+    return trx_fail(TREXIO_OPEN_ERROR,
+                    "damaged: it has %" PRId64 " bytes, but HDF5's superblock says %" PRId64
+                    ", and not all of its objects can be read within those",
+                    length, device->end);
+  }
+  device->end = file->least_end = length;
+  return TREXIO_SUCCESS;
+}
