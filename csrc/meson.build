@@ -109,6 +109,7 @@ if hdf5.found()
     'backends/hdf5/loan.c',
     'backends/hdf5/log.c',
     'backends/hdf5/object.c',
+    'backends/hdf5/old_messages.c',
     'backends/hdf5/open_file.c',
     'backends/hdf5/overlay.c',
     'backends/hdf5/packed_array.c',
@@ -126,6 +127,7 @@ if hdf5.found()
     'backends/hdf5/superblock.c',
     'backends/hdf5/tail.c',
     'backends/hdf5/values.c',
+    'backends/hdf5/vetting.c',
   )
 endif
 

@@ -54,8 +54,13 @@ def test_text_files_match_byte_for_byte(reference, values, tmp_path):
 
 
 @pytest.mark.hdf5
-def test_hdf5_objects_have_the_same_types_and_shapes(reference, values, tmp_path):
+@pytest.mark.parametrize("checksums", ["on", "off"])
+def test_hdf5_objects_have_the_same_types_and_shapes(
+    reference, values, checksums, tmp_path, monkeypatch
+):
     import h5py
+
+    monkeypatch.setenv("TREXIO_CHECKSUMS", checksums)
 
     def objects(path):
         found = {}
@@ -66,11 +71,13 @@ def test_hdf5_objects_have_the_same_types_and_shapes(reference, values, tmp_path
                     name: (group.attrs.get_id(name).get_type(), group.attrs.get_id(name).shape)
                     for name in group.attrs
                 }
-            return found, set(f) - {"auxbasis"}, path.read_bytes()[8]  # the superblock's version
+            return found, set(f) - {"auxbasis"}
 
     Ours().write(tmp_path / "ours", trexio.TREXIO_HDF5, values)
     reference.write(tmp_path / "theirs", trexio.TREXIO_HDF5, values)
     assert objects(tmp_path / "ours") == objects(tmp_path / "theirs")
+    superblocks = [(tmp_path / name).read_bytes()[8] for name in ("ours", "theirs")]
+    assert superblocks == [2 if checksums == "on" else 0, 0]
 
 
 def test_the_libraries_take_turns_appending(reference, on_disk, path):

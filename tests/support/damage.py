@@ -74,6 +74,7 @@ def write_sample(path, kind):
         mock.patch.dict(os.environ, setting),
         trexio.File(path, "w", back_end, compression=int(kind == "compressed")) as f,
     ):
+        f.define(trexio.Field("own.steps", "dense", np.int64, (2,)))
         f.update(sample_fields())
     return path
 

@@ -32,6 +32,8 @@ static H5FD_t* driver_open(const char* name, unsigned flags, hid_t access, haddr
   if (!file) return NULL;
   file->device = *device;
   file->device->end = 0;
+  file->device->vetting.journal = &file->device->journal;
+  file->device->vetting.superblock = &file->device->superblock;
   return &file->base;
 }
 
@@ -43,6 +45,7 @@ static herr_t driver_close(H5FD_t* file) {
     open_count--;
   }
   device->is_open = false;
+  trx_release_vetting(&device->vetting);
   free(file);
   return 0;
 }
@@ -52,10 +55,12 @@ static int driver_compare(const H5FD_t* first, const H5FD_t* second) {
   return (a > b) - (a < b);
 }
 
+/* What is to be vetted must be read in whole structures, which HDF5's accumulator would cut up. */
+static bool needs_vetting(const trx_device* device) { return !device->journal.place->is_new; }
+
 static herr_t driver_features(const H5FD_t* file, unsigned long* flags) {
-  (void)file;
-  *flags =
-      H5FD_FEAT_AGGREGATE_METADATA | H5FD_FEAT_ACCUMULATE_METADATA | H5FD_FEAT_AGGREGATE_SMALLDATA;
+  *flags = H5FD_FEAT_AGGREGATE_METADATA | H5FD_FEAT_AGGREGATE_SMALLDATA;
+  if (file && !needs_vetting(device_of(file))) *flags |= H5FD_FEAT_ACCUMULATE_METADATA;
   return 0;
 }
 
@@ -92,12 +97,20 @@ static bool note(trx_survey* survey, haddr_t address, size_t size, const void* b
 
 static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,
                           size_t size, void* bytes) {
-  (void)type, (void)transfer;
+  trx_device* device = device_of(file);
+  int failure = 0;
+  (void)transfer;
   if (!is_in_range(address, size)) return -1;
-  if (note(device_of(file)->survey, address, size, bytes)) return 0;
-  if (trx_overlay_read(&device_of(file)->journal.held, (int64_t)address, size, bytes)) return 0;
-  device_of(file)->read_failure = errno ? errno : EIO;
-  return -1;
+  if (note(device->survey, address, size, bytes)) return 0;
+  if (!trx_overlay_read(&device->journal.held, (int64_t)address, size, bytes))
+    failure = errno ? errno : EIO;
+  else if (needs_vetting(device))
+    failure = trx_vet(&device->vetting, type, (int64_t)address, bytes, size);
+  if (failure == TRX_UNSOUND)
+    H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_VFL, H5E_READERROR,
+             "HDF5's own record at byte %llu does not add up", (unsigned long long)address);
+  else if (failure) device->read_failure = failure;
+  return failure ? -1 : 0;
 }
 
 static herr_t driver_write(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t address,

@@ -4,7 +4,7 @@
 
 #include <hdf5.h>
 
-#include "superblock.h"
+#include "vetting.h"
 
 /* Bytes of the file, and how far into a caller's array they belong. */
 typedef struct {
@@ -22,6 +22,7 @@ typedef struct {
 typedef struct {
   trx_journal journal;
   trx_superblock superblock;
+  trx_vetting vetting;
   int read_failure;   /* an errno, until it has been told */
   trx_survey* survey; /* or NULL */
   int64_t end;        /* of the space that HDF5 has allocated */

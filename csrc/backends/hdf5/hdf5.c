@@ -60,12 +60,19 @@ static trx_rc after_failed_read(trx_h5_file* file, trx_rc code, trx_rc rc) {
   return trx_fail_errno(code, failure, "cannot read");
 }
 
+/* The same half of an object is kept when the rest is damaged. A writer loses nothing by closing. */
+static void after_damage(trx_h5_file* file) {
+  if (!file->device.journal.failure) trx_h5_detach(file);
+  trx_h5_end_quietly();
+}
+
 /* Another thread of the host may have shut HDF5 down in the middle of the operation. */
 static trx_rc end(operation* op, trx_rc rc) {
   if (!op->file->device.is_open && !op->file->device.read_failure) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
   rc = after_failed_read(op->file, TREXIO_FILE_ERROR, rc);
+  if (rc == TREXIO_FILE_ERROR) after_damage(op->file);
   return trx_h5_give_back(&op->loan, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
 }
 

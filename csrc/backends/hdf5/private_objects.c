@@ -27,6 +27,17 @@ static trx_rc pass_over(const search* s, const char* what, const char* name, trx
   return rc;
 }
 
+/* What cannot be opened may just be of a kind that this HDF5 does not know, but not if even its
+ * header cannot be read. Asking for its comment takes no more than that. */
+static trx_rc require_header(const search* s, const char* name) {
+  H5L_info_t link;
+  if (H5Lexists(s->group, name, s->file->links) <= 0 ||
+      H5Lget_info(s->group, name, &link, s->file->links) < 0 || link.type != H5L_TYPE_HARD ||
+      H5Oget_comment_by_name(s->group, name, NULL, 0, s->file->links) >= 0)
+    return TREXIO_SUCCESS;
+  return trx_h5_cannot_read(name);
+}
+
 static herr_t stop_at_first(hid_t parent, const char* name, const H5A_info_t* info, void* unused) {
   (void)parent, (void)name, (void)info, (void)unused;
   return 1;

@@ -7,6 +7,7 @@
 typedef struct {
   int version;
   int address_bytes, length_bytes;
+  int group_node_half, chunk_node_half; /* of the entries in a node of a B-tree; 0 if unknown */
   int64_t base; /* addresses count from here */
 } trx_superblock;
 

@@ -181,9 +181,11 @@ def test_streams_under_a_changed_dimension_are_an_error(opener, orbitals):
 
 
 @pytest.mark.hdf5
-def test_chunks_suit_the_stream_and_not_the_first_write(path):
+@pytest.mark.parametrize(("checksums", "chunk"), [("on", 30 * 2**10), ("off", 2**18)])
+def test_chunks_suit_the_stream_and_not_the_first_write(path, checksums, chunk, monkeypatch):
     import h5py
 
+    monkeypatch.setenv("TREXIO_CHECKSUMS", checksums)
     with trexio.File(path, "w") as f:
         f.update(
             ELECTRONS
@@ -198,5 +200,5 @@ def test_chunks_suit_the_stream_and_not_the_first_write(path):
         f.flush()
         f.append("csf.coefficient", np.arange(10**6))
     with h5py.File(path) as f:
-        assert f["csf/csf_coefficient"].chunks == (2**18,)
+        assert f["csf/csf_coefficient"].chunks == (chunk,)
         assert_same(f["csf/csf_coefficient"][()], np.arange(-1, 10**6))
