@@ -19,6 +19,8 @@ class Server:
     """`fault` gets the number of a request, and may give a status, or one of the words below.
 
     "short" breaks off in the middle, "less" honestly sends half the range, "shifted" another one.
+    "whole" ignores the range, and "endless" also states no length. A status may come in a pair:
+    with its headers for `Web`, and with its error code for `S3`.
     """
 
     def __init__(self):
@@ -27,10 +29,12 @@ class Server:
 
     def reset(self):
         self.requests = []
+        self.headers = []
         self.sent = 0
 
-    def note(self, method, path):
+    def note(self, method, path, headers):
         self.requests.append((method, path))
+        self.headers.append(headers)
         return self.fault(len(self.requests))
 
     @contextlib.contextmanager
@@ -57,10 +61,15 @@ class _Handler(http.server.SimpleHTTPRequestHandler):
 
     def do_GET(self):
         web = self.server.web
-        fault = web.note("GET", self.path)
+        fault = web.note("GET", self.path, self.headers)
         path = web.folder / unquote(urlsplit(self.path).path).lstrip("/")
         if isinstance(fault, int):
             self.send_error(fault, f"no: {self.path} {self.headers['Authorization']}")
+        elif isinstance(fault, tuple):
+            self.send_response_only(fault[0])
+            for header in {**fault[1], "Content-Length": 0}.items():
+                self.send_header(*header)
+            self.end_headers()
         elif path.is_file():
             with open(path, "rb") as file:
                 self.send_file(web, file, fault)
@@ -71,7 +80,7 @@ class _Handler(http.server.SimpleHTTPRequestHandler):
         status = os.fstat(file.fileno())
         start, stop = 0, status.st_size
         wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers["Range"] or "")
-        if wanted and web.has_ranges:
+        if wanted and web.has_ranges and fault not in ("whole", "endless"):
             start, stop = int(wanted[1]), min(int(wanted[2]) + 1, stop)
             if start >= stop:
                 return self.send_error(416)
@@ -83,7 +92,10 @@ class _Handler(http.server.SimpleHTTPRequestHandler):
             self.send_header("Content-Range", f"bytes {start}-{stop - 1}/{status.st_size}")
         else:
             self.send_response(200)
-        self.send_header("Content-Length", stop - start)
+        if fault == "endless":
+            self.send_header("Connection", "close")
+        else:
+            self.send_header("Content-Length", stop - start)
         self.send_header("ETag", f'"{status.st_mtime_ns}"')
         self.send_header("Last-Modified", email.utils.formatdate(status.st_mtime, usegmt=True))
         self.end_headers()
@@ -162,16 +174,38 @@ class S3(Server):
             try:
                 yield self
             finally:
-                self.fault = lambda number: None
-                for name in self.names():
-                    self.filesystem.rm_file(f"{self.BUCKET}/{name}")
+                self.clear()
+
+    def clear(self):
+        self.fault = lambda number: None
+        for name in self.names():
+            self.filesystem.rm_file(f"{self.BUCKET}/{name}")
+        self.reset()
+
+    def stored(self, name):
+        """moto's record of an object, which takes no request."""
+        from moto.core import DEFAULT_ACCOUNT_ID
+        from moto.s3.models import s3_backends
+
+        return s3_backends[DEFAULT_ACCOUNT_ID]["aws"].get_object(self.BUCKET, name)
+
+    def _failed_condition(self, request):
+        """S3 tests If-Match on completing a multipart upload too, and moto does not."""
+        if request["REQUEST_METHOD"] == "POST" and (tag := request.get("HTTP_IF_MATCH")):
+            stored = self.stored(request["PATH_INFO"].split("/", 2)[2])
+            if tag.strip('"') != stored.etag.strip('"'):
+                return 412, "PreconditionFailed"
+        return None
 
     def _application(self, request, start_response):
-        fault = self.note(request["REQUEST_METHOD"], request["PATH_INFO"])
+        fault = self.note(request["REQUEST_METHOD"], request["PATH_INFO"], request)
         if isinstance(fault, int):
+            fault = fault, "AccessDenied" if fault == 403 else "Unhappy"
+        fault = fault or self._failed_condition(request)
+        if isinstance(fault, tuple):
+            status, code = fault
             request["wsgi.input"].read(int(request.get("CONTENT_LENGTH") or 0))
-            code = "AccessDenied" if fault == 403 else "Unhappy"
-            start_response(f"{fault} No", [("Content-Type", "application/xml")])
+            start_response(f"{status} No", [("Content-Type", "application/xml")])
             if request["REQUEST_METHOD"] != "HEAD":
                 yield f"<Error><Code>{code}</Code><Message>{KEY} {SECRET}</Message></Error>".encode()
             return

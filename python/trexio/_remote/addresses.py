@@ -10,29 +10,44 @@ from urllib.parse import quote, unquote
 
 StorageOptions = Mapping[str, Any]
 
-URL = re.compile(r"([a-zA-Z][\w+.-]+::)*[a-zA-Z][\w+.-]+://")
+URL = re.compile(r"(.*?::)??[a-zA-Z][\w+.-]+(?=://)")
 WEB = ("http://", "https://")
+ON_THE_WEB = re.compile(r"[^:]*https?://", re.IGNORECASE)
+# A server's URL is the last link. Any :: in its login or its query belongs to them.
+WITH_SECRETS = re.compile(r"(?!zip:|tar:)[^:]+://([^/]*@|((?!::).)*\?)")
 # A password may have any character. On the web, an @ after a slash belongs to the path, as in
 # hub/model@main, unless the text before that slash is no host and port.
-LOGIN = re.compile(r"(?<=://)([^/:]*:(?!\d+/)[^?]*@|[^/]*@)")
-QUERY = re.compile(r"\?.*?(?=::|$)", re.DOTALL)
+LOGIN = re.compile(r"(?<=://)([^/:[]*:(?!\d+/)[^@]*@([^?#]*@)?)?([^/]*@)?")
+AFTER_THE_PATH = re.compile(r"([?#]|::(?![^/]*\])).*", re.DOTALL)  # [::1] is a host
 
 
 def is_url(name: object) -> bool:
     """If there is a folder named "s3:" here, s3://a is a path into it, as it always was."""
-    return (
-        isinstance(name, str) and bool(URL.match(name)) and not os.path.lexists(name.split("/")[0])
-    )
+    found = URL.match(name) if isinstance(name, str) else None
+    return found is not None and not os.path.lexists(f"{found[0]}:")
+
+
+def links_of(url: str) -> list[str]:
+    link, mark, rest = url.partition("::")
+    if not mark or ON_THE_WEB.match(url) or WITH_SECRETS.match(url):
+        return [url]
+    return [link, *links_of(rest)]
+
+
+def _bare(link: str) -> str:
+    """Elsewhere than on the web, # is a character like any other."""
+    link = LOGIN.sub("", link)
+    return AFTER_THE_PATH.sub("", link) if ON_THE_WEB.match(link) else link.partition("?")[0]
 
 
 def without_secrets(url: str) -> str:
-    """Without the login, and without the query, which may be a signature."""
-    return "::".join(QUERY.sub("", LOGIN.sub("", link)) for link in url.split("::"))
+    """Without the login, and without the query and the fragment, which may hold a signature."""
+    return "::".join(map(_bare, links_of(url)))
 
 
 def protocols_of(url: str) -> list[str]:
     """The last link may be a path, and any other a protocol alone."""
-    *outer, last = url.split("::")
+    *outer, last = links_of(url)
     return [link.split("://")[0] for link in [*outer, last if "://" in last else "file"]]
 
 
@@ -41,7 +56,7 @@ def is_local(url: str) -> bool:
 
 
 def name_in(url: str) -> str:
-    links = [link for link in without_secrets(url).split("::") if "://" in link]
+    links = [_bare(link) for link in links_of(url) if "://" in link]
     name = links[0].rstrip("/").rpartition("/")[2]
     return unquote(name) if links[0].startswith(WEB) else name
 
@@ -53,11 +68,11 @@ def is_plain_name(name: str) -> bool:
 
 
 def url_beside(url: str, name: str) -> str:
-    links = url.split("::")
+    links = links_of(url)
     place = next(n for n, link in enumerate(links) if "://" in link)
     protocol, _, rest = links[place].partition("://")
     is_web = links[place].startswith(WEB)
-    path, mark, query = rest.partition("?") if is_web else (rest.partition("?")[0], "", "")
+    path, mark, query = rest.partition("#" if is_web else "?")[0].partition("?")
     folder, slash, _ = path.rstrip("/").rpartition("/")
     if not slash and place == len(links) - 1:  # what stands there is the host or the bucket
         folder, slash = path.rstrip("/"), "/"
@@ -90,6 +105,6 @@ def options_for(urls: list[str], options: StorageOptions) -> list[StorageOptions
 
 def _server_of(url: str) -> str:
     """One endpoint serves all buckets."""
-    last = without_secrets(url).split("::")[-1]
+    last = _bare(links_of(url)[-1])
     protocol, _, rest = last.partition("://")
     return protocol if protocol == "s3" else f"{protocol}://{rest.split('/')[0]}"

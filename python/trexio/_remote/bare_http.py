@@ -10,18 +10,16 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from .origins import PIECE, Pieces
+from .origins import PATIENCE, PIECE, Pieces
 
 
 @contextmanager
-def bare_get(
-    url: str, start: int, stop: int, patience: float
-) -> Iterator[http.client.HTTPResponse | None]:
-    """None unless the server sends a range at once. It follows no redirect and sends no cookie."""
+def bare_get(url: str, start: int, stop: int) -> Iterator[http.client.HTTPResponse | None]:
+    """None if the server does not answer. It follows no redirect and sends no cookie."""
     parts = urlsplit(url)
     kind = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
     target = f"{parts.path}?{parts.query}" if parts.query else parts.path
-    with closing(kind(parts.netloc, timeout=patience)) as connection:
+    with closing(kind(parts.netloc, timeout=PATIENCE)) as connection:
         try:
             connection.request("GET", target, headers={"Range": f"bytes={start}-{stop - 1}"})
             response = connection.getresponse()
@@ -29,7 +27,7 @@ def bare_get(
             yield None
             return
         with response:
-            yield response if response.status == 206 else None
+            yield response
 
 
 def bare_body(response: http.client.HTTPResponse) -> Pieces:

@@ -5,8 +5,11 @@ from __future__ import annotations
 import asyncio
 import errno
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from email.utils import mktime_tz, parsedate_tz
+from typing import Any
 
 from .. import _constants as c
 from .._binding import Error, refusal
@@ -33,31 +36,64 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
         error = error.__cause__
 
 
-def _status_of(error: BaseException) -> int | None:
-    """Of aiohttp's errors, and botocore's."""
-    response = getattr(error, "response", None)
-    if isinstance(response, dict):
-        return response.get("ResponseMetadata", {}).get("HTTPStatusCode")  # type: ignore[no-any-return]
-    status = getattr(error, "status", None)
-    return status if isinstance(status, int) else None
+def _reply_in(error: BaseException) -> tuple[int, Any, str]:
+    """The status, the headers and S3's code, from among the causes: aiohttp's or botocore's."""
+    for cause in _causes(error):
+        response = getattr(cause, "response", None)
+        if isinstance(response, dict):
+            reply, code = (
+                response.get("ResponseMetadata", {}),
+                response.get("Error", {}).get("Code"),
+            )
+            return reply.get("HTTPStatusCode", 0), reply.get("HTTPHeaders", {}), code
+        if isinstance(status := getattr(cause, "status", None), int):
+            return status, getattr(cause, "headers", None) or {}, ""
+    return 0, {}, ""
 
 
-def of_status(status: int) -> tuple[str, int]:
+def status_of(error: BaseException) -> int:
+    return _reply_in(error)[0]
+
+
+def s3_code_of(error: BaseException) -> str:
+    return _reply_in(error)[2]
+
+
+def _seconds_to_wait(headers: Any) -> float:
+    """Retry-After is a number of seconds, or a date by the server's clock (RFC 9110, 10.2.3)."""
+    value = headers.get("retry-after", "").strip()
+    if value.isdecimal():
+        return float(value)
+    then, now = parsedate_tz(value), parsedate_tz(headers.get("date", ""))
+    return max(mktime_tz(then) - (mktime_tz(now) if now else time.time()), 0) if then else 0
+
+
+def is_passing(status: int) -> bool:
+    return status >= 500 or status in (408, 429)
+
+
+def of_reply(label: str, status: int, headers: Any) -> Error:
     if status in (404, 410):
-        return "nothing is there", errno.ENOENT
+        return failure(label, "nothing is there", errno.ENOENT)
     if status in (401, 403):
-        return f"access is denied (HTTP {status})", errno.EACCES
-    is_passing = status >= 500 or status in (408, 429)
-    return f"the server answered with HTTP {status}", errno.EIO if is_passing else errno.EINVAL
+        return failure(label, f"access is denied (HTTP {status})", errno.EACCES)
+    cause = f"the server answered with HTTP {status}"
+    if not is_passing(status):
+        return failure(label, cause, errno.EINVAL)
+    wait = _seconds_to_wait(headers)
+    error = failure(label, f"{cause}; try again in {wait:.0f} s" if wait else cause)
+    vars(error)["_wait"] = wait
+    return error
+
+
+def wait_asked_by(error: Error) -> float:
+    return getattr(error, "_wait", 0)
 
 
 def _explanation(error: BaseException) -> tuple[str, int]:
     """fsspec calls much a missing file that is not, so the cause comes first."""
     for cause in reversed(list(_causes(error))):
         kind = type(cause).__name__
-        status = _status_of(cause)
-        if status and status >= 400:
-            return of_status(status)
         if "Credentials" in kind:
             return (
                 "there are no credentials; for a public bucket, set the option anon",
@@ -91,4 +127,7 @@ def explained(label: str) -> Iterator[None]:
     except (Error, MemoryError):
         raise
     except Exception as error:
+        status, headers, _ = _reply_in(error)
+        if status >= 400:
+            raise of_reply(label, status, headers) from None
         raise failure(label, *_explanation(error)) from None

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .._binding import Error
-from .failures import changed, explained, failure, is_transient
+from .failures import changed, explained, failure, is_transient, wait_asked_by
 
 PIECE = 4 << 20
 PAUSES = (0.1, 0.5)  # seconds before each new try
+PATIENCE = 60  # seconds of silence, or of a pause that the server asks for
 # What file systems tell of an object that changes with its contents.
 SIGNS_OF_VERSION = (
     "size",
@@ -29,6 +30,27 @@ SIGNS_OF_VERSION = (
 )
 
 Pieces = Generator[bytes, None, None]
+Answer = TypeVar("Answer")
+
+
+def _has_paused(error: Error, pauses: Iterator[float]) -> bool:
+    """Waits before the next try, if there is to be one."""
+    pause = next(pauses, None)
+    if pause is None or not is_transient(error) or wait_asked_by(error) > PATIENCE:
+        return False
+    time.sleep(max(pause, wait_asked_by(error)))
+    return True
+
+
+def retried(label: str, ask: Callable[[], Answer]) -> Answer:
+    pauses = iter(PAUSES)
+    while True:
+        try:
+            with explained(label):
+                return ask()
+        except Error as error:
+            if not _has_paused(error, pauses):
+                raise
 
 
 class Origin:
@@ -52,9 +74,8 @@ class Origin:
         self.require_same()
 
     def require_same(self) -> None:
-        with explained(self.label):
-            if self._version_now() != self.version:
-                raise changed(self.label)
+        if retried(self.label, self._version_now) != self.version:
+            raise changed(self.label)
 
     def _attempt(self, start: int, stop: int | None) -> Pieces:
         with explained(self.label), closing(self._reply(start, stop)) as reply:
@@ -78,15 +99,13 @@ class Origin:
                         yield piece
                 return
             except Error as error:
-                self._blame_a_change()
-                if not is_transient(error) or (start > 0 and not self.has_ranges):
-                    raise
+                can_resume = self.has_ranges or start == 0
                 if start > begun:
-                    pauses = iter(PAUSES)
-                elif (pause := next(pauses, None)) is None:
+                    pauses = iter((0, *PAUSES))
+                if not (can_resume and _has_paused(error, pauses)):
+                    if not wait_asked_by(error):
+                        self._blame_a_change()
                     raise
-                else:
-                    time.sleep(pause)
 
     def _blame_a_change(self) -> None:
         version = self.version

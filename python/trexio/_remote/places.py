@@ -9,17 +9,19 @@ import shutil
 import tempfile
 import threading
 import weakref
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from .. import _constants as c
 from .._binding import known_names, refusal, wrong_type
 from .addresses import (
+    WEB,
     StorageOptions,
     is_local,
     is_plain_name,
     is_url,
+    links_of,
     name_in,
     protocols_of,
     url_beside,
@@ -27,9 +29,11 @@ from .addresses import (
     without_secrets,
 )
 from .failures import changed, explained, failure
-from .origins import FileObjectOrigin, FilesystemOrigin, Origin, fresh_details
+from .origins import FileObjectOrigin, FilesystemOrigin, Origin, fresh_details, retried
 from .range_cache import RangeCache
 from .range_files import RangeFile
+from .s3_objects import S3Object
+from .web_client import client_options
 from .web_origins import HttpOrigin, S3Origin
 
 MAIN_TEXT_FILE = "metadata.txt"
@@ -72,6 +76,7 @@ class Remote:
         self._cache: RangeCache | None = None
         self._copy: Path | None = None
         self._is_examined = False
+        self.is_absent = False  # as far as `exists` has found
         self._expected: object = None  # the version that another process has seen
 
     def _examine(self) -> Origin | None:
@@ -107,12 +112,21 @@ class Remote:
     def absolute(self) -> Remote:
         return self
 
+    def _may_be_absent(self) -> bool:
+        """Although access to it is denied."""
+        return False
+
     def exists(self) -> bool:
         try:
-            self.origin()
+            if not self.is_absent:
+                self.origin()
         except FileNotFoundError:
-            return False
-        return True
+            self.is_absent = True
+        except PermissionError:
+            if not self._may_be_absent():
+                raise
+            self.is_absent = True
+        return not self.is_absent
 
     def is_file(self) -> bool:
         return self.exists() and self.origin() is not None
@@ -191,6 +205,24 @@ class Url(Remote):
             raise failure(str(self), f"{cause}, and is not followed", errno.EINVAL)
         return Url(url_beside(self._url, name), self._options)
 
+    def anew(self) -> Url:
+        """It sees what is there now."""
+        return Url(self._url, self._options)
+
+    def seen(self) -> Origin | None:
+        return self._origin
+
+    def require_undisturbed(self) -> None:
+        """That it is as it was last seen, if it was looked at."""
+        if self.is_absent and self.anew().exists():
+            raise failure(str(self), "another writer has created it", errno.EEXIST)
+        if self._origin:
+            self._origin.require_same()
+
+    def _may_be_absent(self) -> bool:
+        with explained(str(self)):
+            return self.speaks("s3") and not S3Object(*self.location).exists()
+
     def as_path(self) -> Path | None:
         return Path(self.location[1]) if is_local(self._url) else None
 
@@ -211,7 +243,22 @@ class Url(Remote):
             member, _, archive = self._url.partition("::")
             if member.partition("://")[0] in ARCHIVES and is_url(archive):
                 return self._location_in_archive(fsspec, member, archive)
+            if links_of(self._url)[-1].startswith(WEB):
+                return self._location_on_the_web(fsspec)
             filesystem, path = fsspec.core.url_to_fs(self._url, **self._options)
+        return filesystem, path
+
+    def _location_on_the_web(self, fsspec: Any) -> tuple[Any, str]:
+        """fsspec would take any :: in the last link for the start of another."""
+        *outer, last = links_of(self._url)
+        protocol = protocols_of(self._url)[-1]
+        options = dict(self._options)
+        for_client = options.pop(protocol, {})
+        if not outer:
+            return fsspec.filesystem(protocol, **client_options({**for_client, **options})), last
+        options[protocol] = client_options(for_client)
+        chain = "::".join([*outer, last.replace("::", "%3A%3A")])
+        filesystem, path = fsspec.core.url_to_fs(chain, **options)
         return filesystem, path
 
     def _location_in_archive(self, fsspec: Any, member: str, url: str) -> tuple[Any, str]:
@@ -255,12 +302,17 @@ class Url(Remote):
     def _origin_at(self, path: str) -> Origin | None:
         filesystem = self.location[0]
         if self.speaks("http"):
-            return HttpOrigin(str(self), filesystem, path)
-        details = fresh_details(filesystem, path)
+            return self._on_the_web(path)
+        is_s3 = self.speaks("s3")  # whose client tries again by itself, and for long
+        ask = partial(fresh_details, filesystem, path)
+        details = ask() if is_s3 else retried(str(self), ask)
         if details["type"] == "directory":
             return None
-        kind = S3Origin if self.speaks("s3") else FilesystemOrigin
+        kind = S3Origin if is_s3 else FilesystemOrigin
         return kind(str(self), filesystem, path, details)
+
+    def _on_the_web(self, url: str) -> HttpOrigin:
+        return retried(str(self), lambda: HttpOrigin(str(self), self.location[0], url))
 
     def _examine(self) -> Origin | None:
         origin = self._origin_at(self.location[1])
@@ -275,7 +327,7 @@ class Url(Remote):
         filesystem, path = self.location
         is_web = self.speaks("http")
         if is_web:
-            listed = HttpOrigin(str(self), filesystem, path).links()
+            listed = self._on_the_web(path).links()
         else:
             filesystem.invalidate_cache(path)
             listed = filesystem.ls(path, detail=False)

@@ -46,14 +46,14 @@ class _DraftHandle(Handle):
         self._is_abandoned = False
         self._process = os.getpid()
         is_there = isinstance(remote, Url) and remote.exists()
-        self._before = remote.origin() if is_there else None
-        require_uploadable(remote, is_folder=is_there and self._before is None)
+        before = remote.origin() if is_there else None
+        require_uploadable(remote, is_folder=is_there and before is None)
         self._draft = Path(tempfile.mkdtemp(prefix="trexio-")) / "draft.h5"
         known_names[str(self._draft)] = str(remote)
         try:
-            if self._before:
+            if before:
                 with explained(str(remote)):
-                    self._before.copy_to(self._draft)
+                    before.copy_to(self._draft)
             self.open(c.TREXIO_HDF5, self._draft)
         except BaseException:
             self._remove_draft()
@@ -73,15 +73,6 @@ class _DraftHandle(Handle):
             self._remove_draft()
         return code
 
-    def _require_undisturbed(self) -> None:
-        """Without a lock, this catches all but a writer that finishes at the same moment."""
-        if self._before:
-            self._before.require_same()
-        elif isinstance(self._remote, Url):
-            self._remote.forget()
-            if self._remote.exists():
-                raise failure(self.filename, "another writer has created it", errno.EEXIST)
-
     def close(self) -> None:
         if not self.is_open:
             return
@@ -95,7 +86,6 @@ class _DraftHandle(Handle):
                 raise report
             if self._is_abandoned:
                 raise failure(self.filename, "it was not closed in good order", errno.ECANCELED)
-            self._require_undisturbed()
             upload(self._draft, self._remote)
         self._remove_draft()
         if report:

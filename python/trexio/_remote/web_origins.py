@@ -9,11 +9,11 @@ from contextlib import closing
 from typing import Any
 
 from .bare_http import bare_body, bare_get
-from .failures import changed, failure, of_status
-from .origins import PIECE, FilesystemOrigin, Origin, Pieces
+from .failures import changed, failure, is_passing, of_reply
+from .origins import PATIENCE, PIECE, FilesystemOrigin, Origin, Pieces
+from .web_client import has_options
 
 HEAD = 128 << 10
-PATIENCE = 60  # seconds of silence
 LONG_REPLY = 1 << 20
 VERY_LONG_REPLY = 16 << 20
 LONGEST_PAGE = 1 << 20
@@ -57,10 +57,23 @@ async def _next_buffer(response: Any) -> bytes:
             return bytes(data)
 
 
+def _between(pieces: Pieces, start: int, stop: int) -> Pieces:
+    for piece in pieces:
+        if wanted := piece[max(start, 0) : stop]:
+            yield wanted
+        start, stop = start - len(piece), stop - len(piece)
+        if stop <= 0:
+            return
+
+
 def _range_of(header: str | None) -> tuple[int, int] | None:
     """Where a reply starts, and the size of the object."""
     found = CONTENT_RANGE.fullmatch(header or "")
     return (int(found[1]), int(found[2])) if found else None
+
+
+def _is_packed(response: Any) -> bool:
+    return bool(response.headers.get("Content-Encoding", "identity") != "identity")
 
 
 def _wrong_range(label: str) -> Exception:
@@ -76,10 +89,10 @@ class HttpOrigin(Origin):
         self._url = url
         response = self._get(0, HEAD)
         try:
-            self.version = self._version_in(response)
             self.size = self._size_in(response)
+            self.version = self._version_in(response)
             self.has_ranges = response.status == 206 and self.size is not None
-            needs_client = filesystem.kwargs or filesystem.client_kwargs or "@" in url
+            needs_client = has_options(filesystem) or "@" in url
             self._public_url = None if needs_client else str(response.url)
             self.is_page = response.content_type == "text/html"
             if self.has_ranges:
@@ -125,7 +138,7 @@ class HttpOrigin(Origin):
         is_empty = response.status == 416 and start == 0
         if response.status not in (200, 206) and not is_empty:
             self._release(response)
-            raise failure(self.label, *of_status(response.status))
+            raise of_reply(self.label, response.status, response.headers)
         return response
 
     def _release(self, response: Any) -> None:
@@ -136,7 +149,7 @@ class HttpOrigin(Origin):
         """The sizes of a packed reply are not those of what aiohttp makes of it."""
         if response.status == 416:
             return 0
-        if response.headers.get("Content-Encoding", "identity") != "identity":
+        if _is_packed(response):
             return None
         if response.status == 200:
             return response.content_length  # type: ignore[no-any-return]
@@ -144,8 +157,10 @@ class HttpOrigin(Origin):
         return found[1] if found else None
 
     def _version_in(self, response: Any) -> object:
-        headers = response.headers
-        return self._size_in(response), headers.get("ETag"), headers.get("Last-Modified")
+        """A reply need not state its length, if it has another sign of its version."""
+        signs = response.headers.get("ETag"), response.headers.get("Last-Modified")
+        size = self._size_in(response)
+        return self.size if size is None and any(signs) else size, *signs
 
     def _version_now(self) -> object:
         response = self._get(0, 1)
@@ -165,17 +180,18 @@ class HttpOrigin(Origin):
         if _range_of(response.headers.get("Content-Range")) != (start, self.size):
             raise _wrong_range(self.label)
 
-    def _is_as_asked(self, headers: Any, start: int) -> bool:
-        version = (self.size, headers.get("ETag"), headers.get("Last-Modified"))
-        is_plain = headers.get("Content-Encoding", "identity") == "identity"
-        is_in_place = _range_of(headers.get("Content-Range")) == (start, self.size)
-        return is_plain and is_in_place and version == self.version
+    def _is_as_asked(self, response: Any, start: int) -> bool:
+        is_in_place = _range_of(response.headers.get("Content-Range")) == (start, self.size)
+        is_plain = response.status == 206 and not _is_packed(response)
+        return is_plain and is_in_place and self._version_in(response) == self.version
 
     def _reply(self, start: int, stop: int | None) -> Pieces:
         """Whatever is unusual about a bare request is left to fsspec's client, now and later."""
         if self._public_url and self.has_ranges and stop and stop - start > VERY_LONG_REPLY:
-            with bare_get(self._public_url, start, stop, PATIENCE) as bare:
-                if bare and self._is_as_asked(bare.headers, start):
+            with bare_get(self._public_url, start, stop) as bare:
+                if bare and is_passing(bare.status):
+                    raise of_reply(self.label, bare.status, bare.headers)
+                if bare and self._is_as_asked(bare, start):
                     yield from bare_body(bare)
                     return
             self._public_url = None
@@ -183,9 +199,12 @@ class HttpOrigin(Origin):
         try:
             if self.size is not None and self._version_in(response) != self.version:
                 raise changed(self.label)
-            if start > 0 or response.status != 200:
+            body = _body(self._filesystem, lambda _: _next_buffer(response))
+            if response.status != 200:
                 self._require_range(response, start)
-            yield from _body(self._filesystem, lambda _: _next_buffer(response))
+            elif stop is not None:  # a server may ignore any range (RFC 9110, 14.2)
+                body = _between(body, start, stop)
+            yield from body
         finally:
             self._release(response)
 
@@ -193,20 +212,20 @@ class HttpOrigin(Origin):
 class S3Origin(FilesystemOrigin):
     def __init__(self, label: str, filesystem: Any, path: str, details: dict[str, Any]) -> None:
         super().__init__(label, filesystem, path, details)
-        self._tag = details["ETag"]
+        self.tag = details["ETag"]
 
     def confirm(self, size: int) -> None:
         """An object is only ever replaced, and each reply has its tag."""
 
     def _reply(self, start: int, stop: int | None) -> Pieces:
         bucket, key, version = self._filesystem.split_path(self._path)
-        request = {"Bucket": bucket, "Key": key, "IfMatch": self._tag, **self._filesystem.req_kw}
+        request = {"Bucket": bucket, "Key": key, "IfMatch": self.tag, **self._filesystem.req_kw}
         if version:
             request["VersionId"] = version
         last = "" if stop is None else stop - 1
         reply = self._filesystem.call_s3("get_object", Range=f"bytes={start}-{last}", **request)
         try:
-            if reply.get("ETag") != self._tag:
+            if reply.get("ETag") != self.tag:
                 raise changed(self.label)
             if _range_of(reply.get("ContentRange")) != (start, self.size):
                 raise _wrong_range(self.label)

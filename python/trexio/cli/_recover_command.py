@@ -21,8 +21,6 @@ def _recover(location: Location) -> bool:
     was_interrupted = _binding.recover(copy)
     if was_interrupted and isinstance(location, Remote):
         require_uploadable(location, is_folder=copy.is_dir())
-        if origin := location.origin():
-            origin.require_same()  # a new writer's work must not be replaced
         upload(copy, location)
     return was_interrupted
 

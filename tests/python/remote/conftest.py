@@ -20,10 +20,19 @@ def web(tmp_path):
         yield server
 
 
+@pytest.fixture(scope="module")
+def running_s3():
+    """A new server, with its new clients, takes longer than most tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        with S3().running() as server:
+            yield server
+
+
 @pytest.fixture
-def s3():
-    with S3().running() as server:
-        yield server
+def s3(running_s3):
+    yield running_s3
+    running_s3.clear()
 
 
 @pytest.fixture(params=["web", "s3"])
