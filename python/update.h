@@ -15,3 +15,4 @@ trexio_exit_code update_fields(trexio_t* file, const update_step* steps, int64_t
 
 /* As in support/system.h. */
 trexio_exit_code trx_sync_path(const char* path);
+bool trx_exchange_paths(const char* path, const char* other_path);

@@ -92,6 +92,7 @@ static trx_rc check_after_unsafe_changes(const trx_call* call, const request* r)
   trx_store* store = call->store;
   int64_t unsafe, limit;
   if (call->field->kind == TREXIO_KIND_BUFFERED) return TREXIO_SUCCESS;
+  if (store->place.overlooked) return TREXIO_SUCCESS; /* the copy of a salvage tests them */
   TRY(trx_integer_or(store, TRX_ENTRY(store, metadata_unsafe), 0, &unsafe));
   if (!unsafe) return TREXIO_SUCCESS;
   if (call->field->kind == TREXIO_KIND_SPARSE) {

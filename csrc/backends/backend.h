@@ -2,6 +2,8 @@
 #ifndef TRX_BACKEND_H
 #define TRX_BACKEND_H
 
+#include <string.h>
+
 #include "format/field.h"
 #include "support/buffer.h"
 
@@ -49,7 +51,14 @@ typedef struct {
   bool is_new;          /* opening found nothing there */
   bool was_interrupted; /* opening found what a killed writer left */
   bool is_in_doubt;     /* a commit failed too late to be tried again, and may have taken effect */
+  trx_buffer* overlooked; /* only if it is open for salvage: the messages of trx_overlook */
 } trx_place;
+
+/* In a salvage, notes the message of a failure and gives success. Otherwise it gives rc. */
+static inline trx_rc trx_overlook(const trx_place* place, trx_rc rc) {
+  if (!place->overlooked || rc == TREXIO_SUCCESS || rc == TREXIO_ALLOCATION_FAILED) return rc;
+  return trx_pack(place->overlooked, trexio_last_error(), strlen(trexio_last_error()));
+}
 
 static inline bool trx_has_source(const trx_place* place) {
   return place->source.bytes || place->source.read_at;
@@ -106,9 +115,6 @@ typedef struct {
                                 int64_t count, void* indices, void* values);
   trx_rc (*append_narrow_records)(void* state, const trx_layout* layout, int64_t count,
                                   const void* indices, const void* values);
-
-  /* Cuts off what lies past the count of a stream, for other programs' sake. May be NULL. */
-  trx_rc (*trim_records)(void* state, const trx_layout* layout);
 
   /* Whether checksums cover all of a stored field. May be NULL. */
   trx_rc (*is_protected)(void* state, const trx_field* field, bool* is_protected);

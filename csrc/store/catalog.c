@@ -110,7 +110,7 @@ static trx_rc add_discovered(void* store, const trx_field* field) {
 
 trx_rc trx_explore(trx_store* store) {
   if (!store->is_explored && store->backend->discover)
-    TRY(store->backend->discover(store->state, add_discovered, store));
+    TRY(trx_overlook(&store->place, store->backend->discover(store->state, add_discovered, store)));
   store->is_explored = true;
   return TREXIO_SUCCESS;
 }
@@ -158,6 +158,16 @@ static trx_rc count_determinants(trx_store* store, trx_entry* entry, int64_t* si
   return store->backend->count_records(store->state, &layout, size);
 }
 
+/* Only a list gives a folder its determinant.num. Asking the catalog for it would lead back here.
+ */
+static trx_rc require_no_count(trx_store* store) {
+  trx_shape shape;
+  if (store->back_end != TREXIO_TEXT || store->place.is_new) return TREXIO_SUCCESS;
+  const trx_rc rc = store->backend->stat(store->state, &trx_fields[TRX_determinant_num], &shape);
+  if (rc != TREXIO_SUCCESS) return rc == TREXIO_HAS_NOT ? TREXIO_SUCCESS : rc;
+  return trx_fail_damaged("determinant.num is stored, but the file of determinant.list is missing");
+}
+
 /* Two dimensions can be left out of a file: an old one has a single k-point of shape (3), and a
  * killed writer may not have counted its determinants. */
 static trx_rc imply(trx_store* store, trx_entry* entry) {
@@ -169,6 +179,8 @@ static trx_rc imply(trx_store* store, trx_entry* entry) {
     if (k_point->stored && k_point->shape.rank == 1 && k_point->shape.extents[0] == 3) value = 1;
   } else if (entry == TRX_ENTRY(store, determinant_num)) {
     TRY(count_determinants(store, list, &value));
+  } else if (entry == list) {
+    TRY(require_no_count(store));
   }
   entry->is_implied = entry->has_integer = value > 0;
   entry->integer = value;
@@ -260,6 +272,10 @@ trx_rc trx_stored_shape(trx_store* store, trx_entry* entry, bool needs_dimension
   TRY(trx_require_stored(store, entry));
   const trx_shape* stored = &entry->shape;
   const bool same_rank = stored->rank == entry->field->rank;
+  if (store->place.overlooked && same_rank) { /* it may be the dimension that is damaged */
+    *shape = *stored;
+    return TREXIO_SUCCESS;
+  }
   TRY(shape_from_dimensions(store, entry->field, same_rank && !needs_dimensions ? stored : NULL,
                             shape));
   bool agrees = trx_elements(stored) == trx_elements(shape);

@@ -13,10 +13,10 @@ static trexio_t* next_ticket(int lane) {
 }
 
 static trx_rc open_handle(const char* name, char mode, back_end_t back_end,
-                          const trx_source* source, trx_handle** result) {
+                          const trx_source* source, bool salvages, trx_handle** result) {
   trx_handle* handle = calloc(1, sizeof *handle + strlen(name) + 1);
   if (!handle) return trx_locate(trx_no_memory(), name);
-  trx_store* store = source ? NULL : trx_store_find(name, back_end);
+  trx_store* store = source || salvages ? NULL : trx_store_find(name, back_end);
   const int lane = store ? store->lane : trx_emptiest_lane();
   handle->ticket = next_ticket(lane);
   handle->mode = mode;
@@ -24,8 +24,9 @@ static trx_rc open_handle(const char* name, char mode, back_end_t back_end,
 
   trx_lock_lane(lane);
   trx_count_in_lane(lane, 1);
-  trx_rc rc = source ? trx_store_of_source(name, source, &store)
-                     : trx_store_acquire(name, back_end, mode != 'r', &store);
+  trx_rc rc = source     ? trx_store_of_source(name, source, &store)
+              : salvages ? trx_store_to_salvage(name, &store)
+                         : trx_store_acquire(name, back_end, mode != 'r', &store);
   if (rc == TREXIO_SUCCESS) {
     store->lane = lane;
     handle->store = store;
@@ -40,11 +41,15 @@ static trx_rc open_handle(const char* name, char mode, back_end_t back_end,
 }
 
 trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** handle) {
-  return open_handle(name, mode, back_end, NULL, handle);
+  return open_handle(name, mode, back_end, NULL, false, handle);
 }
 
 trx_rc trx_handle_open_source(const char* name, const trx_source* source, trx_handle** handle) {
-  return open_handle(name, 'r', TREXIO_HDF5, source, handle);
+  return open_handle(name, 'r', TREXIO_HDF5, source, false, handle);
+}
+
+trx_rc trx_handle_open_to_salvage(const char* name, trx_handle** handle) {
+  return open_handle(name, 'r', TREXIO_AUTO, NULL, true, handle);
 }
 
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc) {

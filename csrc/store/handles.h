@@ -27,6 +27,7 @@ static inline int trx_lane_of(const trexio_t* file) {
  * with the name of the file before the message. */
 trx_rc trx_handle_open(const char* name, char mode, back_end_t back_end, trx_handle** handle);
 trx_rc trx_handle_open_source(const char* name, const trx_source* source, trx_handle** handle);
+trx_rc trx_handle_open_to_salvage(const char* name, trx_handle** handle);
 trx_rc trx_handle_close(trx_handle* handle, trx_rc rc);
 
 /* These need the lane. A handle that is withdrawn is found no more, and waits to be closed. */

@@ -56,6 +56,7 @@ typedef struct {
 
 typedef struct trx_store {
   trx_place place;
+  trx_buffer overlooked; /* the place points here in a salvage */
   trx_identity identity;
   back_end_t back_end;
   const trx_backend* backend;

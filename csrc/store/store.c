@@ -8,7 +8,6 @@
 #include "catalog.h"
 #include "changes.h"
 #include "commit.h"
-#include "stream.h"
 #include "support/process.h"
 
 static trx_store* stores;
@@ -18,7 +17,7 @@ trx_store* trx_store_find(const char* path, back_end_t back_end) {
   trx_status status = {0};
   if (!in_memory && !trx_examine(AT_FDCWD, path, &status)) return NULL;
   for (trx_store* store = stores; store; store = store->next) {
-    if (trx_has_source(&store->place)) continue;
+    if (trx_has_source(&store->place) || store->place.overlooked) continue;
     if (store->is_inherited || !store->state || in_memory != (store->back_end == TREXIO_MEMORY))
       continue;
     if (in_memory ? strcmp(store->place.name, path) == 0
@@ -59,6 +58,7 @@ static trx_rc open_backend(trx_store* store, bool writable) {
   *place = (trx_place){.fd = place->fd,
                        .source = place->source,
                        .name = place->name,
+                       .overlooked = place->overlooked,
                        .is_writable = writable,
                        .wants_checksums = place->wants_checksums,
                        .waits = writable && store->policy != TRX_SYNC_NEVER};
@@ -153,6 +153,7 @@ static trx_rc destroy(trx_store* store) {
   trx_catalog_release(store);
   if (store->place.fd >= 0) trx_close(store->place.fd);
   trx_unshare_counter(store->fork.changes);
+  trx_release(&store->overlooked);
   free(store->place.name);
   free(store);
   return rc;
@@ -196,6 +197,20 @@ static trx_rc add_store(const char* path, back_end_t back_end, bool writable, tr
   return store ? keep(store, open_store(store, path, writable, refusal), result) : trx_no_memory();
 }
 
+/* It goes by the kind of the path alone, since a signature may be damaged too. */
+trx_rc trx_store_to_salvage(const char* path, trx_store** result) {
+  trx_status status;
+  if (!trx_examine(AT_FDCWD, path, &status))
+    return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open");
+  trx_store* store = new_store(status.is_folder ? TREXIO_TEXT : TREXIO_HDF5);
+  if (!store) return trx_no_memory();
+  store->place.overlooked = &store->overlooked;
+  store->readers = 1;
+  trx_rc rc = trx_identify(path, false, &store->back_end);
+  if (status.is_regular) rc = trx_overlook(&store->place, rc);
+  return keep(store, rc ? rc : open_store(store, path, false, TREXIO_FILE_ERROR), result);
+}
+
 static trx_rc open_source(trx_store* store, const char* name) {
   if (!(store->place.name = trx_format("%s", name))) return trx_no_memory();
   TRY(trx_identify_source(&store->place));
@@ -235,21 +250,6 @@ trx_rc trx_store_release(trx_store* store, bool writable) {
   while (*link != store) link = &(*link)->next;
   *link = store->next;
   return destroy(store);
-}
-
-/* Opening to write has done all but this: format version 1 left no note of a stream's tail. */
-trx_rc trx_store_recover(trx_store* store) {
-  if (store->backend->trim_records) {
-    TRY(trx_explore(store));
-    for (trx_entry* entry = store->entries; entry; entry = entry->next) {
-      if (!trx_is_stream(entry->field)) continue;
-      TRY(trx_probe(store, entry));
-      if (!entry->stored) continue;
-      TRY(trx_stream_open(store, entry));
-      TRY(store->backend->trim_records(store->state, &entry->stream->layout));
-    }
-  }
-  return trx_commit(store, TRX_FLUSH);
 }
 
 void trx_stores_close_down(void) {

@@ -11,10 +11,9 @@ trx_store* trx_store_find(const char* path, back_end_t back_end);
 trx_rc trx_store_acquire(const char* path, back_end_t back_end, bool writable, trx_store** store);
 /* A store of its own, with one reader. */
 trx_rc trx_store_of_source(const char* name, const trx_source* source, trx_store** store);
+/* The same, and it reads what it can of a damaged file: see trx_overlook. */
+trx_rc trx_store_to_salvage(const char* path, trx_store** store);
 trx_rc trx_store_release(trx_store* store, bool writable);
-
-/* Cuts off all that a killed writer left uncommitted. The caller is the only writer. */
-trx_rc trx_store_recover(trx_store* store);
 
 void trx_stores_close_down(void);
 void trx_stores_watch_fork(void);

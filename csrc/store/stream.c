@@ -36,14 +36,18 @@ static trx_rc allocate(const trx_stream* stream, trx_window* window) {
 }
 
 static trx_rc count_stored(trx_store* store, trx_layout* layout, int64_t* size) {
+  const trx_place* place = &store->place;
+  trx_entry* counter = TRX_ENTRY(store, determinant_num);
   if (layout->field->kind == TREXIO_KIND_DETERMINANTS)
-    TRY(trx_integer_or(store, TRX_ENTRY(store, determinant_num), -1, &layout->counted));
+    TRY(trx_overlook(place, trx_integer_or(store, counter, -1, &layout->counted)));
   TRY(store->backend->count_records(store->state, layout, size));
   if (layout->counted < 0 || layout->counted == *size) return TREXIO_SUCCESS;
-  return trx_fail(TREXIO_INVALID_DETERMINANT_NUM,
-                  "%s holds %" PRId64
-                  " records of the length that mo.num asks for, but determinant.num is %" PRId64,
-                  layout->field->name, *size, layout->counted);
+  return trx_overlook(
+      place, trx_fail(TREXIO_INVALID_DETERMINANT_NUM,
+                      "%s holds %" PRId64
+                      " records of the length that mo.num asks for, but determinant.num is %" PRId64
+                          TRX_SALVAGE_ADVICE,
+                      layout->field->name, *size, layout->counted));
 }
 
 trx_rc trx_stream_open(trx_store* store, trx_entry* entry) {

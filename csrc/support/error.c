@@ -57,6 +57,12 @@ trx_rc trx_locate(trx_rc rc, const char* place) {
   return rc;
 }
 
+trx_rc trx_advise_salvage(trx_rc rc) {
+  if (rc != TREXIO_SUCCESS && !strstr(trexio_last_error(), TRX_SALVAGE_ADVICE))
+    trx_set_error(0, "%s" TRX_SALVAGE_ADVICE, trexio_last_error());
+  return rc;
+}
+
 const char* trexio_last_error(void) {
   if (fixed_text) return fixed_text;
   const failure* latest = current();

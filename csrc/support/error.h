@@ -45,6 +45,11 @@ void trx_set_fixed_error(const char* text);
 /* If rc is a failure, puts "place: " before its message. Returns rc. */
 trx_rc trx_locate(trx_rc rc, const char* place);
 
+/* If rc is a failure, ends its message with what to do about a damaged file, once. Returns rc. */
+trx_rc trx_advise_salvage(trx_rc rc);
+#define TRX_SALVAGE_ADVICE "; `trexio convert --salvage` copies what is sound"
+#define trx_fail_damaged(...) trx_advise_salvage(trx_fail(TREXIO_FILE_ERROR, __VA_ARGS__))
+
 static inline trx_rc trx_invalid_argument(int position) {
   if (position <= 5) return TREXIO_INVALID_ARG_1 + position - 1;
   if (position <= 8) return TREXIO_INVALID_ARG_6 + position - 6;

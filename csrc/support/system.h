@@ -94,6 +94,10 @@ bool trx_unlink(int folder, const char* name);
 /* A file of the new name is replaced in one step. It may be open if TRX_REPLACES_OPEN_FILES. */
 bool trx_rename(int folder, const char* name, const char* new_name);
 
+/* Two files or folders take each other's names in one step, where the file system can. */
+bool trx_exchange(int folder, const char* name, const char* other_name);
+bool trx_exchange_paths(const char* path, const char* other_path);
+
 /* A rename over a file, without the writing out that ext4 adds to one. A kill may leave the old
  * file under `name`. */
 bool trx_replace_lazily(int folder, const char* name, const char* old_name);

@@ -82,12 +82,24 @@ bool trx_resize(int fd, int64_t size) {
   return true;
 }
 
+/* Whether errno tells that the file system does not know a call, and not that it failed. */
+static bool is_unsupported(void) {
+  static const int causes[] = {EINVAL, ENOSYS, ENOTSUP, EOPNOTSUPP, ENOTTY};
+  for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
+    if (errno == causes[i]) return true;
+  }
+  return false;
+}
+
 bool trx_sync(int fd) {
-#ifdef F_FULLFSYNC
-  if (fcntl(fd, F_FULLFSYNC) == 0) return true; /* on macOS, fsync stops at the drive's cache */
+#ifdef F_FULLFSYNC /* on macOS, fsync stops at the drive's cache */
+  do {
+    if (fcntl(fd, F_FULLFSYNC) == 0) return true;
+  } while (errno == EINTR);
+  if (!is_unsupported()) return false;
 #endif
   while (fsync(fd) != 0) {
-    if (errno != EINTR) return errno == EINVAL; /* the file system cannot sync */
+    if (errno != EINTR) return is_unsupported();
   }
   return true;
 }
@@ -188,14 +200,22 @@ bool trx_rename(int folder, const char* name, const char* new_name) {
   return renameat(folder, name, folder, new_name) == 0;
 }
 
-bool trx_replace_lazily(int folder, const char* name, const char* old_name) {
-#ifdef RENAME_EXCHANGE
-  if (renameat2(folder, name, folder, old_name, RENAME_EXCHANGE) == 0) {
-    trx_unlink(folder, name);
-    return true;
-  }
+bool trx_exchange(int folder, const char* name, const char* other_name) {
+#if defined(RENAME_EXCHANGE)
+  return renameat2(folder, name, folder, other_name, RENAME_EXCHANGE) == 0;
+#elif defined(RENAME_SWAP)
+  return renameatx_np(folder, name, folder, other_name, RENAME_SWAP) == 0;
+#else
+  (void)folder, (void)name, (void)other_name;
+  errno = ENOSYS;
+  return false;
 #endif
-  return trx_rename(folder, name, old_name);
+}
+
+bool trx_replace_lazily(int folder, const char* name, const char* old_name) {
+  if (!trx_exchange(folder, name, old_name)) return trx_rename(folder, name, old_name);
+  trx_unlink(folder, name);
+  return true;
 }
 
 trx_rc trx_each_name(int folder, trx_name_visitor* visit, void* context) {

@@ -343,6 +343,11 @@ bool trx_rename(int folder, const char* name, const char* new_name) {
   return is_renamed;
 }
 
+bool trx_exchange(int folder, const char* name, const char* other_name) {
+  (void)folder, (void)name, (void)other_name;
+  return refuse(ENOSYS);
+}
+
 bool trx_replace_lazily(int folder, const char* name, const char* old_name) {
   return trx_rename(folder, name, old_name);
 }

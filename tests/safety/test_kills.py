@@ -92,17 +92,3 @@ def test_a_full_disk_is_reported_and_earlier_data_stay(on_disk, path, name):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert_same(contents(path), {"csf.coefficient": [1.0], "mo.type": "not flushed"})
     assert "qmc.psi" not in contents(path)
-
-
-@pytest.mark.parametrize("tail", ["  3.000", "  3.0000000000000000e+0", "\0" * 40])
-@pytest.mark.parametrize("has_size", [True, False])
-def test_a_torn_tail_was_never_written(path, tail, has_size):
-    with trexio.File(path, "w", trexio.TREXIO_TEXT) as f:
-        f["csf.coefficient"] = [1, 2]
-    with open(path / "csf_coefficient.txt", "a") as file:
-        file.write(tail)
-    if not has_size and "\0" not in tail:
-        (path / "csf_coefficient.txt.size").unlink()
-    with trexio.File(path, "w") as f:
-        f.append("csf.coefficient", [4])
-    assert (path / "csf_coefficient.txt").read_text() == "".join(f"{x:24.16e}\n" for x in (1, 2, 4))

@@ -142,16 +142,6 @@ def test_recover_creates_nothing_and_respects_a_writer(on_disk, path):
         trexio.recover(path)
 
 
-def test_recover_cuts_a_tail_that_no_notice_tells_of(path):
-    with trexio.File(path, "w", trexio.TREXIO_TEXT) as f:
-        f["csf.coefficient"] = [1, 2]
-    before = fingerprint(path)
-    with open(path / "csf_coefficient.txt", "a") as file:
-        file.write(f"{3:24.16e}\n  4.0")
-    assert trexio.recover(path)
-    assert fingerprint(path) == before
-
-
 def test_the_tail_of_a_stream_without_a_size_file_is_not_counted(path):
     with trexio.File(path, "w", trexio.TREXIO_TEXT) as f:
         f["csf.coefficient"] = [1, 2]

@@ -35,9 +35,10 @@ EDITS = {
     "indented": lambda text: re.sub(r"(?m)^(?=.)", "  ", text),
     "blank lines": lambda text: "\n" + re.sub(r"(?<!Two lines)\n", "\n\n", text),
     "25 blank lines": lambda text: text.replace("\n", "\n" * 26, 1),
-    "no final line break": lambda text: text.rstrip(),
+    "no final line break": lambda text: text.rstrip("\n"),
+    "trimmed ends, no final line break": lambda text: re.sub(r" +\n", "\n", text).rstrip(),
     "D exponents": lambda text: re.sub(r"(?<=\d)e(?=[-+]\d)", "D", text),
-    "windows": lambda text: "\ufeff" + text.rstrip().replace("\n", "\r\n"),
+    "windows": lambda text: "\ufeff" + text.rstrip("\n").replace("\n", "\r\n"),
 }
 
 

@@ -84,7 +84,7 @@ bool trx_folder_ignores_case(void* state) {
 /* Files that are not ours may be unreadable, or no files at all. */
 static trx_rc sync_member(void* place, const char* name) {
   if (!strstr(name, ".txt")) return TREXIO_SUCCESS;
-  const int fd = trx_open_at(((const trx_place*)place)->fd, name, O_RDONLY);
+  const int fd = trx_open_at(((const trx_place*)place)->fd, name, O_RDONLY | O_NOFOLLOW);
   if (fd < 0 && (errno == ENOENT || errno == EACCES || errno == ELOOP)) return TREXIO_SUCCESS;
   const trx_rc rc = fd >= 0 && trx_sync(fd) ? TREXIO_SUCCESS : trx_cannot_write(name);
   if (fd >= 0) trx_close(fd);
@@ -124,7 +124,7 @@ static trx_rc claim(trx_folder* folder) {
 static trx_rc lock(trx_folder* folder) {
   const bool writable = folder->place->is_writable;
   folder->lock = trx_open_at(folder->place->fd, LOCK_NAME,
-                             writable ? O_RDWR | O_CREAT | O_NOFOLLOW : O_RDONLY);
+                             (writable ? O_RDWR | O_CREAT : O_RDONLY) | O_NOFOLLOW);
   if (folder->lock < 0)
     return writable ? trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open %s", LOCK_NAME)
                     : TREXIO_SUCCESS;
@@ -149,7 +149,7 @@ static trx_rc recover(trx_folder* folder) {
 static trx_rc enter(trx_folder* folder) {
   if (folder->place->is_writable) TRY(claim(folder));
   TRY(lock(folder));
-  TRY(trx_notice_read(&folder->notice));
+  TRY(trx_overlook(folder->place, trx_notice_read(&folder->notice)));
   return folder->place->is_writable ? recover(folder) : TREXIO_SUCCESS;
 }
 
@@ -215,14 +215,9 @@ trx_rc trx_folder_has_stream(const trx_folder* folder, const trx_field* field) {
   const trx_stream_file* file = find_stream(folder, field);
   if (file && file->count > 0) return TREXIO_SUCCESS;
   if (file && file->is_removed) return TREXIO_HAS_NOT;
-  char* name = trx_format("%s.txt", field->key);
-  trx_rc rc = TREXIO_HAS_NOT;
-  if (!name) rc = trx_no_memory();
-  else if (trx_has_committed(&folder->notice, name)) rc = TREXIO_SUCCESS;
-  else if (errno != ENOENT)
-    rc = trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot examine %s", name);
-  free(name);
-  return rc;
+  /* With its .size file alone it is there too, and measuring it tells of the damage. */
+  const trx_rc rc = trx_has_committed(&folder->notice, field->key, ".txt");
+  return rc == TREXIO_HAS_NOT ? trx_has_committed(&folder->notice, field->key, ".txt.size") : rc;
 }
 
 trx_rc trx_folder_remove_stream(trx_folder* folder, const trx_field* field) {

@@ -163,7 +163,9 @@ static trx_rc set_scalar(trx_item* item, trx_line* line) {
   return trx_pack(&item->value, word.start, trx_line_length(&word));
 }
 
-static trx_rc parse_scalar(trx_lines* lines, trx_item* item) {
+/* Writers end a value with a blank, as they do the line before. One that has lost that and its line
+ * break may have lost digits too. */
+static trx_rc parse_scalar(trx_lines* lines, trx_item* item, bool has_final_blanks) {
   trx_line line;
   const int64_t offset = trx_lines_tell(lines);
   const trx_rc rc = trx_next_filled_line(lines, &line);
@@ -172,6 +174,8 @@ static trx_rc parse_scalar(trx_lines* lines, trx_item* item) {
     const trx_line word = trx_take_word(&line);
     if (trx_line_is(&word, item->key) && !trx_is_empty(&line)) {
       TRY(set_scalar(item, &line));
+      if (has_final_blanks && !line.is_terminated && line.start == line.end)
+        return trx_damaged(lines, line.offset, TRX_CUT_LINE);
       if (trx_is_empty(&line)) return TREXIO_SUCCESS;
     }
   }
@@ -210,7 +214,7 @@ static trx_rc parse_line(trx_group* group, trx_lines* lines, trx_line line) {
     return trx_damaged(lines, line.offset, "not a valid number for %s", item->key);
   }
   if (kind == RANK) declare_array(item, (int32_t)number);
-  if (kind == IS_SET && number == 1) return parse_scalar(lines, item);
+  if (kind == IS_SET && number == 1) return parse_scalar(lines, item, line.end[-1] == ' ');
   if (kind != LEN) return TREXIO_SUCCESS;
   item->part = TRX_PART_STRING;
   return parse_string(group, lines, item, number);
@@ -225,16 +229,20 @@ static trx_rc parse_header(trx_group* group, trx_lines* lines) {
   if (rc != TREXIO_SUCCESS && rc != TREXIO_END) return rc;
   group->search_offset = rc == TREXIO_END ? group->size : line.offset;
   for (trx_item* item = group->items; item; item = item->next) {
-    if (item->body.is_declared && item->is_present) item->body.count = trx_elements(&item->shape);
+    if (!item->body.is_declared) continue;
+    if (rc == TREXIO_END)
+      return trx_damaged(lines, group->size, "the file ends before %s", item->key);
+    if (item->is_present) item->body.count = trx_elements(&item->shape);
   }
   return TREXIO_SUCCESS;
 }
 
 static trx_rc take_up_again(const trx_notice* notice, trx_group* group) {
-  const int fd = trx_open_committed(notice, group->file_name, O_RDONLY);
-  if (fd < 0) return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read %s", group->file_name);
-  if (trx_file_size(fd) != group->size) {
-    trx_close(fd);
+  int fd;
+  const trx_rc rc = trx_open_committed(notice, group->file_name, O_RDONLY, &fd);
+  if (rc != TREXIO_SUCCESS && rc != TREXIO_HAS_NOT) return rc;
+  if (fd < 0 || trx_file_size(fd) != group->size) {
+    if (fd >= 0) trx_close(fd);
     return trx_fail(TREXIO_FILE_ERROR, "%s changed while it was open", group->file_name);
   }
   group->fd = fd;
@@ -246,11 +254,12 @@ trx_rc trx_group_parse(const trx_notice* notice, trx_group* group) {
   trx_rc rc = TREXIO_SUCCESS;
   if (group->is_let_go) return take_up_again(notice, group);
   if (group->is_parsed) return rc;
-  group->fd = trx_open_committed(notice, group->file_name, O_RDONLY);
+  rc = trx_open_committed(notice, group->file_name, O_RDONLY, &group->fd);
   trx_lines lines = trx_lines_at(group->fd, group->file_name, 0, 4 * TRX_KIB);
-  if (group->fd >= 0 && (group->size = trx_file_size(group->fd)) >= 0)
+  if (rc == TREXIO_HAS_NOT) rc = TREXIO_SUCCESS;
+  else if (rc == TREXIO_SUCCESS && (group->size = trx_file_size(group->fd)) >= 0)
     rc = parse_header(group, &lines);
-  else if (errno != ENOENT)
+  else if (rc == TREXIO_SUCCESS)
     rc = trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read %s", group->file_name);
   trx_lines_close(&lines);
   group->is_parsed = true;

@@ -7,11 +7,14 @@
 #define FLOAT_LINE (TRX_FLOAT_WIDTH + 1)
 
 static bool starts_like_float(const trx_line* line) {
-  return trx_line_length(line) > 3 && line->start[0] == ' ' && line->start[3] == '.';
+  const size_t length = trx_line_length(line);
+  if (length == 3) return line->start[0] == ' ' && !line->is_terminated; /* cut before its point */
+  return length > 3 && line->start[0] == ' ' && line->start[3] == '.';
 }
 
 /* An array ends well if a keyword or the end of the file follows; else TREXIO_END. One with an
- * element that looks like a keyword may have run over the next array, so that one must follow. */
+ * element that looks like a keyword may have run over the next array, and one without a last line
+ * break may be cut short, so the next array must follow. */
 static trx_rc expect_boundary(trx_group* group, trx_lines* lines, bool is_suspect) {
   trx_line line;
   const trx_rc rc = trx_next_filled_line(lines, &line);
@@ -51,7 +54,8 @@ static trx_rc walk_over(trx_group* group, trx_lines* lines, const trx_body* body
     TRY(next_element(lines, body, &line));
     is_suspect |=
         memchr(line.start, '_', trx_line_length(&line)) && trx_announced_array(group, &line);
-    if (i == 0) has_floats = starts_like_float(&line);
+    is_suspect |= !line.is_terminated;
+    has_floats |= starts_like_float(&line) && (i == 0 || trx_line_length(&line) == TRX_FLOAT_WIDTH);
     /* What is left of a float in a truncated file would still read as a number. */
     if (has_floats && !line.is_terminated && trx_line_length(&line) < TRX_FLOAT_WIDTH)
       return TREXIO_END;
@@ -158,8 +162,7 @@ static trx_rc take_number(void* context, const trx_lines* lines, const trx_line*
   if (is_number) return TREXIO_SUCCESS;
   const char* wanted = sink->type == TREXIO_TYPE_INT64 ? "an integer" : "a number";
   if (lines) return trx_damaged(lines, element->offset, "expected %s for %s", wanted, sink->key);
-  return trx_fail(TREXIO_FILE_ERROR, "%s: expected %s for %s", sink->group->file_name, wanted,
-                  sink->key);
+  return trx_fail_damaged("%s: expected %s for %s", sink->group->file_name, wanted, sink->key);
 }
 
 trx_rc trx_item_read_numbers(trx_group* group, const trx_item* item, int32_t type, void* values) {

@@ -115,5 +115,5 @@ trx_rc trx_damaged(const trx_lines* lines, int64_t offset, const char* format, .
                 cause ? cause : "damaged",
                 has_lone_returns(&lines->block) ? "; the lines end in a lone CR, and need LF" : "");
   free(cause);
-  return TREXIO_FILE_ERROR;
+  return trx_advise_salvage(TREXIO_FILE_ERROR);
 }

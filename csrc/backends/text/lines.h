@@ -71,6 +71,9 @@ bool trx_line_is(const trx_line* line, const char* text);
 /* Cuts the first word off a line. It is empty if there is none. */
 trx_line trx_take_word(trx_line* line);
 
+/* Of a last line that stops short of the form in which it began. */
+#define TRX_CUT_LINE "the file is cut short; if this line is whole, end it with a line break"
+
 /* A failure that names the file and the line at this offset. */
 trx_rc trx_damaged(const trx_lines* lines, int64_t offset, const char* format, ...)
     TRX_PRINTF(3, 4);

@@ -2,10 +2,12 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "lines.h"
 #include "output.h"
+#include "support/tree.h"
 
 #define SAVED_METADATA ".metadata.txt.saved"
 #define NOTICE_DRAFT ".notice.txt.part.part"
@@ -74,14 +76,23 @@ static const char* present_name(const trx_notice* notice, const char* name) {
   return find_step(&notice->steps, TRX_STEP_REMOVE, name) ? NULL : name;
 }
 
-int trx_open_committed(const trx_notice* notice, const char* name, int flags) {
+trx_rc trx_open_committed(const trx_notice* notice, const char* name, int flags, int* fd) {
   const char* present = present_name(notice, name);
-  return present ? trx_open_at(notice->place->fd, present, flags) : -1;
+  *fd = present ? trx_open_at(notice->place->fd, present, flags | O_NOFOLLOW) : -1;
+  if (*fd >= 0) return TREXIO_SUCCESS;
+  return errno == ENOENT ? TREXIO_HAS_NOT : trx_cannot_read_member(name);
 }
 
-bool trx_has_committed(const trx_notice* notice, const char* name) {
+trx_rc trx_has_committed(const trx_notice* notice, const char* stem, const char* suffix) {
+  trx_status status;
+  char* name = trx_format("%s%s", stem, suffix);
+  if (!name) return trx_no_memory();
   const char* present = present_name(notice, name);
-  return present && trx_exists(notice->place->fd, present);
+  trx_rc rc = TREXIO_SUCCESS;
+  if (!present || !trx_examine_link(notice->place->fd, present, &status))
+    rc = errno == ENOENT ? TREXIO_HAS_NOT : trx_cannot_read_member(name);
+  free(name);
+  return rc;
 }
 
 int64_t trx_committed_length(const trx_notice* notice, const char* name, int64_t length) {
@@ -111,6 +122,16 @@ trx_rc trx_each_committed(const trx_notice* notice, trx_name_visitor* visit, voi
                        &(listing){&notice->steps, visit, context});
 }
 
+/* Writers cut only between lines, so another length is damage to the notice. */
+static bool is_inside_a_line(const trx_place* place, const char* name, int64_t length) {
+  char around[2];
+  const int fd = length > 0 ? trx_open_at(place->fd, name, O_RDONLY | O_NOFOLLOW) : -1;
+  if (fd < 0) return false;
+  const bool is_inside = trx_read_at(fd, around, 2, length - 1) == 2 && around[0] != '\n';
+  trx_close(fd);
+  return is_inside;
+}
+
 /* A line is a verb, a length and a name. A notice from a stranger must not reach out of its folder.
  */
 static trx_rc parse_step(trx_notice* notice, const trx_lines* lines, trx_line line) {
@@ -123,7 +144,8 @@ static trx_rc parse_step(trx_notice* notice, const trx_lines* lines, trx_line li
   const bool is_ours = name[0] != '.' && !strpbrk(name, TRX_SEPARATORS) &&
                        (ends_in(name, ".txt") || ends_in(name, ".txt.size"));
   for (trx_verb verb = TRX_STEP_CUT; verb <= TRX_STEP_REMOVE; verb++) {
-    if (is_ours && length >= 0 && trx_line_is(&word, verbs[verb]))
+    if (is_ours && length >= 0 && trx_line_is(&word, verbs[verb]) &&
+        !is_inside_a_line(notice->place, name, length))
       return trx_add_step(&notice->steps, verb, name, length);
   }
   return trx_damaged(lines, line.offset, "not a step of an interrupted commit");
@@ -139,10 +161,10 @@ static trx_rc parse_steps(trx_notice* notice, trx_lines* lines) {
                        "the steps of an interrupted commit are cut short");
   TRY(rc);
   if (!trx_exists(notice->place->fd, true_metadata(notice))) {
-    return trx_fail(
-        TREXIO_OPEN_ERROR,
-        "damaged: its writer was interrupted, and the hidden file %s has since been lost",
-        true_metadata(notice));
+    return trx_fail(TREXIO_OPEN_ERROR,
+                    "damaged: its writer was interrupted, and the hidden file %s has since been "
+                    "lost" TRX_SALVAGE_ADVICE,
+                    true_metadata(notice));
   }
   notice->is_posted = notice->place->was_interrupted = true;
   return TREXIO_SUCCESS;
@@ -150,18 +172,20 @@ static trx_rc parse_steps(trx_notice* notice, trx_lines* lines) {
 
 trx_rc trx_notice_read(trx_notice* notice) {
   char heading[2 * sizeof HEADING] = "";
-  trx_rc rc = TREXIO_SUCCESS;
-  const int fd = trx_open_at(notice->place->fd, TRX_METADATA_FILE, O_RDONLY);
+  int fd;
+  trx_rc rc = trx_open_committed(notice, TRX_METADATA_FILE, O_RDONLY, &fd);
+  if (rc != TREXIO_SUCCESS) return rc == TREXIO_HAS_NOT ? TREXIO_SUCCESS : TREXIO_OPEN_ERROR;
   trx_lines lines = trx_lines_at(fd, TRX_METADATA_FILE, sizeof HEADING - 1, 0);
-  if (fd < 0 ? errno != ENOENT : trx_read_at(fd, heading, sizeof heading - 1, 0) < 0)
+  if (trx_read_at(fd, heading, sizeof heading - 1, 0) < 0)
     rc = trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read %s", TRX_METADATA_FILE);
   else if (strncmp(heading, HEADING, sizeof HEADING - 1) == 0) rc = parse_steps(notice, &lines);
   else if (strstr(heading, "TRXSTEPS") && !strstr(heading, "rank_metadata"))
     rc = trx_fail(TREXIO_OPEN_ERROR,
-                  "damaged: its writer was interrupted, and the notice in %s has since been edited",
+                  "damaged: its writer was interrupted, and the notice in %s has since been "
+                  "edited" TRX_SALVAGE_ADVICE,
                   TRX_METADATA_FILE);
   trx_lines_close(&lines);
-  if (fd >= 0) trx_close(fd);
+  trx_close(fd);
   return rc;
 }
 
@@ -235,7 +259,7 @@ cleanup:
   return rc;
 }
 
-/* Nothing is cut through a link. The stated size of the stream still hides its tail from us. */
+/* Nothing is cut through a link. */
 static bool cut(const trx_place* place, const step* what) {
   const int fd = trx_open_at(place->fd, what->name, O_RDWR | O_NOFOLLOW);
   if (fd < 0) return errno == ENOENT || errno == ELOOP;

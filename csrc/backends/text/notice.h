@@ -39,9 +39,9 @@ trx_rc trx_notice_carry_out(trx_notice* notice);
 /* Whether a name is that of a draft, or of another file that only a transaction needs. */
 bool trx_is_leftover(const char* name);
 
-/* The folder as it is once the steps are taken. The first two set errno if they fail. */
-int trx_open_committed(const trx_notice* notice, const char* name, int flags);
-bool trx_has_committed(const trx_notice* notice, const char* name);
+/* The folder as it is once the steps are taken. The first two may give TREXIO_HAS_NOT. */
+trx_rc trx_open_committed(const trx_notice* notice, const char* name, int flags, int* fd);
+trx_rc trx_has_committed(const trx_notice* notice, const char* stem, const char* suffix);
 int64_t trx_committed_length(const trx_notice* notice, const char* name, int64_t length);
 trx_rc trx_each_committed(const trx_notice* notice, trx_name_visitor* visit, void* context);
 

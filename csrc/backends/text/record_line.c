@@ -40,21 +40,46 @@ bool trx_parse_record(const trx_line* line, const trx_layout* layout, int32_t* i
   return text && trx_skip_blanks(text, line->end) == line->end;
 }
 
+int trx_columns_of_width(const trx_layout* layout, int64_t width) {
+  for (int bytes = 1; bytes <= 4; bytes *= 2) {
+    if (trx_line_width(layout, columns_for_bytes[bytes]) == width) return columns_for_bytes[bytes];
+  }
+  return 0;
+}
+
+bool trx_has_words_of_record(trx_line line, const trx_layout* layout) {
+  int64_t words = 0;
+  for (; !trx_is_empty(&line); words++) trx_take_word(&line);
+  return words == layout->indices + layout->values;
+}
+
+/* A writer aligns numbers on the right, so the end of the first tells the width of the line. */
+bool trx_is_cut_record(const trx_line* line, const trx_layout* layout, int columns) {
+  if (line->is_terminated) return false;
+  trx_line rest = *line;
+  const int first_end = (int)(trx_take_word(&rest).end - line->start);
+  if (!columns && layout->indices > 0)
+    columns = trx_columns_of_width(layout, trx_line_width(layout, first_end));
+  if (!columns && (layout->indices > 0 || *line->start != ' ' ||
+                   (has_words(layout) && first_end != TRX_INTEGER_WIDTH)))
+    return false;
+  return (int64_t)trx_line_length(line) <
+         trx_line_width(layout, columns) - (has_words(layout) ? 2 : 1);
+}
+
 trx_rc trx_examine_record(const trx_line* line, const trx_layout* layout, int* columns) {
   const size_t length = trx_line_length(line), values_size = trx_values_size(layout, 1);
+  const int fitting = trx_columns_of_width(layout, (int64_t)length + 1);
   int32_t indices[TREXIO_MAX_RANK];
-  int bytes = 1;
   *columns = 0;
-  while (bytes <= 4 && trx_line_width(layout, columns_for_bytes[bytes]) != (int64_t)length + 1)
-    bytes *= 2;
-  if (bytes > 4) return TREXIO_SUCCESS;
+  if (!fitting) return TREXIO_SUCCESS;
   char* values = malloc(values_size + length + 1);
   if (!values) return trx_no_memory();
   char* again = values + values_size;
   if (trx_parse_record(line, layout, indices, values) &&
-      trx_format_lines(again, trx_form_of(layout, columns_for_bytes[bytes]), 1, indices, values) &&
+      trx_format_lines(again, trx_form_of(layout, fitting), 1, indices, values) &&
       memcmp(again, line->start, length) == 0) {
-    *columns = columns_for_bytes[bytes];
+    *columns = fitting;
   }
   free(values);
   return TREXIO_SUCCESS;

@@ -1,5 +1,5 @@
-/* The file of a stream. Its size is what the .size file or a counting field says: lines beyond
- * that are the tail of a killed writer, and count as never written. */
+/* The file of a stream. It has just the lines that its .size file or a counting field states. Only
+ * a notice can tell that further ones are the tail of a killed writer. */
 #ifndef TRX_STREAM_FILE_H
 #define TRX_STREAM_FILE_H
 
@@ -18,7 +18,8 @@ typedef struct trx_stream_file {
   int64_t end; /* of the last record, as measured */
   int columns; /* of an index if all lines have one width, which makes seeking direct; else 0 */
   bool is_scanned;
-  trx_buffer marks; /* the offset of every TRX_MARK_STEP-th record, from the scan */
+  bool is_uncountable; /* a scan has failed, so lines are only where their width puts them */
+  trx_buffer marks;    /* the offset of every TRX_MARK_STEP-th record, from the scan */
   struct trx_stream_file* next;
 } trx_stream_file;
 
@@ -33,7 +34,6 @@ trx_rc trx_stream_file_read(trx_stream_file* file, const trx_layout* layout, int
 /* stream_write.c */
 trx_rc trx_stream_file_append(trx_notice* notice, trx_stream_file* file, const trx_layout* layout,
                               int64_t count, const int32_t* indices, const void* values);
-trx_rc trx_stream_file_trim(trx_place* place, const trx_stream_file* file);
 void trx_stream_file_remove(const trx_place* place, trx_stream_file* file);
 
 /* Gets the files ready for a commit, and adds its steps. The second follows the commit. */

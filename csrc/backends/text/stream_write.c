@@ -129,18 +129,13 @@ static trx_rc finish_lines(trx_place* place, const trx_stream_file* file) {
   return is_finished ? TREXIO_SUCCESS : trx_cannot_write(file->name);
 }
 
-trx_rc trx_stream_file_trim(trx_place* place, const trx_stream_file* file) {
-  if (trx_file_size(file->fd) <= file->end || is_shared(file)) return TREXIO_SUCCESS;
-  place->was_interrupted = true;
-  return finish_lines(place, file);
-}
-
 void trx_stream_file_remove(const trx_place* place, trx_stream_file* file) {
   if (file->is_draft) trx_unlink(place->fd, file->draft_name);
   if (file->fd >= 0) trx_close(file->fd);
   file->fd = -1;
   file->count = 0;
-  file->is_draft = file->is_protected = file->is_changed = file->is_scanned = false;
+  file->is_draft = file->is_protected = file->is_changed = false;
+  file->is_scanned = file->is_uncountable = false;
   file->is_removed = true;
 }
 

@@ -28,9 +28,8 @@ static trx_rc text_stat(void* state, const trx_field* field, trx_shape* shape) {
   *shape = item->shape;
   if (item->is_new_array || (item->body.count >= 0 && item->body.count <= group->size))
     return TREXIO_SUCCESS;
-  return trx_fail(TREXIO_FILE_ERROR,
-                  "%s: the dims of %s are missing, or claim more than the file can hold",
-                  group->file_name, field->key);
+  return trx_fail_damaged("%s: the dims of %s are missing, or claim more than the file can hold",
+                          group->file_name, field->key);
 }
 
 static trx_rc text_remove(void* state, const trx_field* field) {
@@ -98,13 +97,6 @@ static trx_rc text_append_records(void* state, const trx_layout* layout, int64_t
   return TREXIO_SUCCESS;
 }
 
-static trx_rc text_trim_records(void* state, const trx_layout* layout) {
-  trx_folder* folder = state;
-  trx_stream_file* file;
-  TRY(trx_folder_stream(folder, layout->field, &file));
-  return trx_stream_file_trim(folder->place, file);
-}
-
 const trx_backend trx_text_backend = {
     .open = trx_folder_open,
     .commit = trx_folder_commit,
@@ -119,6 +111,5 @@ const trx_backend trx_text_backend = {
     .count_records = text_count_records,
     .read_records = text_read_records,
     .append_records = text_append_records,
-    .trim_records = text_trim_records,
     .ignores_case = trx_folder_ignores_case,
 };

@@ -46,10 +46,13 @@ from .fields import (
 from .handle import BACK_END_NAMES, Handle, unsafe_to_close
 from .library import (
     _cp,
+    await_signal,
+    exchange_paths,
     has_back_end,
     hdf5_version,
     info,
     is_trexio_file,
+    lift_deadline,
     open_source,
     recover,
     sync_path,
@@ -85,7 +88,10 @@ _LOADED_ON_USE = {
     "GaussianKernels": ".gaussian_kernels",
     "SqueezedLines": ".number_tables",
     "append_narrow": ".narrow_records",
+    "open_to_salvage": ".salvage",
+    "overlooked_damage": ".salvage",
     "parse_table": ".number_tables",
+    "possible_names": ".salvage",
     "print_table": ".number_tables",
     "read_narrow": ".narrow_records",
     "squeeze_lines": ".number_tables",
@@ -96,6 +102,7 @@ if TYPE_CHECKING:
     from .gaussian_kernels import GaussianKernels
     from .narrow_records import append_narrow, read_narrow
     from .number_tables import SqueezedLines, parse_table, print_table, squeeze_lines
+    from .salvage import open_to_salvage, overlooked_damage, possible_names
 else:
 
     def __getattr__(name: str) -> Any:
@@ -128,6 +135,7 @@ __all__ = [
     "_cp",
     "append_narrow",
     "append_records",
+    "await_signal",
     "check",
     "convert_nao_radius",
     "convert_records",
@@ -139,6 +147,7 @@ __all__ = [
     "element_symbol_of_number",
     "evaluate_nao_radial",
     "evaluate_nao_radial_all",
+    "exchange_paths",
     "foreign_objects",
     "format_field",
     "format_names",
@@ -148,10 +157,14 @@ __all__ = [
     "info",
     "is_trexio_file",
     "known_names",
+    "lift_deadline",
     "numbers",
     "open_source",
+    "open_to_salvage",
+    "overlooked_damage",
     "parse_table",
     "planned_update",
+    "possible_names",
     "print_table",
     "read_array",
     "read_buffered",

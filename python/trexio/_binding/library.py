@@ -39,6 +39,7 @@ def recover(path: Path) -> bool:
     """Finish or drop, in place, the commit of a writer that was killed; False if there was none.
 
     This library reads such a file as it is. Other programs may refuse it until this has run.
+    The whole file is read first, and a damaged one is refused and left as it is.
     """
     was_interrupted = ffi.new("int32_t*")
     check(lib.trexio_recover(path_bytes(path), was_interrupted))
@@ -48,6 +49,23 @@ def recover(path: Path) -> bool:
 def sync_path(path: Path) -> None:
     """Waits until the device has a file, or the names in a folder."""
     check(lib.trx_sync_path(path_bytes(path)))
+
+
+def exchange_paths(path: Path, other: Path) -> bool:
+    """Swaps two files or folders in one step. False if that cannot be done here."""
+    return bool(lib.trx_exchange_paths(path_bytes(path), path_bytes(other)))
+
+
+def await_signal(pipe: int, seconds: int) -> int:
+    """The first SIGINT or SIGTERM that a wake-up pipe tells of, or 0 if it reads that.
+
+    Unless the deadline is lifted, the process exits so many seconds later, whoever has the GIL.
+    """
+    return int(lib.deadline_await_signal(pipe, seconds))
+
+
+def lift_deadline() -> None:
+    lib.deadline_lift()
 
 
 def thread_count() -> int:

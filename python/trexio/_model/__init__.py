@@ -9,6 +9,7 @@ from .linked_states import (
     REPLACED_MAIN_FILE,
     counts_state,
     inherited_names,
+    linked_file,
     load_state,
     main_file_of,
     withheld_notes,
@@ -16,7 +17,8 @@ from .linked_states import (
 from .nuclei import BOHR_IN_ANGSTROM, element_of_label, nuclear_repulsion, symbol_of
 from .rounding import require_precision, roundable_names, rounded, stated_precision
 from .shell_letters import LETTERS
-from .storage import BOOKKEEPING, StoredStream, foreign_object_notes, load, save
+from .sound_parts import copy_sound_parts
+from .storage import BOOKKEEPING, StoredStream, foreign_object_notes, is_damage, load, save
 
 __all__ = [
     "BOHR_IN_ANGSTROM",
@@ -30,6 +32,7 @@ __all__ = [
     "Stream",
     "Wavefunction",
     "as_html",
+    "copy_sound_parts",
     "counts_state",
     "element_of_label",
     "foreign_object_notes",
@@ -38,6 +41,8 @@ __all__ = [
     "headline_lines",
     "headline_table",
     "inherited_names",
+    "is_damage",
+    "linked_file",
     "load",
     "load_state",
     "main_file_of",

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +13,7 @@ import numpy as np
 from .._binding import Error, format_names
 from .._file import File
 from .._remote import remote_or_none
-from .._support import DataError, Location, PathLike, beside
+from .._support import DataError, Location, PathLike, beside, locate
 from .contents import Wavefunction
 from .storage import load
 
@@ -79,6 +82,36 @@ def inherited_names(own: Mapping[str, Any], main: Mapping[str, Any]) -> list[str
     return names
 
 
+def _real(path: Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _links_back(other: Path, path: Path) -> bool:
+    with suppress(Error), File(other) as f:
+        return any(_real(other.parent / name) == path for name in f.get("state.file_name", []))
+    return False
+
+
+def linked_file(path: PathLike, name: str) -> Location:
+    """Where a name in state.file_name leads. Every link is followed through here.
+
+    A stranger's file must not bring in the user's other files. So a link leaves the folder, by its
+    name or through a symbolic link, only for a file that links back.
+    """
+    own = locate(path)
+    linked = beside(own, name)
+    if not (isinstance(own, Path) and isinstance(linked, Path)):
+        return linked  # a URL has refused such a name
+    target = _real(linked)
+    is_inside = _real(own.parent) in target.parents or _real(own).parent in target.parents
+    if is_inside or _links_back(target, _real(own)):
+        return linked
+    raise DataError(
+        f"{path} links to {name}, which is outside its folder and does not link back, so it is not "
+        "followed; if you trust the link, put both files in one folder and correct state.file_name"
+    )
+
+
 def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Location | None:
     """Where the link in the file with these fields leads; None if it is no further state's."""
     number = fields.get("state.id")
@@ -87,7 +120,7 @@ def main_file_of(path: PathLike, fields: Mapping[str, Any]) -> Location | None:
         return None
     main = beside(path, str(names[0]))
     try:
-        with File(main) as f:
+        with File(linked_file(path, str(names[0]))) as f:
             found = f.get("state.id", 0)
     except Error as error:
         problem = f"which cannot be read: {error}"

@@ -4,12 +4,22 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._binding import CHUNK_RECORDS, COUNTER, VERSION, Field, foreign_objects, format_names
+from .._binding import (
+    CHUNK_RECORDS,
+    COUNTER,
+    VERSION,
+    Error,
+    Field,
+    foreign_objects,
+    format_names,
+    possible_names,
+)
 from .._constants import TREXIO_HDF5
 from .._file import File
 from .._remote import Remote, remote_or_none
@@ -40,24 +50,42 @@ def load(
     If `damaged` is given, a field that cannot be read is entered there in place of an error.
     As for File, `path` may be a URL with `storage_options`, or an open binary file.
     """
-    result = Wavefunction()
     path = remote_or_none(path, storage_options) or path
     with File(path) as f:
-        for name in f:
+        return contents_of(f, path, damaged)
+
+
+def is_damage(error: Exception, path: PathLike | None) -> bool:
+    """Whether a failure to read lies in the file, and not in the memory or a server."""
+    is_transfer = isinstance(path, Remote) and getattr(error, "errno", None) is not None
+    return not (is_transfer or isinstance(error, MemoryError))
+
+
+def contents_of(f: File, path: PathLike, damaged: dict[str, str] | None) -> Wavefunction:
+    """As load, of the file at `path` that is open already."""
+
+    @contextmanager
+    def reading(name: str) -> Iterator[None]:
+        try:
+            yield
+        except (Error, ValueError) as error:
+            if damaged is None or not is_damage(error, path):
+                raise
+            damaged[name] = str(error).removeprefix(f"{f.filename}: ")
+
+    result = Wavefunction()
+    for name in f if damaged is None else possible_names(f._handle):
+        with reading(name):
             field = f.describe(name)
-            try:
-                shape = f.shape(name)
-                value = _stream(path, name) if field.is_stream else f[name]
-            except ValueError as error:
-                if damaged is None:
-                    raise
-                damaged[name] = str(error).removeprefix(f"{f.filename}: ")
-                continue
-            result.fields[name] = value
+            shape = f.shape(name)
+            result.fields[name] = _stream(path, name) if field.is_stream else f[name]
             if name not in format_names():
                 result.definitions[name] = field
-            elif not field.is_stream and _lacks_a_dimension(f, field):
+            elif not field.is_stream and _lacks_a_dimension(field, f, damaged or {}):
                 result.definitions[name] = field._replace(axes=shape)
+    if not damaged:
+        with reading("the private fields"):
+            len(f)  # damage may hide that there are any
     return result
 
 
@@ -72,9 +100,10 @@ def foreign_object_notes(path: PathLike) -> list[str]:
     return [f"these HDF5 objects are no TREXIO fields, and are left out: {listed}{rest}"]
 
 
-def _lacks_a_dimension(f: File, field: Field) -> bool:
+def _lacks_a_dimension(field: Field, f: File, damaged: Container[str]) -> bool:
     """An axis is a fixed length, or the name of the field that should hold its length."""
-    return any(isinstance(axis, str) and axis not in f for axis in field.axes)
+    dimensions = [axis for axis in field.axes if isinstance(axis, str) and axis not in damaged]
+    return any(dimension not in f for dimension in dimensions)
 
 
 def _stream(path: PathLike, name: str) -> Stream:
@@ -114,13 +143,19 @@ def save(
     streams = [name for name, value in fields.items() if isinstance(value, Stream)]
     streams.sort(key=_place_in_format)
     whole = {name: fields[name] for name in fields if name not in streams and name != COUNTER}
+    with new_file(path, back_end, compression) as f:
+        write_whole_fields(f, whole, wavefunction.definitions)
+        for name in streams:
+            _write_stream(f, name, fields[name])
+
+
+@contextmanager
+def new_file(path: PathLike, back_end: int, compression: int) -> Iterator[File]:
     # Mode "u" lets a copy keep the version that made the original.
     f = File(path, "u", back_end, compression=compression)
     try:
         del f["metadata.unsafe"]
-        _write_whole_fields(f, whole, wavefunction.definitions)
-        for name in streams:
-            _write_stream(f, name, fields[name])
+        yield f
         f.close()
     finally:
         f._discard()  # after an error, what closing says of an unfinished file adds nothing
@@ -132,7 +167,7 @@ def _place_in_format(name: str) -> int:
     return places.get(name, len(places))
 
 
-def _write_whole_fields(f: File, values: dict[str, Any], definitions: dict[str, Field]) -> None:
+def write_whole_fields(f: File, values: dict[str, Any], definitions: dict[str, Field]) -> None:
     """An array with a definition must not bring dimensions that the original did not have."""
     for definition in definitions.values():
         if definition.name in values or definition.is_stream:

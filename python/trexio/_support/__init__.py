@@ -4,7 +4,7 @@ from .arrays import Array, largest
 from .errors import DataError, NotApplicable, wants_traceback
 from .extras import MissingExtra, extra, require_extras, require_release
 from .locations import Location, PathLike, beside, local_path, locate
-from .output import known_as, require_free, staged
+from .output import abandon_drafts, known_as, require_free, staged, staged_together
 from .progress import display, track, working_on
 from .status_line import progress_on_terminal
 from .terminal import printable
@@ -16,6 +16,7 @@ __all__ = [
     "MissingExtra",
     "NotApplicable",
     "PathLike",
+    "abandon_drafts",
     "beside",
     "display",
     "extra",
@@ -29,6 +30,7 @@ __all__ = [
     "require_free",
     "require_release",
     "staged",
+    "staged_together",
     "track",
     "wants_traceback",
     "working_on",

@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from .._binding import Error, LockError, StorageError, format_names, sync_path
+from .._binding import Error, LockError, StorageError, exchange_paths, format_names, sync_path
 from .._file import File
 from .._remote import Remote, Url, require_uploadable, upload, with_draft
 from .errors import DataError
 from .locations import Location
+from .permissions import keep_permissions
+
+WORKSHOP = ".trexio"
+_workshops: set[Path] = set()
 
 
 def _own_file_names(f: File) -> set[str]:
@@ -83,9 +87,10 @@ def _must_wait(path: Path) -> bool:
     return setting == "always" or (setting != "never" and os.path.lexists(path))
 
 
-def _sync(*paths: Path) -> None:
-    for path in paths:
-        sync_path(path)
+def _wait_for(draft: Path, path: Path) -> None:
+    if _must_wait(path):
+        for each in (*draft.rglob("*"), draft):
+            sync_path(each)
 
 
 @contextmanager
@@ -105,21 +110,34 @@ def known_as(temporary: Path, name: Location | str) -> Iterator[None]:
         raise OSError(error.errno, error.strerror, str(name)) from None
 
 
-def _put_in_place(draft: Path, path: Path, old: Path) -> None:
-    waits = _must_wait(path)
-    if waits:
-        _sync(*draft.rglob("*"), draft)
-    # One rename cannot replace a folder, nor put a folder in the place of a file.
-    if os.path.lexists(path) and (path.is_dir() or draft.is_dir()):
+def _replace_in_two_steps(draft: Path, path: Path) -> None:
+    """A kill between them leaves the old file in plain sight, under a name that tells of it."""
+    old = path.with_name(f"{path.name[:50]}.replaced{draft.parent.name.removeprefix(WORKSHOP)}")
+    try:
         path.rename(old)
-    draft.replace(path)
+        draft.rename(path)
+    finally:
+        if os.path.lexists(old):
+            old.rename(draft if os.path.lexists(path) else path)
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    waits = _must_wait(path)
+    if path.exists():
+        keep_permissions(draft, path)
+    _wait_for(draft, path)
+    # One rename cannot replace a folder, nor put a folder in the place of a file.
+    if not (os.path.lexists(path) and (path.is_dir() or draft.is_dir())):
+        draft.replace(path)
+    elif not exchange_paths(draft, path):
+        _replace_in_two_steps(draft, path)
     if waits:
-        _sync(path.parent)
+        sync_path(path.parent)
 
 
 def _workshop_for(path: Path) -> Path:
     try:
-        return Path(tempfile.mkdtemp(prefix=".trexio-", dir=path.parent))
+        return Path(tempfile.mkdtemp(prefix=f"{WORKSHOP}-", dir=path.parent))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
 
@@ -150,16 +168,34 @@ def staged(path: Location, force: bool) -> AbstractContextManager[Path]:
 
 
 @contextmanager
+def staged_together(paths: Sequence[Location], force: bool) -> Iterator[list[Path]]:
+    """As staged. None takes its name before all are written, and on the device if they must be."""
+    with ExitStack() as outputs:
+        drafts = [outputs.enter_context(staged(path, force)) for path in paths]
+        yield drafts
+        for draft, path in zip(drafts[:-1], paths):  # the last is the first to take its name
+            if isinstance(path, Path):
+                _wait_for(draft, path)
+
+
+@contextmanager
 def _staged_beside(path: Path, force: bool) -> Iterator[Path]:
-    workshop = _workshop_for(path)
+    workshop = _workshop_for(path)  # which only its owner may enter
     draft = workshop / "new"
-    old = workshop / "old"
     try:
+        _workshops.add(workshop)
         with known_as(draft, path):
             yield draft
             require_free(path, force)
-            _put_in_place(draft, path, old)
+            _put_in_place(draft, path)
     finally:
-        if os.path.lexists(old) and not os.path.lexists(path):
-            old.rename(path)
         shutil.rmtree(workshop, ignore_errors=True)
+        _workshops.discard(workshop)
+
+
+def abandon_drafts() -> None:
+    """For a process that must exit while another thread may still be writing them."""
+    for workshop in list(_workshops):
+        with suppress(OSError):
+            # Under another name, a draft that is half removed cannot be put in place.
+            shutil.rmtree(workshop.rename(f"{workshop}-abandoned"))

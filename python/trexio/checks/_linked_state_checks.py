@@ -9,8 +9,8 @@ import numpy as np
 
 from .._binding import Error
 from .._file import File
-from .._model import REPLACED_MAIN_FILE, Wavefunction, counts_state
-from .._support import Array, NotApplicable, beside
+from .._model import REPLACED_MAIN_FILE, Wavefunction, counts_state, linked_file
+from .._support import Array, NotApplicable
 from ._result import Finding, doubt, fail_on, fault, worst
 from ._subject import Subject
 
@@ -90,7 +90,7 @@ def linked_states(subject: Subject) -> Finding:
         if number == data.get("state.id", 0):  # this file, which may have been renamed
             continue
         try:
-            with File(beside(subject.path, file_name)) as other:
+            with File(linked_file(subject.path, file_name)) as other:
                 for disagreement in _disagreements(data, number, other):
                     problems.append(f"{file_name} {disagreement}")
                 if number == 0 and not counts_state(other, data["state.id"]):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._binding import InvalidValueError
-from .._model import Wavefunction
+from .._binding import InvalidValueError, StorageError
+from .._model import Wavefunction, is_damage
 from .._support import DataError, MissingExtra, NotApplicable, PathLike, working_on
 from ..basis import TOLERANCE
 from . import (
@@ -107,6 +107,14 @@ def run_check(name: str, subject: Subject, is_faulty: bool) -> tuple[Outcome, tu
         return Outcome(Result(name, SKIPPED, None, str(reason)), wants=_wanted(reason)), ()
     except InvalidValueError as fault:
         finding = Finding(FAILED, None, str(fault))
+    except StorageError as damage:
+        if subject.path is None or not is_damage(damage, subject.path):
+            raise
+        finding = (
+            Finding(SKIPPED, None, "the file is damaged")
+            if is_faulty
+            else Finding(FAILED, None, str(damage))
+        )
     except np.linalg.LinAlgError:  # as from a NaN
         finding = Finding(FAILED, None, "the data are not fit to compute with")
     except (ArithmeticError, AssertionError, IndexError, RuntimeError, ValueError):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
-from .._binding import format_field, format_names
-from .._model import Stream, Wavefunction
+from .._binding import Error, format_field, format_names
+from .._model import Stream, Wavefunction, is_damage
 from .._support import Array, NotApplicable
 from ._records import counted_from_zero
 from ._result import Explanation, Finding, element, fail_on, fault, worst
@@ -40,30 +42,53 @@ def _format_fields(data: Wavefunction) -> list[str]:
 
 
 def _is_finite(value: object) -> bool:
-    if isinstance(value, Stream):
-        return all(map(_is_finite, value))
     if isinstance(value, tuple):  # a chunk of a sparse field
         _indices, value = value
     array = np.asarray(value)
     return array.dtype.kind != "f" or bool(np.all(np.isfinite(array)))
 
 
+def _stream_problems(subject: Subject, name: str) -> list[str]:
+    """It goes on past a NaN, since damage may follow."""
+    try:
+        finite_chunks = [_is_finite(chunk) for chunk in subject.data[name]]
+    except Error as error:
+        if not is_damage(error, subject.path):
+            raise
+        place = subject.path and subject.path.absolute()
+        return [_unreadable(name, str(error).removeprefix(f"{place}: "))]
+    if all(finite_chunks) or name not in format_names():
+        return []
+    return [f"{name} holds a NaN or an infinity"]
+
+
+def _unreadable(names: str, cause: str) -> str:
+    return cause if cause.startswith(f"{names} ") else f"{names} cannot be read: {cause}"
+
+
 def shapes(subject: Subject) -> Finding:
-    """Every field can be read in its shape, and every number is finite."""
+    """Every field can be read in its shape, and every number is finite.
+
+    A file is read to its end however long that takes, since nothing else would find damage.
+    """
     data = subject.data
-    problems = list(subject.damaged.values())
-    streams = [name for name in _format_fields(data) if isinstance(data[name], Stream)]
+    names_of = defaultdict(list)
+    for name, cause in subject.damaged.items():
+        names_of[cause].append(name)
+    problems = [_unreadable(", ".join(names), cause) for cause, names in names_of.items()]
+    streams = [name for name, value in data.fields.items() if isinstance(value, Stream)]
     for name in _format_fields(data):
         if name not in streams and not _is_finite(data[name]):
             place = np.argwhere(~np.isfinite(data[name]))[0]
             problems.append(
                 f"{element(name, place) if len(place) else name} is a NaN or an infinity"
             )
+    if subject.path is None:
+        fail_on(problems)
+        subject.afford_reading(streams, passes=0.2)
+    for name in streams:
+        problems += _stream_problems(subject, name)
     fail_on(problems)
-    subject.afford_reading(streams, passes=0.2)
-    fail_on(
-        [f"{name} holds a NaN or an infinity" for name in streams if not _is_finite(data[name])]
-    )
     return Finding(detail=f"{len(data.fields)} fields")
 
 

@@ -10,9 +10,16 @@ from .. import formats
 from ._printing import tell_notes
 from ._shared_arguments import ORBITAL_HELP, add_command, add_force_option
 
+NOT_WHOLE = 1
+
 
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, convert, "input", "output")
+    parser.add_argument(
+        "--salvage",
+        action="store_true",
+        help="copy what is sound out of a damaged TREXIO file; exit 1 if the copy is not whole",
+    )
     _add_ao_options(parser)
     add_file_options(parser)
 
@@ -132,9 +139,14 @@ def file_choices(options: Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name in keywords}
 
 
-def convert(options: Namespace) -> None:
+def convert(options: Namespace) -> int:
     """convert between TREXIO and the formats of other programs"""
     notes = formats.convert(
-        options.input, options.output, cartesian=options.cartesian, **file_choices(options)
+        options.input,
+        options.output,
+        cartesian=options.cartesian,
+        salvage=options.salvage,
+        **file_choices(options),
     )
     tell_notes(notes)
+    return NOT_WHOLE if options.salvage and notes else 0

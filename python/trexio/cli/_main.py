@@ -17,6 +17,7 @@ from .._constants import TREXIO_PACKAGE_VERSION
 from .._remote import without_secrets
 from .._support import progress_on_terminal, wants_traceback
 from ._printing import complain
+from ._signals import SIGNALLED, ending_on_signals
 from ._urls import resolve_urls
 
 # In the order of the help. Each of these modules has a function add_commands(commands).
@@ -37,7 +38,6 @@ COMMAND_MODULES = [
 LATER_OPTIONS = ("--step", "--storage-options", "--unit")
 
 CANNOT_PROCEED = 2
-SIGNALLED = 128  # plus the number of the signal, as in the shell
 
 
 class _Parser(argparse.ArgumentParser):
@@ -76,11 +76,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _interrupt(number: int, frame: object) -> NoReturn:
-    """Unwinds as Ctrl-C does, so that unfinished output is removed."""
-    raise KeyboardInterrupt(number)
-
-
 def _prepare_terminal() -> None:
     """Escapes the characters that the output cannot encode."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -97,7 +92,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
     options = _parser().parse_args(arguments)
     _prepare_terminal()
-    previous = signal.signal(signal.SIGTERM, _interrupt)
+    with ending_on_signals(process_ends_too=arguments is None):
+        return _run(options)
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         resolve_urls(options)
         with progress_on_terminal():
@@ -122,6 +121,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if wants_traceback():
             raise
         complain("cannot go on with this input (TREXIO_TRACEBACK=1 shows where)")
-    finally:
-        signal.signal(signal.SIGTERM, previous)
     return CANNOT_PROCEED

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from .._file import File
 from .._model import (
     Stream,
     Wavefunction,
+    copy_sound_parts,
     foreign_object_notes,
     load,
     load_state,
@@ -36,6 +37,7 @@ from .._support import (
     locate,
     require_free,
     staged,
+    staged_together,
     wants_traceback,
 )
 from ..wavefunction import to_cartesian, to_spherical
@@ -267,22 +269,21 @@ def write(
     name = _output_format(path, to)
     _require_suited_format(name, choices)
     wavefunction.notes += unused(choices, name, WRITING_OPTIONS).values()
-    with ExitStack() as outputs:
-        if name not in BACK_ENDS:
-            writers = _foreign_files(wavefunction, path, name, choices)
-            drafts = [outputs.enter_context(staged(place, force)) for place in writers]
+    if name not in BACK_ENDS:
+        writers = _foreign_files(wavefunction, path, name, choices)
+        with staged_together(list(writers), force) as drafts:
             for draft, write_draft in zip(drafts, writers.values()):
                 write_draft(draft)
-            _note_other_states(wavefunction)
-            return
-        if to is None and path.name.endswith(".orbs.h5"):
-            wavefunction.notes.append("this is a TREXIO file; --to qmcpack writes QMCPACK's")
-        files = _linked_files(wavefunction, path, choices.state_suffix)
-        if choices.precision is not None:
-            wavefunction.notes += _rounding_notes(list(files.values()), name, choices)
-            precision = float(choices.precision)
-            files = {place: rounded(state, precision) for place, state in files.items()}
-        drafts = [outputs.enter_context(staged(place, force)) for place in files]
+        _note_other_states(wavefunction)
+        return
+    if to is None and path.name.endswith(".orbs.h5"):
+        wavefunction.notes.append("this is a TREXIO file; --to qmcpack writes QMCPACK's")
+    files = _linked_files(wavefunction, path, choices.state_suffix)
+    if choices.precision is not None:
+        wavefunction.notes += _rounding_notes(list(files.values()), name, choices)
+        precision = float(choices.precision)
+        files = {place: rounded(state, precision) for place, state in files.items()}
+    with staged_together(list(files), force) as drafts:
         for draft, state in zip(drafts, files.values()):
             save(state, draft, BACK_ENDS[name], choices.compression)
 
@@ -314,6 +315,17 @@ def require_writable(path: Location, to: str | None, force: bool, choices: Optio
     return name
 
 
+def _salvage(
+    source: Location, destination: Location, name: str, force: bool, compression: int
+) -> list[str]:
+    path = local_path(source)
+    is_local = isinstance(destination, Path) and destination.exists()
+    if source == destination or (is_local and path.samefile(str(destination))):
+        raise DataError(f"--salvage keeps {source} as it is; give the copy another name")
+    with staged(destination, force) as draft, known_as(path, source):
+        return copy_sound_parts(path, draft, BACK_ENDS[name], compression)
+
+
 def convert(
     source: PathLike,
     destination: PathLike,
@@ -322,16 +334,28 @@ def convert(
     to: str | None = None,
     force: bool = False,
     cartesian: bool | None = None,
+    salvage: bool = False,
     **options: Any,
 ) -> list[str]:
     """Converts a file, and returns notes on what was understood, assumed or left out.
 
     `cartesian` True or False also transforms the AOs. `precision` rounds two-electron integrals,
     two-body RDMs and amplitudes to that absolute error. The other options are those of Options.
+
+    `salvage` copies what is sound out of a damaged TREXIO file into a new one. The notes then name
+    what is lost, and there are none if the copy is whole.
     """
-    is_export = (
-        require_writable(locate(destination), to, force, Options(**options)) not in BACK_ENDS
-    )
+    choices = Options(**options)
+    name = require_writable(locate(destination), to, force, choices)
+    is_export = name not in BACK_ENDS
+    if salvage:
+        is_edited = cartesian is not None or choices != Options(compression=choices.compression)
+        if is_export or is_edited or source_format not in (None, "trexio", *BACK_ENDS):
+            raise DataError(
+                "--salvage copies a TREXIO file to an hdf5 or text file, and can only compress it; "
+                "convert that copy afterwards"
+            )
+        return _salvage(locate(source), locate(destination), name, force, choices.compression)
     # A copy of a state's file keeps its link. A foreign format cannot, and other AOs need the basis.
     reader = read_state if is_export or cartesian is not None else read
     wavefunction = reader(source, source_format, **options)

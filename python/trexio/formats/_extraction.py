@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from .. import wavefunction
-from .._model import Wavefunction, load_state
+from .._model import Wavefunction, linked_file, load_state
 from .._physics import determinant_count, exceeds_memory
-from .._support import DataError, NotApplicable, PathLike, beside, locate
+from .._support import DataError, NotApplicable, PathLike, locate
 from ..checks import CHEAP, CHECKS, HOLDING_DETERMINANTS, examine
 from ._conversion import read_state, require_writable, write
 from ._options import Options
@@ -26,7 +26,7 @@ def _in_linked_file(data: Wavefunction, source: PathLike, state: int | None) -> 
     names = data.get("state.file_name", [])
     if state is None or state == data.get("state.id", 0) or state not in range(len(names)):
         return data
-    path = beside(source, names[state])
+    path = linked_file(source, names[state])
     linked = load_state(path)
     if linked.get("state.id", 0) != state:
         raise DataError(f"{source} names {path} for state {state}, but that holds another")

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
 from dataclasses import replace
 
-from .._model import Wavefunction, load, save
-from .._support import DataError, Location, PathLike, beside, locate, staged
+from .._model import Wavefunction, linked_file, load, save
+from .._support import DataError, Location, PathLike, locate, staged_together
 from ..basis import TOLERANCE
 from ..checks import NoRepair, Undone, examine, repair
 from ._conversion import BACK_ENDS, format_of, read, require_writable, write
@@ -25,7 +24,9 @@ def _linked_states(source: Location) -> tuple[list[Wavefunction], int]:
     number = own.get("state.id", 0)
     if number not in range(len(names)):
         raise NoRepair(f"state.id is {number}, and state.file_name has {len(names)} names")
-    states = [own if n == number else load(beside(source, name)) for n, name in enumerate(names)]
+    states = [
+        own if n == number else load(linked_file(source, name)) for n, name in enumerate(names)
+    ]
     return states, number
 
 
@@ -35,8 +36,7 @@ def _save_linked(
     """The copies link to each other, and not to the files that have the mistakes."""
     names = [f"{destination.stem}_state_{n}{destination.suffix}" for n in range(len(states))]
     names[own] = destination.name
-    with ExitStack() as outputs:
-        drafts = [outputs.enter_context(staged(destination.with_name(n), force)) for n in names]
+    with staged_together([destination.with_name(name) for name in names], force) as drafts:
         for draft, state in zip(drafts, states):
             if len(states) > 1 and "state.file_name" in state:
                 state = state.changed({"state.file_name": names})

@@ -13,9 +13,9 @@ from typing import Any
 from .._binding import COUNTER, VERSION, Error, format_names, planned_update
 from .._constants import TREXIO_INVALID_DETERMINANT_NUM, TREXIO_INVALID_ELECTRON_NUM
 from .._file import File
-from .._model import BOOKKEEPING, inherited_names, load
+from .._model import BOOKKEEPING, inherited_names, linked_file, load
 from .._remote import remote_or_none
-from .._support import DataError, PathLike, beside
+from .._support import DataError, PathLike
 from ._dimensions import broken_by, require_one_for_each
 from ._dropping import named_by, needs_of, require_same_meaning
 from ._given_records import as_records
@@ -145,8 +145,8 @@ def _require_unneeded_by_states(path: PathLike, f: File, gone: set[str]) -> None
     if f.get("state.id", 0):
         return
     for file_name in f.get("state.file_name", [])[1:]:
-        linked = beside(path, file_name)
         try:
+            linked = linked_file(path, file_name)
             own = load(linked, damaged={})
         except Error:  # a broken link is for check to report
             continue

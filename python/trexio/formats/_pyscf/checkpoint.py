@@ -142,6 +142,26 @@ def _set_spin(result: Wavefunction, multiplicity: int | None) -> None:
     result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts
 
 
+def _require_self_contained(path: Path) -> None:
+    """HDF5 has three ways to take data from other files, and PySCF writes none of them."""
+    h5py = extra("h5py")
+    with h5py.File(path, "r") as file:
+        kinds: dict[bytes, int] = {}
+        file.id.links.visit(lambda name, link: kinds.update({name: link.type}), info=True)
+        for name, kind in kinds.items():
+            is_elsewhere = kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT)
+            found = h5py.h5o.open(file.id, name) if kind == h5py.h5l.TYPE_HARD else None
+            if isinstance(found, h5py.h5d.DatasetID):
+                storage = found.get_create_plist()
+                is_virtual = storage.get_layout() == h5py.h5d.VIRTUAL
+                is_elsewhere = is_virtual or storage.get_external_count() > 0
+            if is_elsewhere:
+                raise DataError(
+                    f"{name.decode(errors='replace')} takes its data from another file, which is "
+                    "not followed; if you trust it, copy those data into the checkpoint"
+                )
+
+
 def _load(path: Path) -> tuple[Any, dict[str, Any]]:
     """The attributes of the molecule, and the groups of results.
 
@@ -151,10 +171,11 @@ def _load(path: Path) -> tuple[Any, dict[str, Any]]:
     try:
         if has_damaged_heap(path):
             raise DataError(UNREADABLE)
+        _require_self_contained(path)
         mole_json = load(str(path), "mol")
         saved = {group: load(str(path), group) for group in ("scf", "mcscf")}
         return json.loads(mole_json or "null"), saved
-    except (FileNotFoundError, PermissionError):
+    except (DataError, FileNotFoundError, PermissionError):
         raise
     except (OSError, RuntimeError, KeyError, TypeError, ValueError):  # all that h5py has for damage
         raise DataError(UNREADABLE) from None
