@@ -1,5 +1,5 @@
 extension_source = custom_target(
-  input: ['make_extension.py', generated_cdef, 'batch.h', 'deadline.h', 'determinant_calls.h', 'foreign_objects.h', 'fork_calls.h', 'gaussian_calls.h', 'narrow_records.h', 'number_tables.h', 'salvage.h', 'update.h'],
+  input: ['make_extension.py', generated_cdef, 'batch.h', 'deadline.h', 'determinant_calls.h', 'storage_facts.h', 'fork_calls.h', 'gaussian_calls.h', 'narrow_records.h', 'number_tables.h', 'salvage.h', 'update.h'],
   output: '_core.c',
   command: [python, '@INPUT@', '@OUTPUT@'],
 )
@@ -7,7 +7,7 @@ extension_source = custom_target(
 # The core is linked in with its symbols hidden, so another libtrexio in the process cannot clash.
 python.extension_module(
   '_core',
-  [extension_source, 'batch.c', 'deadline.c', 'foreign_objects.c', 'narrow_records.c', 'number_tables.c', 'quick.c', 'salvage.c', 'update.c', core_sources],
+  [extension_source, 'batch.c', 'deadline.c', 'storage_facts.c', 'narrow_records.c', 'number_tables.c', 'quick.c', 'salvage.c', 'update.c', core_sources],
   c_args: core_args,
   include_directories: core_includes,
   dependencies: core_dependencies,

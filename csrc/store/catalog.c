@@ -119,7 +119,7 @@ trx_rc trx_find_entry(trx_store* store, const char* name, trx_entry** entry) {
   const trx_field* field = trx_field_named(name);
   *entry = field ? entry_of(store, field) : NULL;
   if (field) return TREXIO_SUCCESS;
-  TRY(trx_explore(store));
+  TRY(trx_locate(trx_explore(store), name));
   *entry = first_private(store);
   while (*entry && strcmp((*entry)->field->name, name) != 0) *entry = (*entry)->next;
   return TREXIO_SUCCESS;

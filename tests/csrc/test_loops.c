@@ -61,7 +61,8 @@ static void columns(int rows, bool are_all_ones) {
   static uint16_t words[TRX_MOST_WORD_ROWS][TRX_WORD_COLUMNS];
   trx_column_sums found;
   for (int i = 0; i < rows * TRX_WORD_COLUMNS; i++)
-    words[i / TRX_WORD_COLUMNS][i % TRX_WORD_COLUMNS] = (uint16_t)(are_all_ones ? UINT16_MAX : rand());
+    words[i / TRX_WORD_COLUMNS][i % TRX_WORD_COLUMNS] =
+        (uint16_t)(are_all_ones ? UINT16_MAX : rand());
   CHECK(DOES_BULK(trx_vector_sum_columns(&found, (const uint8_t*)words, rows, 0), rows, 4));
   trx_sum_columns(&found, (const uint8_t*)words, rows, 4096);
   for (int column = 0; column < TRX_WORD_COLUMNS; column++) {

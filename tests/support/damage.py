@@ -13,14 +13,12 @@ import signal
 import sys
 import tempfile
 import warnings
-from collections import Counter
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import trexio
 from trexio.cli import main
-from trexio.wavefunction import load
 
 from . import fingerprint, samples
 from .molecules import exported, water

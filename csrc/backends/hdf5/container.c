@@ -153,6 +153,27 @@ static trx_rc start_blank(trx_h5_file* file) {
   return trx_h5_check_health(file);
 }
 
+static trx_rc attach_as_stored(trx_h5_file* file) {
+  TRY(trx_read_superblock(&file->device.journal, &file->device.superblock));
+  const trx_rc rc = trx_h5_attach(file);
+  const bool is_damaged = !file->device.read_failure && !file->place->is_new;
+  return is_damaged ? trx_advise_salvage(rc) : rc;
+}
+
+/* The file ends where its bytes do, whatever its superblock says. */
+static trx_rc attach_to_salvage(trx_h5_file* file) {
+  trx_device* device = &file->device;
+  file->least_end = device->journal.length;
+  const trx_rc rc = attach_as_stored(file);
+  if (rc == TREXIO_SUCCESS || device->read_failure ||
+      !trx_assume_superblock(&device->journal, &device->superblock))
+    return rc;
+  TRY(trx_overlook(file->place, rc));
+  device->journal.failure = 0;
+  file->is_broken = false;
+  return trx_h5_attach(file);
+}
+
 trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
   forget_identifiers(file);
   file->place = place;
@@ -160,8 +181,7 @@ trx_rc trx_h5_open(trx_h5_file* file, trx_place* place) {
   if (!trx_has_source(place)) TRY(trx_h5_lock(file));
   TRY(trx_journal_open(&file->device.journal, place));
   if (place->is_new) TRY(start_blank(file));
-  TRY(trx_read_superblock(&file->device.journal, &file->device.superblock));
-  TRY(trx_h5_attach(file));
+  TRY(place->overlooked ? attach_to_salvage(file) : attach_as_stored(file));
   if (!place->is_writable) return TREXIO_SUCCESS;
   file->needs_closing = needs_closing(file);
   if (!place->is_new) TRY(trx_h5_settle_tail(file));

@@ -104,11 +104,14 @@ static herr_t driver_read(H5FD_t* file, H5FD_mem_t type, hid_t transfer, haddr_t
   if (note(device->survey, address, size, bytes)) return 0;
   if (!trx_overlay_read(&device->journal.held, (int64_t)address, size, bytes))
     failure = errno ? errno : EIO;
+  else if (type == H5FD_MEM_SUPER && device->superblock.stand_in_root)
+    trx_stand_in(&device->superblock, device->journal.length, (int64_t)address, bytes, size);
   else if (needs_vetting(device))
     failure = trx_vet(&device->vetting, type, (int64_t)address, bytes, size);
   if (failure == TRX_UNSOUND)
     H5Epush2(H5E_DEFAULT, __FILE__, __func__, __LINE__, H5E_ERR_CLS, H5E_VFL, H5E_READERROR,
-             "HDF5's own record at byte %llu does not add up", (unsigned long long)address);
+             "it is damaged: HDF5's record at byte %llu does not add up",
+             (unsigned long long)address);
   else if (failure) device->read_failure = failure;
   return failure ? -1 : 0;
 }

@@ -1,6 +1,7 @@
 /* The HDF5 back end. Each operation borrows the library from the host and gives it back as it was.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "container.h"
 #include "loan.h"
@@ -14,11 +15,13 @@ typedef struct {
   trx_h5_file* file;
   hid_t group;
   trx_h5_object object;
+  const trx_field* field; /* for the message of a failure; may be NULL */
 } operation;
 
 /* Takes over the object of the last stat if it is that of `wanted`, and otherwise closes it. */
 static trx_rc begin_wanting(operation* op, void* state, const trx_field* wanted) {
-  *op = (operation){.file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT};
+  *op = (operation){
+      .file = state, .group = H5I_INVALID_HID, .object = TRX_NO_OBJECT, .field = wanted};
   trx_h5_borrow(&op->loan);
   TRY(trx_h5_check_health(op->file));
   TRY(trx_h5_attach(op->file));
@@ -28,10 +31,14 @@ static trx_rc begin_wanting(operation* op, void* state, const trx_field* wanted)
   return TREXIO_SUCCESS;
 }
 
-static trx_rc begin(operation* op, void* state) { return begin_wanting(op, state, NULL); }
+static trx_rc begin(operation* op, void* state, const trx_field* field) {
+  const trx_rc rc = begin_wanting(op, state, NULL);
+  op->field = field;
+  return rc;
+}
 
 static trx_rc begin_in_group(operation* op, void* state, const trx_field* field, bool create) {
-  TRY(begin(op, state));
+  TRY(begin(op, state, field));
   return trx_h5_open_group(op->file, field->group, create, &op->group);
 }
 
@@ -60,10 +67,14 @@ static trx_rc after_failed_read(trx_h5_file* file, trx_rc code, trx_rc rc) {
   return trx_fail_errno(code, failure, "cannot read");
 }
 
-/* The same half of an object is kept when the rest is damaged. A writer loses nothing by closing. */
-static void after_damage(trx_h5_file* file) {
-  if (!file->device.journal.failure) trx_h5_detach(file);
+/* The same half of an object is kept when the rest is damaged. A writer loses nothing by closing.
+ */
+static trx_rc after_damage(const operation* op, trx_rc rc) {
+  if (rc != TREXIO_FILE_ERROR || op->file->device.journal.failure || trexio_last_errno()) return rc;
   trx_h5_end_quietly();
+  TRY(trx_h5_detach(op->file));
+  if (op->field && !strstr(trexio_last_error(), op->field->name)) trx_locate(rc, op->field->name);
+  return trx_advise_salvage(rc);
 }
 
 /* Another thread of the host may have shut HDF5 down in the middle of the operation. */
@@ -71,8 +82,7 @@ static trx_rc end(operation* op, trx_rc rc) {
   if (!op->file->device.is_open && !op->file->device.read_failure) trx_h5_abandon(op->file);
   trx_h5_close_object(&op->object);
   trx_h5_drop(op->group);
-  rc = after_failed_read(op->file, TREXIO_FILE_ERROR, rc);
-  if (rc == TREXIO_FILE_ERROR) after_damage(op->file);
+  rc = after_damage(op, after_failed_read(op->file, TREXIO_FILE_ERROR, rc));
   return trx_h5_give_back(&op->loan, rc == TREXIO_SUCCESS ? trx_h5_check_health(op->file) : rc);
 }
 
@@ -90,6 +100,7 @@ static trx_rc hdf5_open(trx_place* place, void** state) {
   if (!file) return trx_no_memory();
   trx_h5_borrow(&loan);
   trx_rc rc = trx_h5_open(file, place);
+  if (rc == TREXIO_OPEN_ERROR) trx_h5_end_quietly();
   rc = trx_h5_give_back(&loan, after_failed_read(file, TREXIO_OPEN_ERROR, rc));
   if (rc != TREXIO_SUCCESS) return trx_latest(rc, hdf5_close(file));
   *state = file;
@@ -120,13 +131,13 @@ static trx_rc hdf5_rest(void* state) {
 
 static trx_rc hdf5_discover(void* state, trx_field_visitor* visit, void* context) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, NULL);
   return end(&op, rc ? rc : trx_h5_discover(op.file, visit, context));
 }
 
 static trx_rc hdf5_list_foreign(void* state, trx_buffer* paths) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, NULL);
   return end(&op, rc ? rc : trx_h5_list_foreign(op.file, paths));
 }
 
@@ -176,28 +187,28 @@ static trx_rc hdf5_write(void* state, const trx_field* field, const trx_shape* s
 
 static trx_rc hdf5_count_records(void* state, const trx_layout* layout, int64_t* count) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, layout->field);
   return end(&op, rc ? rc : trx_h5_count_records(op.file, layout, count));
 }
 
 static trx_rc hdf5_read_records(void* state, const trx_layout* layout, int64_t offset,
                                 int64_t count, int32_t* indices, void* values) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, layout->field);
   return end(&op, rc ? rc : trx_h5_read_records(op.file, layout, offset, count, indices, values));
 }
 
 static trx_rc hdf5_append_records(void* state, const trx_layout* layout, int64_t count,
                                   const int32_t* indices, const void* values) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, layout->field);
   return end(&op, rc ? rc : trx_h5_append_records(op.file, layout, count, indices, values));
 }
 
 static trx_rc hdf5_read_narrow_records(void* state, const trx_layout* layout, int64_t offset,
                                        int64_t count, void* indices, void* values) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, layout->field);
   return end(&op,
              rc ? rc : trx_h5_read_narrow_records(op.file, layout, offset, count, indices, values));
 }
@@ -205,7 +216,7 @@ static trx_rc hdf5_read_narrow_records(void* state, const trx_layout* layout, in
 static trx_rc hdf5_append_narrow_records(void* state, const trx_layout* layout, int64_t count,
                                          const void* indices, const void* values) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, layout->field);
   return end(&op, rc ? rc : trx_h5_append_narrow_records(op.file, layout, count, indices, values));
 }
 
@@ -219,13 +230,13 @@ static trx_rc find_protection(operation* op, const trx_field* field, bool* is_pr
 
 static trx_rc hdf5_is_protected(void* state, const trx_field* field, bool* is_protected) {
   operation op;
-  const trx_rc rc = begin(&op, state);
+  const trx_rc rc = begin(&op, state, field);
   return end(&op, rc ? rc : find_protection(&op, field, is_protected));
 }
 
 static trx_rc hdf5_compress(void* state, int level) {
   operation op;
-  trx_rc rc = begin(&op, state);
+  trx_rc rc = begin(&op, state, NULL);
   if (rc == TREXIO_SUCCESS && level > 0 && H5Zfilter_avail(H5Z_FILTER_DEFLATE) <= 0)
     rc = trx_fail(TREXIO_BACK_END_MISSING, "this HDF5 library was built without deflate");
   if (rc == TREXIO_SUCCESS) op.file->compression = level;

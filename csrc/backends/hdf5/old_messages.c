@@ -5,7 +5,15 @@
 
 #include "support/words.h"
 
-enum { DATASPACE = 1, DATATYPE = 3, OLD_FILL = 4, FILL = 5, LAYOUT = 8, FILTERS = 11, ATTRIBUTE = 12 };
+enum {
+  DATASPACE = 1,
+  DATATYPE = 3,
+  OLD_FILL = 4,
+  FILL = 5,
+  LAYOUT = 8,
+  FILTERS = 11,
+  ATTRIBUTE = 12
+};
 enum { INTEGER, FLOAT, TIME, STRING, BITS, OPAQUE, COMPOUND, REFERENCE, ENUM, SEQUENCE, ARRAY };
 enum { COMPACT, CONTIGUOUS, CHUNKED };
 
@@ -116,7 +124,8 @@ static bool take_datatype(trx_cursor* body, type_context context, uint64_t* size
   else if (class == FLOAT) is_sound = take_float(body, *size, flags >> 8 & 0xff);
   else if (class == TIME) trx_take_part(body, 2);
   else if (class == OPAQUE) trx_take_part(body, flags & 0xff);
-  else if (class == COMPOUND) is_sound = take_members(body, context, version, flags & 0xffff, *size);
+  else if (class == COMPOUND)
+    is_sound = take_members(body, context, version, flags & 0xffff, *size);
   else if (class == ENUM) is_sound = take_enum(body, context, version, flags & 0xffff, *size);
   else if (class == ARRAY) is_sound = take_array(body, context, version);
   else if (class == SEQUENCE)

@@ -17,10 +17,13 @@ static herr_t take_innermost(unsigned depth, const H5E_error2_t* error, void* ca
 trx_rc trx_h5_fail(trx_rc code, const char* action, const char* name) {
   char* cause = NULL;
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_innermost, &cause);
+  const char* told = cause ? cause : "HDF5 gave no reason";
   /* Newer releases do not pass on why a filter failed. */
-  const char* hint =
-      cause && strstr(cause, "filter returned") ? "; the data or their checksum are damaged" : "";
-  trx_set_error(0, "cannot %s %s: %s%s", action, name, cause ? cause : "HDF5 gave no reason", hint);
+  if (strstr(told, "filter returned")) told = "the data or their checksum are damaged";
+  else if (strstr(told, "truncated file"))
+    told = "it is truncated: it ends before its superblock says";
+  else if (strstr(told, "checksum")) told = "it is damaged: a checksum is wrong";
+  trx_set_error(0, "cannot %s %s: %s", action, name, told);
   free(cause);
   return code;
 }

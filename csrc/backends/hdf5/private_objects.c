@@ -2,6 +2,7 @@
  * TREXIO, such as a subgroup or a compound type, is no field and stays in the file. */
 #include "private_objects.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +15,7 @@ typedef struct {
   trx_field_visitor* visit;
   void* context;
   trx_buffer* foreign; /* gets the paths of what is no field; NULL if they are not wanted */
+  char** damage;       /* the message of the first damage; the search goes on, for a salvage */
 } search;
 
 /* `rc` tells why it is no field. Only a lack of memory ends the search. */
@@ -27,13 +29,26 @@ static trx_rc pass_over(const search* s, const char* what, const char* name, trx
   return rc;
 }
 
+static bool can_read_header(const search* s, const char* name) {
+#if H5_VERSION_GE(1, 12, 0)
+  H5O_info2_t info;
+  return H5Oget_info_by_name3(s->group, name, &info, H5O_INFO_BASIC, s->file->links) >= 0;
+#elif H5_VERSION_GE(1, 10, 3)
+  H5O_info_t info;
+  return H5Oget_info_by_name2(s->group, name, &info, H5O_INFO_BASIC, s->file->links) >= 0;
+#else
+  H5O_info_t info;
+  return H5Oget_info_by_name(s->group, name, &info, s->file->links) >= 0;
+#endif
+}
+
 /* What cannot be opened may just be of a kind that this HDF5 does not know, but not if even its
- * header cannot be read. Asking for its comment takes no more than that. */
+ * header cannot be read. */
 static trx_rc require_header(const search* s, const char* name) {
   H5L_info_t link;
   if (H5Lexists(s->group, name, s->file->links) <= 0 ||
       H5Lget_info(s->group, name, &link, s->file->links) < 0 || link.type != H5L_TYPE_HARD ||
-      H5Oget_comment_by_name(s->group, name, NULL, 0, s->file->links) >= 0)
+      can_read_header(s, name))
     return TREXIO_SUCCESS;
   return trx_h5_cannot_read(name);
 }
@@ -123,18 +138,44 @@ static herr_t collect_attribute(hid_t parent, const char* name, const H5A_info_t
   return collect_link(parent, name, NULL, names);
 }
 
+static bool is_field_of_format(const search* s, const char* name) {
+  const size_t stem = stem_length(name, TRX_INDICES_SUFFIX) + stem_length(name, TRX_VALUES_SUFFIX);
+  char key[128];
+  snprintf(key, sizeof key, "%.*s", (int)(stem ? stem : strlen(name)), name);
+  return trx_field_keyed(s->group_name, name) || trx_field_keyed(s->group_name, key);
+}
+
+static trx_rc note_damage(const search* s, trx_rc rc) {
+  if (rc != TREXIO_FILE_ERROR) return rc;
+  if (!*s->damage) *s->damage = trx_format("%s", trexio_last_error());
+  return *s->damage ? TREXIO_SUCCESS : trx_no_memory();
+}
+
+/* Comes before any other look at the members: HDF5 refuses a damaged header only the first time. */
+static trx_rc keep_sound(const search* s, const trx_buffer* names, trx_buffer* sound) {
+  for (size_t at = 0; at < names->size; at += strlen(names->data + at) + 1) {
+    const char* name = names->data + at;
+    if (!s->foreign && is_field_of_format(s, name)) continue;
+    const trx_rc rc = require_header(s, name);
+    TRY(rc == TREXIO_SUCCESS ? trx_pack(sound, name, strlen(name)) : note_damage(s, rc));
+  }
+  return TREXIO_SUCCESS;
+}
+
 static trx_rc visit_members(const search* s, bool with_attributes,
                             trx_rc (*visit)(const search*, const char*)) {
-  trx_buffer names = {0};
+  trx_buffer names = {0}, sound = {0};
   herr_t status = H5Literate(s->group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, collect_link, &names);
   if (status == 0 && with_attributes)
     status = H5Aiterate2(s->group, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, collect_attribute, &names);
   trx_rc rc = status == 0  ? TREXIO_SUCCESS
               : status > 0 ? TREXIO_ALLOCATION_FAILED
                            : trx_h5_cannot_read(s->group_name);
-  for (size_t at = 0; rc == TREXIO_SUCCESS && at < names.size; at += strlen(names.data + at) + 1)
-    rc = visit(s, names.data + at);
+  if (rc == TREXIO_SUCCESS) rc = keep_sound(s, &names, &sound);
+  for (size_t at = 0; rc == TREXIO_SUCCESS && at < sound.size; at += strlen(sound.data + at) + 1)
+    rc = visit(s, sound.data + at);
   trx_release(&names);
+  trx_release(&sound);
   return rc;
 }
 
@@ -145,12 +186,22 @@ static trx_rc visit_group(const search* root, const char* name) {
   if (rc != TREXIO_SUCCESS) return pass_over(root, "", name, rc);
   rc = visit_members(&s, true, visit_member);
   trx_h5_drop(s.group);
+  return note_damage(root, rc);
+}
+
+/* An attribute of the root is passed over too, as it cannot be opened as a group. */
+static trx_rc search_file(trx_h5_file* file, trx_field_visitor* visit, void* context,
+                          trx_buffer* foreign) {
+  char* damage = NULL;
+  const search root = {file, "the root group", file->file, visit, context, foreign, &damage};
+  trx_rc rc = visit_members(&root, foreign != NULL, visit_group);
+  if (rc == TREXIO_SUCCESS && damage) rc = trx_fail(TREXIO_FILE_ERROR, "%s", damage);
+  free(damage);
   return rc;
 }
 
 trx_rc trx_h5_discover(trx_h5_file* file, trx_field_visitor* visit, void* context) {
-  const search root = {file, "the root group", file->file, visit, context, NULL};
-  return visit_members(&root, false, visit_group);
+  return search_file(file, visit, context, NULL);
 }
 
 static trx_rc ignore_field(void* context, const trx_field* field) {
@@ -158,8 +209,6 @@ static trx_rc ignore_field(void* context, const trx_field* field) {
   return TREXIO_SUCCESS;
 }
 
-/* An attribute of the root is passed over too, as it cannot be opened as a group. */
 trx_rc trx_h5_list_foreign(trx_h5_file* file, trx_buffer* paths) {
-  const search root = {file, "the root group", file->file, ignore_field, NULL, paths};
-  return visit_members(&root, true, visit_group);
+  return search_file(file, ignore_field, NULL, paths);
 }

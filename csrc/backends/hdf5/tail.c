@@ -55,7 +55,7 @@ trx_rc trx_h5_settle_tail(trx_h5_file* file) {
       H5Lvisit(file->file, H5_INDEX_NAME, H5_ITER_NATIVE, try_object, file) != 0) {
     return trx_fail(TREXIO_OPEN_ERROR,
                     "damaged: it has %" PRId64 " bytes, but HDF5's superblock says %" PRId64
-                    ", and not all of its objects can be read within those",
+                    ", and not all of its objects can be read within those" TRX_SALVAGE_ADVICE,
                     length, device->end);
   }
   device->end = file->least_end = length;

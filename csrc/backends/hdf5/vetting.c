@@ -106,7 +106,8 @@ static int vet_node(trx_vetting* vetting, trx_cursor node) {
   trx_take_part(&node, 4);
   const uint64_t kind = trx_take_number(&node, 1), level = trx_take_number(&node, 1);
   const uint64_t used = trx_take_number(&node, 2);
-  const uint64_t room = 2 * (uint64_t)(kind == 0 ? superblock->group_node_half : superblock->chunk_node_half);
+  const uint64_t room =
+      2 * (uint64_t)(kind == 0 ? superblock->group_node_half : superblock->chunk_node_half);
   if (room == 0) return 0;
   trx_take_part(&node, 2 * (uint64_t)address_bytes);
   if (used > room || node.left < room * (uint64_t)address_bytes) return TRX_UNSOUND;
@@ -122,17 +123,20 @@ static int vet_node(trx_vetting* vetting, trx_cursor node) {
 }
 
 static int vet_symbols(const trx_superblock* superblock, trx_cursor node) {
-  const uint64_t entry_bytes = (uint64_t)(superblock->length_bytes + superblock->address_bytes) + 24;
+  const uint64_t entry_bytes =
+      (uint64_t)(superblock->length_bytes + superblock->address_bytes) + 24;
   trx_take_part(&node, 6);
   const uint64_t used = trx_take_number(&node, 2);
   return used * entry_bytes <= node.left ? 0 : TRX_UNSOUND;
 }
 
-int trx_vet(trx_vetting* vetting, H5FD_mem_t type, int64_t address, const char* bytes, size_t size) {
+int trx_vet(trx_vetting* vetting, H5FD_mem_t type, int64_t address, const char* bytes,
+            size_t size) {
   const trx_cursor found = {bytes, size, false};
   if (type == H5FD_MEM_OHDR)
     return vet_header(vetting, (uint64_t)(address - vetting->superblock->base), found);
-  if (type == H5FD_MEM_LHEAP && starts_with(found, TRX_LOCAL_HEAP_SIGNATURE, TRX_HEAP_SIGNATURE_SIZE))
+  if (type == H5FD_MEM_LHEAP &&
+      starts_with(found, TRX_LOCAL_HEAP_SIGNATURE, TRX_HEAP_SIGNATURE_SIZE))
     return vet_local_heap(vetting, found);
   if (type == H5FD_MEM_BTREE && starts_with(found, "TREE", 4)) return vet_node(vetting, found);
   if (type == H5FD_MEM_BTREE && starts_with(found, "SNOD", 4))

@@ -111,7 +111,15 @@ def has_field(handle: Handle, name: str) -> bool:
     answer: bool | None = quick.has_field(handle.address, name)
     if answer is not None:
         return answer
-    code: int = lib.trexio_field_has(handle.pointer, encode(name))
+    return _answer(lib.trexio_field_has(handle.pointer, encode(name)))
+
+
+def is_protected(handle: Handle, name: str) -> bool:
+    """Whether checksums cover all of a stored field."""
+    return _answer(lib.field_is_protected(handle.pointer, encode(name)))
+
+
+def _answer(code: int) -> bool:
     if code != c.TREXIO_HAS_NOT:
         check(code)
     return code == c.TREXIO_SUCCESS

@@ -51,6 +51,18 @@ def sync_path(path: Path) -> None:
     check(lib.trx_sync_path(path_bytes(path)))
 
 
+def has_sound_heaps(path: Path) -> bool:
+    """For an HDF5 file that h5py is to read, which a damaged heap would crash or hold for ever."""
+    import mmap  # kept out of the start of every program
+
+    with (
+        open(path, "rb") as file,
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data,
+        ffi.from_buffer(data) as start,
+    ):
+        return bool(lib.trx_has_sound_heaps(start, len(data)))
+
+
 def exchange_paths(path: Path, other: Path) -> bool:
     """Swaps two files or folders in one step. False if that cannot be done here."""
     return bool(lib.trx_exchange_paths(path_bytes(path), path_bytes(other)))

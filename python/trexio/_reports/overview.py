@@ -6,7 +6,7 @@ import math
 from contextlib import suppress
 from typing import Any
 
-from .._binding import BACK_END_NAMES, Field, InvalidValueError
+from .._binding import BACK_END_NAMES, Field, InvalidValueError, is_protected
 from .._file import File
 from .._model import HEADLINE_SOURCES, Wavefunction, headline_facts, inherited_names, main_file_of
 from .._support import PathLike
@@ -67,6 +67,7 @@ def summary(path: PathLike) -> dict[str, Any]:
     """The headline facts that a file has, and under "fields" the kind, shape and size in memory of
     each stored field. It reads no stream.
 
+    "without_checksum" lists the fields in which damage could go unnoticed.
     For a further state, "inherited_fields" has the same for what comes from its "main_file".
     """
     with File(path) as f:
@@ -74,4 +75,5 @@ def summary(path: PathLike) -> dict[str, Any]:
         link_facts, inherited = _link_facts(path, f)
         facts |= headline_facts(Wavefunction(inherited | _small_fields(f, list(f))))
         facts["fields"] = {name: _entry(f, name) for name in f}
+        facts["without_checksum"] = [name for name in f if not is_protected(f._handle, name)]
     return facts | link_facts

@@ -18,6 +18,7 @@ from ._shared_arguments import add_command, add_json_option
 from ._show_listings import add_listing_options, show_listing, show_short_listings
 
 LONGEST_VALUE = 60
+MOST_NAMED = 5
 SIZE_UNITS = ["B", "kB", "MB", "GB", "TB"]
 
 
@@ -50,18 +51,34 @@ def _show_summary(options: Namespace, path: str, source_format: str) -> None:
     facts = checks.summary(path)
     if source_format != "trexio":
         facts |= {"file": options.file, "back_end": source_format}
-        for stamp in ("format_version", "metadata.package_version"):  # of the copy alone
+        for stamp in (
+            "format_version",
+            "metadata.package_version",
+            "without_checksum",
+        ):  # of the copy alone
             facts.pop(stamp, None)
             facts["fields"].pop(stamp, None)
     if options.json:
         say_json(facts)
         return
-    say(*headline_lines(facts), "")
+    say(*headline_lines(facts), *_checksum_lines(facts), "")
     _list_fields(facts["fields"])
     if facts.get("inherited_fields"):
         say("", f"From the main file, {facts['main_file']}:")
         _list_fields(facts["inherited_fields"])
     show_short_listings(path)
+
+
+def _checksum_lines(facts: dict[str, Any]) -> list[str]:
+    if "without_checksum" not in facts:
+        return []
+    names = facts["without_checksum"]
+    if not names:
+        return ["Checksums   all fields are protected"]
+    if len(names) == len(facts["fields"]):
+        return ["Checksums   none; a copy made with `trexio convert` to HDF5 is protected"]
+    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
+    return [f"Checksums   all fields are protected but {', '.join(names[:MOST_NAMED])}{more}"]
 
 
 def _list_fields(entries: dict[str, Any]) -> None:

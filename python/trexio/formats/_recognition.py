@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from .._binding import Error
@@ -85,9 +84,6 @@ def _is_failed_transfer(path: Location, refusal: Error) -> bool:
 
 def recognised_format(path: Location) -> str:
     """Either "trexio", or the name of a foreign format."""
-    with suppress(OSError):  # opening it tells that better
-        if isinstance(path, Path) and path.is_file() and _pyscf.is_damaged_checkpoint(path):
-            return "pyscf"
     try:
         File(path).close()
     except Error as refusal:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._binding import Error
+from ..._binding import Error, has_sound_heaps
 from ..._model import Wavefunction
 from ..._support import DataError, extra
 from .._imported_system import split_electrons
@@ -24,7 +24,6 @@ from .active_space import (
     electron_fields,
 )
 from .correlated_states import add_states
-from .hdf5_heaps import has_damaged_heap
 from .saved_hamiltonian import add_cas_hamiltonian, add_tested_hamiltonian, with_energies
 from .saved_results import add_results
 from .saved_spin import count_occupied, leave_out_spin, settle_spin
@@ -40,11 +39,6 @@ def is_checkpoint(path: Path) -> bool:
     """By the molecule's JSON in an HDF5 file, so that this needs neither PySCF nor HDF5."""
     with open(path, "rb") as file:
         return file.read(4) == b"\x89HDF" and b'"_atm"' in file.read(1 << 24)
-
-
-def is_damaged_checkpoint(path: Path) -> bool:
-    """Such a file must not be opened, even to learn that it is no TREXIO file."""
-    return is_checkpoint(path) and has_damaged_heap(path)
 
 
 def _vectors(saved: Any) -> list[Any]:
@@ -169,7 +163,7 @@ def _load(path: Path) -> tuple[Any, dict[str, Any]]:
     """
     load = extra("pyscf.lib.chkfile").load
     try:
-        if has_damaged_heap(path):
+        if not has_sound_heaps(path):
             raise DataError(UNREADABLE)
         _require_self_contained(path)
         mole_json = load(str(path), "mol")
