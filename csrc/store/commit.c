@@ -21,6 +21,8 @@ static trx_rc commit_changes(trx_store* store, trx_occasion occasion) {
 trx_rc trx_commit(trx_store* store, trx_occasion occasion) {
   if (!store->place.is_writable || store->is_inherited) return TREXIO_SUCCESS;
   TRY(trx_require_usable(store));
+  /* A file system may tell of a failed write only when it is synced, which must not be too late. */
+  if (occasion == TRX_FLUSH) store->place.waits = store->policy != TRX_SYNC_NEVER;
   if (store->transaction.is_changed) TRY(commit_changes(store, occasion));
   if (occasion == TRX_CHECKPOINT) return TREXIO_SUCCESS;
   store->place.waits = store->policy != TRX_SYNC_NEVER; /* it holds saved data now */

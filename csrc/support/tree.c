@@ -12,20 +12,10 @@
 typedef struct {
   int from, to;
   trx_status top;
-  int member_flags; /* O_NOFOLLOW for a text folder */
 } copy_job;
 
 static trx_rc cannot(const char* action, const char* name) {
   return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot %s %s", action, name);
-}
-
-/* A stranger's folder could otherwise read, or write, any file of its user. */
-trx_rc trx_cannot_read_member(const char* name) {
-  if (errno != ELOOP) return cannot("read", name);
-  return trx_fail(TREXIO_FILE_ERROR,
-                  "%s is a symbolic link, which is not followed; if you trust the folder, use a "
-                  "copy of it made with `cp -RL`",
-                  name);
 }
 
 static trx_rc copy_bytes(int in, int out, char* block, const char* source,
@@ -45,12 +35,11 @@ static trx_rc copy_bytes(int in, int out, char* block, const char* source,
 
 static trx_rc copy_file(const copy_job* job, const char* source, const char* destination) {
   char* block = malloc(COPY_BYTES);
-  const int flags = O_RDONLY | (job->from == AT_FDCWD ? 0 : job->member_flags);
   int in = -1, out = -1;
   trx_rc rc;
   if (!block) rc = trx_no_memory();
-  else if ((in = trx_open_at(job->from, source, flags)) < 0 || trx_file_size(in) < 0)
-    rc = trx_cannot_read_member(source);
+  else if ((in = trx_open_at(job->from, source, O_RDONLY)) < 0 || trx_file_size(in) < 0)
+    rc = cannot("read", source);
   else if ((out = trx_open_at(job->to, destination, O_WRONLY | O_CREAT)) < 0)
     rc = cannot("create", destination);
   else rc = copy_bytes(in, out, block, source, destination);
@@ -78,8 +67,7 @@ static trx_rc copy_member(void* context, const char* name) {
 }
 
 static trx_rc copy_folder(const copy_job* outer, const char* source, const char* destination) {
-  copy_job job = {trx_open_at(outer->from, source, O_RDONLY | O_DIRECTORY), -1, outer->top,
-                  outer->member_flags};
+  copy_job job = {trx_open_at(outer->from, source, O_RDONLY | O_DIRECTORY), -1, outer->top};
   trx_rc rc;
   if (job.from < 0) rc = cannot("read", source);
   else if ((!trx_make_folder(outer->to, destination) && errno != EEXIST) ||
@@ -124,8 +112,7 @@ trx_rc trx_copy_to_new(const char* source, const char* destination, bool is_fold
     if (claim < 0) return cannot("create", destination);
     trx_close(claim);
   }
-  const copy_job job = {.from = AT_FDCWD, .to = AT_FDCWD, .member_flags = O_NOFOLLOW};
-  const trx_rc rc = (is_folder ? copy_folder : copy_file)(&job, source, destination);
+  const trx_rc rc = (is_folder ? copy_folder : copy_file)(&from_here, source, destination);
   return rc == TREXIO_SUCCESS ? rc : trx_latest(rc, trx_remove_tree(destination));
 }
 

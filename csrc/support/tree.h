@@ -14,7 +14,4 @@ trx_rc trx_copy_to_new(const char* source, const char* destination, bool is_fold
 trx_rc trx_remove_file(const char* path);
 trx_rc trx_remove_tree(const char* path);
 
-/* The failure, with errno, to open a file of a text folder with O_NOFOLLOW. */
-trx_rc trx_cannot_read_member(const char* name);
-
 #endif

@@ -5,8 +5,10 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import ROOT, contents, run
+import trexio
+from support import ROOT, assert_same, contents, run
 from support.builds import need, needed_libraries
 
 HERE = Path(__file__).parent
@@ -151,24 +153,37 @@ def test_a_host_may_unload_the_library_with_a_file_open(prefix, on_disk, tmp_pat
     assert contents(tmp_path / "file")["mo.num"] == 7
 
 
-def test_a_program_built_against_debians_release_runs_on_ours(prefix, tmp_path):
+@pytest.fixture(scope="module")
+def debians_release(tmp_path_factory):
+    """The compiler's arguments for the reference 2.2.3, and the folder of its library."""
     need("apt-get", "dpkg")
     if "2.2.3" not in run("apt-cache", "policy", "libtrexio-dev").stdout:
         pytest.skip("the package lists do not have libtrexio-dev 2.2.3")
-    run("apt-get", "download", "libtrexio-dev", "libtrexio0", cwd=tmp_path)
-    for package in tmp_path.glob("*.deb"):
-        run("dpkg", "-x", package, tmp_path / "old")
-    (library,) = (tmp_path / "old").rglob("libtrexio.so")
-    run(
-        "cc",
-        HERE / "old_program.c",
-        f"-I{tmp_path}/old/usr/include",
-        library,
-        "-Wl,--allow-shlib-undefined",
-        "-o",
-        "program",
-        cwd=tmp_path,
-    )
+    folder = tmp_path_factory.mktemp("debian")
+    run("apt-get", "download", "libtrexio-dev", "libtrexio0", cwd=folder)
+    for package in folder.glob("*.deb"):
+        run("dpkg", "-x", package, folder / "old")
+    (library,) = (folder / "old").rglob("libtrexio.so")
+    return [f"-I{folder}/old/usr/include", library, "-Wl,--allow-shlib-undefined"], library.parent
+
+
+@pytest.mark.hdf5
+def test_debians_release_reads_and_extends_a_file_with_checksums(debians_release, tmp_path):
+    arguments, libraries = debians_release
+    values = np.arange(50_000.0)
+    indices = np.tile([0, 1, 2, 3], (len(values), 1))
+    fields = {"mo.class": ["Core"] * 599 + ["Virtual"], "mo.energy": values[:600], "ao.num": 5}
+    with trexio.File(tmp_path / "file", "w") as f:
+        f.update(fields | {"mo_2e_int.eri": (indices, values)})
+    run("cc", HERE / "old_extender.c", *arguments, "-o", "program", cwd=tmp_path)
+    said = run(tmp_path / "program", cwd=tmp_path, env={"LD_LIBRARY_PATH": str(libraries)}).stdout
+    assert said == "5 Virtual 599 3 49999\n"
+    more = {"mo_2e_int.eri": ([*indices, [0, 1, 2, 3]], [*values, 49999]), "mo.type": "old"}
+    assert_same(contents(tmp_path / "file"), fields | more)
+
+
+def test_a_program_built_against_debians_release_runs_on_ours(prefix, debians_release, tmp_path):
+    run("cc", HERE / "old_program.c", *debians_release[0], "-o", "program", cwd=tmp_path)
     assert (
         run(tmp_path / "program", cwd=tmp_path, env=prefix.environment).stdout
         == "2.2.3 Virtual 1 0.5\n"

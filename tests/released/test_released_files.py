@@ -45,6 +45,8 @@ def released(name):
         released("second/applying.h5"),  # the file is marked, and some pages are in place
         released("second/applying"),  # some drafts are in place
         released("second/growing"),  # a stream has lines that are not committed
+        released("third/protected.h5"),
+        released("third/growing.h5"),  # a mark tells that its tail is not committed
     ],
 )
 def test_a_released_file(name, recovers, path):
@@ -52,7 +54,9 @@ def test_a_released_file(name, recovers, path):
     assert_same(contents(HERE / name), VALUES)
     trexio._cp(HERE / name, path)
     if recovers:
-        assert trexio.recover(path) == ("interrupted" in name or "second" in name)
+        assert trexio.recover(path) == any(
+            word in name for word in ("interrupted", "second", "growing")
+        )
     with trexio.File(path, "w") as f:
         f.append("rdm.2e_dnup", [[3, 2, 1, 0]], [2])
     assert_same(
@@ -76,11 +80,19 @@ def packed_values(orbitals):
 
 
 @pytest.mark.hdf5
-@pytest.mark.parametrize(("name", "orbitals"), [("packed_1.h5", 90), ("packed_6.h5", 300)])
-def test_a_file_that_is_shuffled_by_tuple(name, orbitals, path):
+@pytest.mark.parametrize(
+    ("name", "orbitals"),
+    [
+        ("second/packed_1.h5", 90),
+        ("second/packed_6.h5", 300),
+        ("third/chunks.h5", 90),
+        ("third/packed.h5", 300),
+    ],
+)
+def test_a_file_whose_chunks_we_made_ourselves(name, orbitals, path):
     values = packed_values(orbitals)
-    assert_same(contents(HERE / "second" / name), values)
-    trexio._cp(HERE / "second" / name, path)
+    assert_same(contents(HERE / name), values)
+    trexio._cp(HERE / name, path)
     with trexio.File(path, "w") as f:
         f.append("mo_2e_int.eri", *values["mo_2e_int.eri"])
     twice = tuple(np.concatenate([part, part]) for part in values["mo_2e_int.eri"])

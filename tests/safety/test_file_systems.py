@@ -107,6 +107,20 @@ def test_a_late_failure_commits_and_publishes_nothing(failing, tmp_path):
     assert (fingerprint(tmp_path / "file"), (tmp_path / "old.xyz").read_text()) == (before, "old")
 
 
+@pytest.mark.hdf5
+@pytest.mark.parametrize("call", ["CLOSE", "SYNC"])
+def test_a_new_hdf5_file_is_not_committed_after_a_late_failure(failing, call, tmp_path):
+    code = f"""if True:
+        f = trexio.File("file", "w")
+        f.append("csf.coefficient", [1.0] * 400_000)
+        environ["FAIL_{call}"] = "file"
+        with pytest.raises(OSError, match="stays as it was last saved.*quota"):
+            f.{"close" if call == "CLOSE" else "flush"}()
+        f._discard()"""
+    failing(code, tmp_path)
+    assert list(contents(tmp_path / "file")) == ["metadata.package_version"]
+
+
 def test_no_file_of_a_set_appears_if_another_cannot_be_synced(tmp_path, monkeypatch):
     def sync(path):
         if path.is_file() and path.read_text() == "first":

@@ -142,6 +142,21 @@ def test_other_files_are_not_reached(make, way, tmp_path):
         trexio.read_cell_a(f)
 
 
+@pytest.mark.parametrize("name", ["csf.coefficient", "amplitude.single_values"])
+def test_what_is_added_to_a_stream_with_a_lossy_filter_is_not_rounded(make, name):
+    column = {"data": [0.25, 0.5], "maxshape": (None,), "chunks": (1000,), "scaleoffset": 2}
+    indices = {"data": [0, 1, 1, 0], "maxshape": (None,), "chunks": (1000,), "scaleoffset": 1}
+    path = make({"@mo.num": 300, name: column, "amplitude.single_indices": indices})
+    with trexio.File(path, "w") as f:
+        if name == "csf.coefficient":
+            f.append(name, [np.pi])
+            expected = {name: [0.25, 0.5, np.pi]}
+        else:
+            f.append("amplitude.single", [[299, 7]], [np.pi])
+            expected = {"amplitude.single": ([[0, 1], [1, 0], [299, 7]], [0.25, 0.5, np.pi])}
+    assert_same(contents(path), expected)
+
+
 def test_objects_without_a_counterpart_stay(make):
     path = make({"@mo.num": 1, "mo.complex": [1j]})
     with trexio.File(path, "u") as f:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import trexio
 from pyscf import gto, scf
-from support import fingerprint, refused
+from support import assert_same, contents, fingerprint
 from trexio.cli import main
 from trexio.formats import read
 from trexio.wavefunction import DataError, load_state
@@ -65,20 +65,15 @@ def test_files_that_link_to_each_other_may_be_anywhere(link, tmp_path):
 @pytest.mark.parametrize(
     "member", ["metadata.txt", "nucleus.txt", "csf_coefficient.txt", "csf_coefficient.txt.size"]
 )
-def test_a_file_of_a_text_folder_is_no_symbolic_link(member, tmp_path):
+def test_a_symbolic_link_in_a_text_folder_is_read_but_never_written_through(member, tmp_path):
     mine, theirs = (make(tmp_path / name, SECRET | {"csf.coefficient": [1]}) for name in "ab")
     (theirs / member).unlink()
     (theirs / member).symlink_to(mine / member)
     before = fingerprint(mine)
-    with (
-        pytest.raises(trexio.StorageError, match=f"{member} is a symbolic link"),
-        trexio.File(theirs, "w") as f,
-    ):
+    with trexio.File(theirs, "u") as f:
         f.append("csf.coefficient", [2])
-        dict(f)
-    with refused("FILE_ERROR", "is a symbolic link"):
-        trexio._cp(theirs, tmp_path / "copy")
-    assert not (tmp_path / "copy").exists()
+        f["nucleus.charge"] = [3]
+    assert_same(contents(theirs), SECRET | {"csf.coefficient": [1, 2], "nucleus.charge": [3]})
     assert fingerprint(mine) == before
 
 

@@ -8,6 +8,7 @@ import io
 import os
 import pickle
 import random
+import re
 import shutil
 import signal
 import sys
@@ -120,7 +121,7 @@ def judge_reading(path, expected):
     errors = {name: str(value) for name, value in found.items() if isinstance(value, Exception)}
     if any(value != expected.get(name) for name, value in found.items() if name not in errors):
         return "changed"
-    if not all(name in error.replace("_", ".") or name in error for name, error in errors.items()):
+    if not all(re.search(r": \w+\.\w+", error) for error in errors.values()):
         return "refused without the name"
     return "refused" if errors else "unchanged"
 

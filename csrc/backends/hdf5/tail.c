@@ -2,33 +2,30 @@
 
 #include "heap_strings.h"
 
-/* Chunks are added in order, and HDF5 refuses to read one that lies past the end. */
-static bool can_read_last_element(const trx_h5_object* object) {
+/* Chunks are added in order, so the last is enough. Earlier releases do not tell where one lies. */
+static uint64_t end_of_storage(const trx_h5_object* object) {
+  haddr_t address = object->chunk ? HADDR_UNDEF : H5Dget_offset(object->id);
+  hsize_t size = object->chunk ? 0 : H5Dget_storage_size(object->id);
+#if H5_VERSION_GE(1, 10, 5)
   hsize_t last[TREXIO_MAX_RANK];
-  double element;
+  unsigned filters;
   for (int axis = 0; axis < object->shape.rank; axis++)
     last[axis] = (hsize_t)object->shape.extents[axis] - 1;
-  const hid_t memory = H5Screate(H5S_SCALAR), stored = H5Dget_space(object->id);
-  const bool is_read =
-      memory >= 0 && stored >= 0 && H5Sselect_elements(stored, H5S_SELECT_SET, 1, last) >= 0 &&
-      H5Dread(object->id, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, &element) >= 0;
-  trx_h5_drop(memory);
-  trx_h5_drop(stored);
-  return is_read;
+  if (object->chunk && H5Dget_chunk_info_by_coord(object->id, last, &filters, &address, &size) < 0)
+    return UINT64_MAX;
+#endif
+  return address == HADDR_UNDEF ? 0 : address + size;
 }
 
 static bool is_within_file(trx_h5_file* file, const trx_h5_object* object, const char* name) {
-  const H5T_class_t class = H5Tget_class(object->type);
-  if (H5Tis_variable_str(object->type) > 0) {
-    trx_buffer strings = {0};
-    int64_t unsealed;
-    const trx_rc rc = trx_read_heap_strings(file, object, name, &strings, &unsealed);
-    trx_release(&strings);
-    return rc == TREXIO_SUCCESS;
-  }
-  const bool has_numbers = (class == H5T_INTEGER || class == H5T_FLOAT) && object->shape.rank > 0 &&
-                           trx_elements(&object->shape) > 0;
-  return !has_numbers || can_read_last_element(object);
+  trx_buffer strings = {0};
+  int64_t unsealed;
+  if (trx_elements(&object->shape) == 0) return true;
+  if (end_of_storage(object) > (uint64_t)file->device.end) return false;
+  if (H5Tis_variable_str(object->type) <= 0) return true;
+  const trx_rc rc = trx_read_heap_strings(file, object, name, &strings, &unsealed);
+  trx_release(&strings);
+  return rc == TREXIO_SUCCESS;
 }
 
 static herr_t try_object(hid_t root, const char* name, const H5L_info_t* link, void* context) {

@@ -84,7 +84,7 @@ bool trx_folder_ignores_case(void* state) {
 /* Files that are not ours may be unreadable, or no files at all. */
 static trx_rc sync_member(void* place, const char* name) {
   if (!strstr(name, ".txt")) return TREXIO_SUCCESS;
-  const int fd = trx_open_at(((const trx_place*)place)->fd, name, O_RDONLY | O_NOFOLLOW);
+  const int fd = trx_open_at(((const trx_place*)place)->fd, name, O_RDONLY);
   if (fd < 0 && (errno == ENOENT || errno == EACCES || errno == ELOOP)) return TREXIO_SUCCESS;
   const trx_rc rc = fd >= 0 && trx_sync(fd) ? TREXIO_SUCCESS : trx_cannot_write(name);
   if (fd >= 0) trx_close(fd);

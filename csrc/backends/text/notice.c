@@ -7,7 +7,6 @@
 
 #include "lines.h"
 #include "output.h"
-#include "support/tree.h"
 
 #define SAVED_METADATA ".metadata.txt.saved"
 #define NOTICE_DRAFT ".notice.txt.part.part"
@@ -76,11 +75,15 @@ static const char* present_name(const trx_notice* notice, const char* name) {
   return find_step(&notice->steps, TRX_STEP_REMOVE, name) ? NULL : name;
 }
 
+static trx_rc cannot_read(const char* name) {
+  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read %s", name);
+}
+
 trx_rc trx_open_committed(const trx_notice* notice, const char* name, int flags, int* fd) {
   const char* present = present_name(notice, name);
-  *fd = present ? trx_open_at(notice->place->fd, present, flags | O_NOFOLLOW) : -1;
+  *fd = present ? trx_open_at(notice->place->fd, present, flags) : -1;
   if (*fd >= 0) return TREXIO_SUCCESS;
-  return errno == ENOENT ? TREXIO_HAS_NOT : trx_cannot_read_member(name);
+  return errno == ENOENT ? TREXIO_HAS_NOT : cannot_read(name);
 }
 
 trx_rc trx_has_committed(const trx_notice* notice, const char* stem, const char* suffix) {
@@ -90,7 +93,7 @@ trx_rc trx_has_committed(const trx_notice* notice, const char* stem, const char*
   const char* present = present_name(notice, name);
   trx_rc rc = TREXIO_SUCCESS;
   if (!present || !trx_examine_link(notice->place->fd, present, &status))
-    rc = errno == ENOENT ? TREXIO_HAS_NOT : trx_cannot_read_member(name);
+    rc = errno == ENOENT ? TREXIO_HAS_NOT : cannot_read(name);
   free(name);
   return rc;
 }

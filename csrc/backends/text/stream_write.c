@@ -70,10 +70,12 @@ cleanup:
   return rc;
 }
 
-/* A snapshot made with hard links has the same file, with a size of its own. */
-static bool is_shared(const trx_stream_file* file) {
+/* A snapshot made with links has the same file, with a size of its own. And a stranger's link must
+ * not have us write to a file of the user's. */
+static bool is_shared(const trx_place* place, const trx_stream_file* file) {
   trx_status status;
-  return trx_examine_open(file->fd, &status) && status.has_other_names;
+  return trx_examine_link(place->fd, file->name, &status) &&
+         (status.has_other_names || !status.is_regular);
 }
 
 static trx_rc make_room(trx_notice* notice, trx_stream_file* file, const trx_layout* layout) {
@@ -85,7 +87,7 @@ static trx_rc make_room(trx_notice* notice, trx_stream_file* file, const trx_lay
   }
   if (file->count == 0) file->columns = columns;
   const bool is_saved_file = !file->is_draft && !file->is_protected;
-  if (file->columns < columns || (is_saved_file && is_shared(file)))
+  if (file->columns < columns || (is_saved_file && is_shared(notice->place, file)))
     TRY(realign(notice->place, file, layout, TRX_MAX(columns, file->columns)));
   file->end = file->count * trx_line_width(layout, file->columns);
   if (file->is_draft || file->is_protected) return TREXIO_SUCCESS;
