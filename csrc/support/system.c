@@ -4,6 +4,20 @@
 #include <errno.h>
 #include <string.h>
 
+bool trx_write_pieces(int fd, const trx_piece* pieces, int count, int64_t offset) {
+  int64_t written = trx_try_pieces(fd, pieces, count, offset);
+  if (written < 0) return false;
+  for (const trx_piece* piece = pieces; piece < pieces + count; piece++) {
+    const size_t done = TRX_MIN((size_t)written, piece->size);
+    if (!trx_write_at(fd, (const char*)piece->bytes + done, piece->size - done,
+                      offset + (int64_t)done))
+      return false;
+    written -= (int64_t)done;
+    offset += (int64_t)piece->size;
+  }
+  return true;
+}
+
 trx_rc trx_sync_path(const char* path) {
   const int fd = trx_open_at(AT_FDCWD, path, O_RDONLY);
   if (fd < 0 && errno != EIO) return TREXIO_SUCCESS;

@@ -24,6 +24,18 @@
 int64_t trx_read_at(int fd, void* bytes, size_t size, int64_t offset);
 bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset);
 
+typedef struct {
+  const void* bytes;
+  size_t size;
+} trx_piece;
+
+/* Writes a few small pieces end to end, in one call where the system has that. */
+#define TRX_MOST_PIECES 8
+bool trx_write_pieces(int fd, const trx_piece* pieces, int count, int64_t offset);
+
+/* The same, as far as one call gets: 0 if there is no such call, and -1 if it fails. */
+int64_t trx_try_pieces(int fd, const trx_piece* pieces, int count, int64_t offset);
+
 /* A hint that these bytes are about to be written. */
 void trx_expect_write(int fd, size_t size, int64_t offset);
 

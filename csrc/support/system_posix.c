@@ -12,6 +12,7 @@
 #include "system.h"
 
 #ifdef __linux__
+#include <sys/uio.h>
 #include <sys/vfs.h>
 #define EXT4_MAGIC 0xef53
 #define LARGE_WRITE (128 * TRX_KIB)
@@ -45,6 +46,19 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
     if (n > 0) done += (size_t)n;
   }
   return true;
+}
+
+int64_t trx_try_pieces(int fd, const trx_piece* pieces, int count, int64_t offset) {
+#ifdef __linux__
+  struct iovec vectors[TRX_MOST_PIECES];
+  for (int i = 0; i < count; i++)
+    vectors[i] = (struct iovec){(void*)pieces[i].bytes, pieces[i].size};
+  const ssize_t written = pwritev(fd, vectors, count, offset);
+  return written < 0 && errno == EINTR ? 0 : written;
+#else
+  (void)fd, (void)pieces, (void)count, (void)offset;
+  return 0;
+#endif
 }
 
 /* ext4 writes faster into blocks that are set aside at once. Elsewhere this can cost a round trip

@@ -57,6 +57,11 @@ bool trx_write_at(int fd, const void* bytes, size_t size, int64_t offset) {
   return true;
 }
 
+int64_t trx_try_pieces(int fd, const trx_piece* pieces, int count, int64_t offset) {
+  (void)fd, (void)pieces, (void)count, (void)offset;
+  return 0;
+}
+
 void trx_expect_write(int fd, size_t size, int64_t offset) { (void)fd, (void)size, (void)offset; }
 
 bool trx_reserve_space(int fd, int64_t size, int64_t offset) {

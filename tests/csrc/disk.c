@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 
 #include "check.h"
 #include "support/buffer.h"
@@ -243,6 +244,12 @@ ssize_t __wrap_pwrite64(int fd, const void* bytes, size_t size, int64_t offset) 
                           .size = (int64_t)size,
                           .bytes = memcpy(malloc(size), bytes, size)});
   return (ssize_t)size;
+}
+
+/* As a system may, it stops after the first piece. */
+ssize_t __wrap_pwritev64(int fd, const struct iovec* pieces, int count, int64_t offset) {
+  (void)count;
+  return __wrap_pwrite64(fd, pieces->iov_base, pieces->iov_len, offset);
 }
 
 int __wrap_ftruncate64(int fd, int64_t size) {

@@ -12,7 +12,7 @@ test_args = [
 
 # The calls that a test takes over: glibc's, or else those of our layer above the system.
 if wraps_libc
-  writes = ['fsync', 'ftruncate64', 'pwrite64', 'renameat', 'unlinkat']
+  writes = ['fsync', 'ftruncate64', 'pwrite64', 'pwritev64', 'renameat', 'unlinkat']
 else
   writes = ['trx_rename', 'trx_replace_lazily', 'trx_resize', 'trx_sync', 'trx_unlink', 'trx_write_at']
 endif

@@ -53,6 +53,8 @@ WRAP(int, renameat, (int from, const char* old, int to, const char* name), (from
 /* A failed write may have stored some sectors. */
 WRAP(ssize_t, pwrite64, (int fd, const void* bytes, size_t size, int64_t at), (fd, bytes, size, at),
      true, (__real_pwrite64(fd, bytes, size / 1024 * 512, at), fail_write()))
+WRAP(ssize_t, pwritev64, (int fd, const void* pieces, int count, int64_t at),
+     (fd, pieces, count, at), true, fail_write())
 #else
 bool __wrap_trx_sync(int fd) {
   (void)fd;

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.hdf5
 RNG = np.random.default_rng(0)
 ERI = "mo_2e_int.eri"
 VALUES = {
-    "nucleus.label": ["N", "H", ""],
+    "nucleus.label": ["N", "H", "X"],
     "nucleus.charge": [7.0, 1.0, 0.0],
     "mo.type": "RHF",
     "mo.energy": RNG.normal(size=600),
@@ -149,7 +149,7 @@ def test_an_edit_with_h5py_is_no_damage(path, capsys):
         f["mo/mo_spin"] = np.zeros(600, int)
         f["mo_2e_int/mo_2e_int_eri_values"][-1] = 2
     found = contents(path)
-    assert_same(found, {"nucleus.label": ["O", "H", ""], "nucleus.charge": [8, 1, 0]})
+    assert_same(found, {"nucleus.label": ["O", "H", "X"], "nucleus.charge": [8, 1, 0]})
     assert (found["mo.type"], found["mo.energy"][5], found[ERI][1][-1]) == ("RKS", 0.5, 2)
     assert checksum_line(path, capsys) == "all fields are protected but nucleus.label, mo.spin"
     convert(path, path.with_name("copy.h5"))

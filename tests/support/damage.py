@@ -8,7 +8,6 @@ import io
 import os
 import pickle
 import random
-import re
 import shutil
 import signal
 import sys
@@ -121,7 +120,8 @@ def judge_reading(path, expected):
     errors = {name: str(value) for name, value in found.items() if isinstance(value, Exception)}
     if any(value != expected.get(name) for name, value in found.items() if name not in errors):
         return "changed"
-    if not all(re.search(r": \w+\.\w+", error) for error in errors.values()):
+    names = [*expected, "metadata.unsafe"]  # which a stream asks for
+    if not all(any(name in error for name in names) for error in errors.values()):
         return "refused without the name"
     return "refused" if errors else "unchanged"
 

@@ -24,6 +24,7 @@ static void note(const char* name) {
     return ((result (*) parameters)dlsym(RTLD_NEXT, #name)) arguments; \
   }
 WATCH(ssize_t, pwrite64, (int a, const void* b, size_t c, off64_t d), (a, b, c, d))
+WATCH(ssize_t, pwritev64, (int a, const void* b, int c, off64_t d), (a, b, c, d))
 WATCH(int, ftruncate64, (int a, off64_t b), (a, b))
 WATCH(int, fsync, (int a), (a))
 WATCH(int, unlinkat, (int a, const char* b, int c), (a, b, c))

@@ -13,7 +13,7 @@
 
 /* Plain chunks take no memory while they wait, and a few threads use up its bandwidth. */
 #define PLAIN_BATCH 256
-#define LEAST_PLAIN_BYTES_PER_THREAD (2 * TRX_MIB)
+#define LEAST_PLAIN_BYTES_PER_THREAD TRX_MIB
 #define MOST_PLAIN_THREADS 4
 #define STRETCHES_PER_THREAD 4 /* so that one that is held up does less */
 
@@ -26,6 +26,8 @@ typedef struct {
 typedef struct {
   trx_codec codec;
   trx_buffer narrow;
+  trx_buffer rest; /* of a plain chunk, past what is wanted */
+  trx_gathered gathered;
 } workplace;
 
 typedef struct {
@@ -81,6 +83,7 @@ static void close_batch(batch* work) {
   for (int i = 0; work->workplaces && i < work->threads; i++) {
     trx_release_codec(&work->workplaces[i].codec);
     trx_release(&work->workplaces[i].narrow);
+    trx_release(&work->workplaces[i].rest);
   }
   free(work->slots);
   free(work->workplaces);
@@ -114,24 +117,33 @@ static trx_rc encode_chunk(const batch* work, slot* chunk, workplace* own) {
   }
   if (!trx_is_plain(work->pipeline))
     return trx_encode(&own->codec, &work->pipeline->recipe, elements, size, &chunk->packed);
-  trx_fill_plain_chunk(work->file, &chunk->plain, 0, elements, size);
+  trx_journal* journal = &work->file->device.journal;
+  trx_fill_plain_chunk(journal, &own->gathered, &chunk->plain, 0, elements, size);
+  if (work->run.are_widened || chunk == &work->slots[work->filled - 1])
+    trx_write_gathered(journal, &own->gathered);
   return TREXIO_SUCCESS;
 }
 
-static trx_rc unpack(const batch* work, const slot* chunk, trx_codec* codec, void* bytes,
-                     size_t size) {
-  if (trx_is_plain(work->pipeline))
-    return trx_read_plain_chunk(work->file, chunk->plain, bytes, size);
-  return trx_decode(codec, &work->pipeline->recipe, &chunk->packed, bytes, size);
+static trx_rc unpack(const batch* work, slot* chunk, workplace* own, void* bytes, size_t size) {
+  const trx_recipe* recipe = &work->pipeline->recipe;
+  if (!trx_is_plain(work->pipeline))
+    return trx_decode(&own->codec, recipe, &chunk->packed, bytes, size);
+  const bool keeps_rest = work->run.last_chunk && size < recipe->size;
+  if (!keeps_rest) TRY(trx_reserve(&own->rest, recipe->size - size + TRX_CHECKSUM_BYTES));
+  /* The memory that is filled next is fetched meanwhile. */
+  char* next = work->target + place_in_memory(work, chunk) + (work->run.are_widened ? 0 : size);
+  chunk->plain.sum.ahead = (size_t)((uintptr_t)next - (uintptr_t)bytes);
+  return trx_read_plain_chunk(&work->file->device.journal, &chunk->plain, bytes, size,
+                              keeps_rest ? work->run.last_chunk + size : own->rest.data);
 }
 
 static trx_rc decode_chunk(const batch* work, slot* chunk, workplace* own) {
   const int element_size = work->pipeline->element_size;
   const size_t size = (size_t)(chunk->count * element_size);
   void* elements = work->target + place_in_memory(work, chunk);
-  if (!work->run.are_widened) return unpack(work, chunk, &own->codec, elements, size);
+  if (!work->run.are_widened) return unpack(work, chunk, own, elements, size);
   TRY(trx_reserve(&own->narrow, size));
-  TRY(unpack(work, chunk, &own->codec, own->narrow.data, size));
+  TRY(unpack(work, chunk, own, own->narrow.data, size));
   trx_widen_indices(elements, own->narrow.data, chunk->count, element_size);
   return TREXIO_SUCCESS;
 }
@@ -215,7 +227,7 @@ static trx_rc survey_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int6
                          : fetch_bytes(pipeline, first, stand_in, size));
   TRY_OR_CLEAN(survey.noted == survey.size ? TREXIO_SUCCESS : TREXIO_HAS_NOT);
   const trx_extent* extent = (const trx_extent*)(const void*)survey.extents.data;
-  *chunk = (trx_plain_chunk){extent->address, {.size = pipeline->recipe.size}};
+  *chunk = (trx_plain_chunk){.address = extent->address, .sum = {.size = pipeline->recipe.size}};
 cleanup:
   file->device.survey = NULL;
   trx_release(&survey.extents);
@@ -232,10 +244,7 @@ static trx_rc fetch_chunk(const batch* work, slot* chunk) {
   const size_t size = stored_size(pipeline, chunk->start);
   if (trx_is_plain(pipeline)) {
     if (size != pipeline->recipe.size + TRX_CHECKSUM_BYTES) return TREXIO_HAS_NOT;
-    TRY(survey_chunk(work->file, pipeline, chunk->start, false, &chunk->plain));
-    /* The next chunk is read faster into memory that is in the cache by then. */
-    if (!work->run.are_widened) chunk->plain.sum.ahead = pipeline->recipe.size;
-    return TREXIO_SUCCESS;
+    return survey_chunk(work->file, pipeline, chunk->start, false, &chunk->plain);
   }
   if (size == 0 || size > 2 * pipeline->recipe.size) return TREXIO_HAS_NOT;
   chunk->packed.size = 0;

@@ -10,6 +10,7 @@
 typedef struct {
   int64_t start, count;
   bool are_widened;
+  char* last_chunk; /* if given, a read leaves in it what it does not want of a plain chunk */
 } trx_run;
 
 /* Zeros follow in the last chunk. */

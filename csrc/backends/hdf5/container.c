@@ -9,6 +9,9 @@
 #include "streams.h"
 #include "tail.h"
 
+#define USUAL_GROUPS 24
+#define USUAL_GROUP_NAME 7 /* bytes */
+
 #define BULK_BYTES (256 * TRX_KIB)
 #define BULK_ALIGNMENT (64 * TRX_KIB) /* lets the system cache the file in large pages */
 
@@ -69,6 +72,7 @@ static bool needs_closing(const trx_h5_file* file) {
 
 static void forget_identifiers(trx_h5_file* file) {
   file->driver = file->file = file->links = file->to_integer = file->last_group = H5I_INVALID_HID;
+  file->compact = H5I_INVALID_HID;
   file->probed = TRX_NO_OBJECT;
 }
 
@@ -85,16 +89,20 @@ trx_rc trx_h5_detach(trx_h5_file* file) {
     }
     trx_h5_drop(file->links);
     trx_h5_drop(file->to_integer);
+    trx_h5_drop(file->compact);
     if (file->driver >= 0) H5FDunregister(file->driver);
   }
   forget_identifiers(file);
   return rc;
 }
 
+/* The root gets room for the names of all groups at once, so that a new file fits in one page. */
 static hid_t create(const trx_h5_file* file, hid_t access) {
   const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
-  const bool is_ready = creation >= 0 && (!trx_has_checksums(&file->device.superblock) ||
-                                          trx_h5_set_group_layout(creation));
+  const bool is_ready =
+      creation >= 0 && (!trx_has_checksums(&file->device.superblock) ||
+                        (trx_h5_set_group_layout(creation) &&
+                         H5Pset_est_link_info(creation, USUAL_GROUPS, USUAL_GROUP_NAME) >= 0));
   const hid_t id =
       is_ready ? H5Fcreate(file->place->name, H5F_ACC_TRUNC, creation, access) : H5I_INVALID_HID;
   trx_h5_drop(creation);

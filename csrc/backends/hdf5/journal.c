@@ -80,6 +80,20 @@ void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const 
   if (!trx_overlay_write(&journal->held, offset, size, bytes)) note_failure(journal);
 }
 
+void trx_journal_write_pieces(trx_journal* journal, int64_t offset, const trx_piece* pieces,
+                              int count) {
+  const bool is_direct =
+      count > 1 && offset >= first_free(journal) && !journal->failure && may_touch_file(journal);
+  if (is_direct &&
+      !(mark_growth(journal) && trx_write_pieces(journal->place->fd, pieces, count, offset)))
+    note_failure(journal);
+  for (int i = 0; i < count; i++) {
+    if (!is_direct) trx_journal_write(journal, offset, pieces[i].size, pieces[i].bytes, true);
+    offset += (int64_t)pieces[i].size;
+    journal->length = TRX_MAX(journal->length, offset);
+  }
+}
+
 /* Past all that has been written, a file has zeros by itself. */
 void trx_journal_clear(trx_journal* journal, int64_t start, int64_t end) {
   static const char zeros[TRX_PAGE];

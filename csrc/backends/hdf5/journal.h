@@ -11,6 +11,7 @@
 #include "backends/backend.h"
 #include "overlay.h"
 #include "support/process.h"
+#include "support/system.h"
 
 typedef struct {
   trx_place* place;
@@ -36,6 +37,8 @@ void trx_journal_close(trx_journal* journal);
  * metadata are still held so that HDF5 finds what it wrote, and bulk data are dropped. */
 void trx_journal_write(trx_journal* journal, int64_t offset, size_t size, const void* bytes,
                        bool is_bulk);
+void trx_journal_write_pieces(trx_journal* journal, int64_t offset, const trx_piece* pieces,
+                              int count);
 void trx_journal_clear(trx_journal* journal, int64_t start, int64_t end);
 
 /* A hint that these bytes are about to be written, in pieces. */

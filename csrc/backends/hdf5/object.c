@@ -80,7 +80,9 @@ trx_rc trx_h5_open_group(trx_h5_file* file, const char* name, bool create, hid_t
     *group = file->last_group;
     return TREXIO_SUCCESS;
   }
-  trx_rc rc = open_link(file, file->file, name, H5I_GROUP, group);
+  /* A file that we made has no surprises, and asking first takes as long as opening. */
+  if (file->place->is_new) *group = H5Gopen2(file->file, name, H5P_DEFAULT);
+  trx_rc rc = *group >= 0 ? TREXIO_SUCCESS : open_link(file, file->file, name, H5I_GROUP, group);
   if (rc == TREXIO_HAS_NOT && create) rc = trx_h5_create_group(file, name, group);
   if (rc == TREXIO_SUCCESS) remember_group(file, name, *group);
   return rc;

@@ -27,6 +27,7 @@ typedef struct {
   hid_t driver, file;
   hid_t links;      /* an access list that follows no external link */
   hid_t to_integer; /* a transfer list that refuses to round or clip; made on first use */
+  hid_t compact;    /* a creation list for small arrays; the same */
   hid_t last_group; /* stays open, as the next field is often in it too */
   char last_group_name[32];
   trx_h5_object probed; /* stays open until the next operation, which often reads it */

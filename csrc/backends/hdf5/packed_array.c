@@ -2,7 +2,7 @@
 
 #include "chunks.h"
 
-static trx_run all_of(const trx_shape* shape) { return (trx_run){0, trx_elements(shape), false}; }
+static trx_run all_of(const trx_shape* shape) { return (trx_run){.count = trx_elements(shape)}; }
 
 trx_rc trx_read_packed_array(trx_h5_file* file, const trx_h5_object* object, const trx_field* field,
                              void* values) {

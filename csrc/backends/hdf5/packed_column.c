@@ -41,8 +41,8 @@ static trx_rc end_access(trx_packed_column* packed, trx_rc rc) {
 /* Brings the chunk that starts at `first` into memory, as far as it lies before `end`. */
 static trx_rc hold_chunk(const column_call* call, int64_t first, int64_t end) {
   trx_packed_column* packed = call->packed;
-  const trx_run run = {first, TRX_MIN(end - first, packed->pipeline.chunk), false};
-  if (packed->held == first) return TREXIO_SUCCESS;
+  const trx_run run = {.start = first, .count = TRX_MIN(end - first, packed->pipeline.chunk)};
+  if (packed->held == first && packed->held_from == first) return TREXIO_SUCCESS;
   packed->held = -1;
   TRY(trx_reserve(&packed->elements, packed->pipeline.recipe.size));
   if (first == packed->unsettled) {
@@ -51,7 +51,7 @@ static trx_rc hold_chunk(const column_call* call, int64_t first, int64_t end) {
   } else if (run.count > 0) {
     TRY(trx_read_chunks(call->file, &packed->pipeline, run, packed->elements.data));
   }
-  packed->held = first;
+  packed->held = packed->held_from = first;
   return TREXIO_SUCCESS;
 }
 
@@ -64,15 +64,31 @@ static trx_run next_run(const column_call* call, int64_t start, int64_t count, b
   const int64_t chunk = call->packed->pipeline.chunk;
   *is_whole = start % chunk == 0 && count >= chunk;
   count = *is_whole ? count - count % chunk : TRX_MIN(count, chunk - start % chunk);
-  return (trx_run){start, count, call->are_widened};
+  return (trx_run){start, count, call->are_widened, NULL};
 }
 
 static trx_rc read_part(const column_call* call, trx_run run, void* data) {
   const trx_pipeline* pipeline = &call->packed->pipeline;
-  TRY(hold_chunk(call, run.start - run.start % pipeline->chunk, trx_column_length(call->column)));
+  const int64_t first = run.start - run.start % pipeline->chunk;
+  if (call->packed->held != first || call->packed->held_from > run.start)
+    TRY(hold_chunk(call, first, trx_column_length(call->column)));
   const char* elements = held_element(call->packed, run.start);
   if (run.are_widened) trx_widen_indices(data, elements, run.count, pipeline->element_size);
   else memcpy(data, elements, (size_t)(run.count * call->size));
+  return TREXIO_SUCCESS;
+}
+
+/* To the end of a range, from the start of a plain chunk. What is left of the last one has to be
+ * read for its checksum, and is held for the next call. */
+static trx_rc read_to_end(const column_call* call, trx_run run, void* data) {
+  trx_packed_column* packed = call->packed;
+  const int64_t end = run.start + run.count, in_last = end % packed->pipeline.chunk;
+  packed->held = -1;
+  TRY(trx_reserve(&packed->elements, packed->pipeline.recipe.size + TRX_CHECKSUM_BYTES));
+  run.last_chunk = packed->elements.data;
+  TRY(trx_read_chunks(call->file, &packed->pipeline, run, data));
+  if (in_last > 0) packed->held = end - in_last;
+  packed->held_from = end;
   return TREXIO_SUCCESS;
 }
 
@@ -82,10 +98,16 @@ trx_rc trx_packed_read(trx_h5_file* file, const trx_column* column, trx_packed_c
   trx_rc rc = begin_access(&call, type) ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
   for (int64_t done = 0; rc == TREXIO_SUCCESS && done < count;) {
     bool is_whole;
-    const trx_run run = next_run(&call, start + done, count - done, &is_whole);
+    trx_run run = next_run(&call, start + done, count - done, &is_whole);
     char* target = (char*)data + done * call.size;
-    rc = is_whole ? trx_read_chunks(file, &packed->pipeline, run, target)
-                  : read_part(&call, run, target);
+    if (!is_whole) {
+      rc = read_part(&call, run, target);
+    } else if (trx_is_plain(&packed->pipeline)) {
+      run.count = count - done;
+      rc = read_to_end(&call, run, target);
+    } else {
+      rc = trx_read_chunks(file, &packed->pipeline, run, target);
+    }
     done += run.count;
   }
   return end_access(packed, rc);
@@ -94,10 +116,21 @@ trx_rc trx_packed_read(trx_h5_file* file, const trx_column* column, trx_packed_c
 /* HDF5 drops the chunk from its cache when it is given the stored form. */
 static trx_rc store_held(const column_call* call, int64_t end) {
   trx_packed_column* packed = call->packed;
-  const trx_run run = {packed->held, end - packed->held, false};
+  const trx_run run = {.start = packed->held, .count = end - packed->held};
   TRY(trx_write_chunks(call->file, &packed->pipeline, run, packed->elements.data));
   packed->unsettled = -1;
   return TREXIO_SUCCESS;
+}
+
+static void fill_last(const column_call* call, int64_t before, const void* data, int64_t count) {
+  trx_journal* journal = &call->file->device.journal;
+  const int size = call->packed->pipeline.element_size;
+  trx_gathered gathered = {0};
+  trx_h5_pause();
+  trx_fill_plain_chunk(journal, &gathered, &call->packed->last, (size_t)(before * size), data,
+                       (size_t)(count * size));
+  trx_write_gathered(journal, &gathered);
+  trx_h5_resume();
 }
 
 /* A chunk that an earlier writer began is verified, and written anew. */
@@ -106,9 +139,7 @@ static trx_rc begin_growing(const column_call* call, int64_t first, int64_t end)
   if (packed->growing == first) return TREXIO_SUCCESS;
   TRY(hold_chunk(call, first, end));
   TRY(trx_allocate_plain_chunk(call->file, &packed->pipeline, first, &packed->last));
-  if (end > first)
-    trx_fill_plain_chunk(call->file, &packed->last, 0, packed->elements.data,
-                         (size_t)((end - first) * packed->pipeline.element_size));
+  if (end > first) fill_last(call, 0, packed->elements.data, end - first);
   packed->growing = first;
   return TREXIO_SUCCESS;
 }
@@ -123,10 +154,7 @@ static trx_rc write_plain_part(const column_call* call, trx_run run, const void*
     trx_narrow_indices(packed->elements.data, data, run.count, element_size);
     data = packed->elements.data;
   }
-  trx_h5_pause();
-  trx_fill_plain_chunk(call->file, &packed->last, (size_t)(before * element_size), data,
-                       (size_t)(run.count * element_size));
-  trx_h5_resume();
+  fill_last(call, before, data, run.count);
   return trx_h5_check_health(call->file);
 }
 

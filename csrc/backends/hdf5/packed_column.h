@@ -15,6 +15,7 @@ typedef struct {
   bool is_ours;
   int64_t unsettled; /* the first element of the chunk that waits in HDF5's cache, or -1 */
   int64_t held;      /* the same of the chunk in `elements` */
+  int64_t held_from; /* the elements before this one are not there */
   trx_buffer elements;
   int64_t growing; /* and of the plain chunk that `last` describes */
   trx_plain_chunk last;

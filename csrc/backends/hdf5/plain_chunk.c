@@ -3,38 +3,53 @@
 #include <errno.h>
 #include <string.h>
 
-#define REST_BYTES (16 * TRX_KIB)
+#define LARGE_PAGE (256 * TRX_KIB)
 
-void trx_fill_plain_chunk(trx_h5_file* file, trx_plain_chunk* chunk, size_t offset,
-                          const void* bytes, size_t size) {
-  trx_journal* journal = &file->device.journal;
+void trx_write_gathered(trx_journal* journal, trx_gathered* gathered) {
+  trx_journal_write_pieces(journal, gathered->start, gathered->pieces, gathered->count);
+  gathered->count = 0;
+}
+
+static void gather(trx_journal* journal, trx_gathered* gathered, int64_t address, trx_piece piece) {
+  if (address != gathered->end) trx_write_gathered(journal, gathered);
+  if (gathered->count == 0) gathered->start = address;
+  gathered->pieces[gathered->count++] = piece;
+  gathered->end = address + (int64_t)piece.size;
+  if (gathered->end % LARGE_PAGE == 0 || gathered->count == TRX_MOST_PIECES)
+    trx_write_gathered(journal, gathered);
+}
+
+static size_t within_page(int64_t address, size_t size) {
+  return TRX_MIN(size, (size_t)(LARGE_PAGE - address % LARGE_PAGE));
+}
+
+/* Each page is summed just before it is written, and so comes from the memory only once. */
+void trx_fill_plain_chunk(trx_journal* journal, trx_gathered* gathered, trx_plain_chunk* chunk,
+                          size_t offset, const void* bytes, size_t size) {
   const int64_t start = chunk->address + (int64_t)offset;
   const int64_t end = chunk->address + (int64_t)chunk->sum.size;
-  uint8_t checksum[TRX_CHECKSUM_BYTES];
-  trx_fletcher_add(&chunk->sum, offset, bytes, size);
-  trx_fletcher_finish(&chunk->sum, checksum);
-  trx_journal_write(journal, start, size, bytes, true);
   if (offset == 0) trx_journal_clear(journal, start + (int64_t)size, end);
-  trx_journal_write(journal, end, sizeof checksum, checksum, true);
-}
-
-static trx_rc fetch(const trx_h5_file* file, int64_t address, size_t size, void* bytes) {
-  if (trx_overlay_read(&file->device.journal.held, address, size, bytes)) return TREXIO_SUCCESS;
-  return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read");
-}
-
-trx_rc trx_read_plain_chunk(const trx_h5_file* file, trx_plain_chunk chunk, void* bytes,
-                            size_t size) {
-  uint8_t rest[REST_BYTES], checksum[TRX_CHECKSUM_BYTES];
-  TRY(fetch(file, chunk.address, size, bytes));
-  trx_fletcher_add(&chunk.sum, 0, bytes, size);
-  for (size_t done = size, step; done < chunk.sum.size; done += step) {
-    step = TRX_MIN(chunk.sum.size - done, sizeof rest);
-    TRY(fetch(file, chunk.address + (int64_t)done, step, rest));
-    trx_fletcher_add(&chunk.sum, done, rest, step);
+  for (size_t done = 0, step; done < size; done += step) {
+    const char* next = (const char*)bytes + done;
+    step = within_page(start + (int64_t)done, size - done);
+    trx_fletcher_add(&chunk->sum, offset + done, next, step);
+    gather(journal, gathered, start + (int64_t)done, (trx_piece){next, step});
   }
-  TRY(fetch(file, chunk.address + (int64_t)chunk.sum.size, sizeof checksum, rest));
-  trx_fletcher_finish(&chunk.sum, checksum);
-  if (memcmp(checksum, rest, sizeof checksum) == 0) return TREXIO_SUCCESS;
+  trx_fletcher_finish(&chunk->sum, chunk->checksum);
+  gather(journal, gathered, end, (trx_piece){chunk->checksum, sizeof chunk->checksum});
+}
+
+trx_rc trx_read_plain_chunk(const trx_journal* journal, trx_plain_chunk* chunk, void* bytes,
+                            size_t size, char* rest) {
+  const size_t rest_size = chunk->sum.size - size;
+  if (!trx_overlay_read(&journal->held, chunk->address, size, bytes) ||
+      !trx_overlay_read(&journal->held, chunk->address + (int64_t)size,
+                        rest_size + TRX_CHECKSUM_BYTES, rest))
+    return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read");
+  trx_fletcher_add(&chunk->sum, 0, bytes, size);
+  chunk->sum.ahead = 0;
+  trx_fletcher_add(&chunk->sum, size, rest, rest_size);
+  trx_fletcher_finish(&chunk->sum, chunk->checksum);
+  if (memcmp(chunk->checksum, rest + rest_size, TRX_CHECKSUM_BYTES) == 0) return TREXIO_SUCCESS;
   return trx_fail(TREXIO_FILE_ERROR, "damaged: the checksum of a chunk is wrong");
 }

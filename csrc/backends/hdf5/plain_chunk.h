@@ -9,15 +9,26 @@
 typedef struct {
   int64_t address;
   trx_fletcher sum; /* of what has been written or read so far; it has the size of the chunk */
+  uint8_t checksum[TRX_CHECKSUM_BYTES];
 } trx_plain_chunk;
 
-/* Adds bytes to those that a new chunk has, with the checksum that all then have. Zeros follow the
- * first. */
-void trx_fill_plain_chunk(trx_h5_file* file, trx_plain_chunk* chunk, size_t offset,
-                          const void* bytes, size_t size);
+/* Bytes that follow each other in the file, and wait to be written together: the system caches a
+ * file in large pages only if it gets them whole. All zeros is an empty one. */
+typedef struct {
+  int64_t start, end;
+  int count;
+  trx_piece pieces[TRX_MOST_PIECES];
+} trx_gathered;
 
-/* Gives the first `size` bytes, and verifies all. Any thread may do this. */
-trx_rc trx_read_plain_chunk(const trx_h5_file* file, trx_plain_chunk chunk, void* bytes,
-                            size_t size);
+/* Adds bytes to those that a new chunk has, with the checksum that all then have. Zeros follow the
+ * first. The bytes and the chunk must stay as they are until what is gathered has been written. */
+void trx_fill_plain_chunk(trx_journal* journal, trx_gathered* gathered, trx_plain_chunk* chunk,
+                          size_t offset, const void* bytes, size_t size);
+void trx_write_gathered(trx_journal* journal, trx_gathered* gathered);
+
+/* Gives the first `size` bytes, and in `rest` the others with the checksum, which it verifies. Any
+ * thread may do this. */
+trx_rc trx_read_plain_chunk(const trx_journal* journal, trx_plain_chunk* chunk, void* bytes,
+                            size_t size, char* rest);
 
 #endif

@@ -114,11 +114,20 @@ static bool is_small(const trx_shape* shape) {
   return trx_elements(shape) * TRX_WORD < SMALLEST_CHUNKED_ARRAY;
 }
 
-/* Large arrays of numbers do not come here. HDF5 takes only optional filters for strings. */
-static bool set_checked_layout(hid_t creation, const trx_shape* shape) {
-  if (is_small(shape)) return H5Pset_layout(creation, H5D_COMPACT) >= 0;
-  return trx_h5_set_array_chunks(creation, shape) &&
-         H5Pset_filter(creation, H5Z_FILTER_FLETCHER32, H5Z_FLAG_OPTIONAL, 0, NULL) >= 0;
+/* Gives a list to drop. Large arrays of numbers do not come here, and HDF5 takes only optional
+ * filters for strings. The list for small arrays is kept, as it is slow to make. */
+static hid_t checked_layout(trx_h5_file* file, const trx_shape* shape) {
+  if (is_small(shape) && file->compact >= 0 && H5Iinc_ref(file->compact) >= 0) return file->compact;
+  const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+  if (!is_small(shape)) {
+    if (trx_h5_set_array_chunks(creation, shape) &&
+        H5Pset_filter(creation, H5Z_FILTER_FLETCHER32, H5Z_FLAG_OPTIONAL, 0, NULL) >= 0)
+      return creation;
+  } else if (H5Pset_layout(creation, H5D_COMPACT) >= 0 && H5Iinc_ref(creation) >= 0) {
+    return file->compact = creation;
+  }
+  trx_h5_drop(creation);
+  return H5I_INVALID_HID;
 }
 
 static bool fill(trx_h5_file* file, const value* given, hid_t id, hid_t transfer) {
@@ -139,11 +148,10 @@ static trx_rc replace(trx_h5_file* file, hid_t group, const value* given) {
   for (int axis = 0; axis < shape->rank; axis++) extents[axis] = (hsize_t)shape->extents[axis];
   TRY(trx_h5_unlink(file, group, key));
   const bool is_checked = shape->rank > 0 && trx_has_checksums(&file->device.superblock);
-  const hid_t creation = is_checked ? H5Pcreate(H5P_DATASET_CREATE) : H5P_DEFAULT;
+  const hid_t creation = is_checked ? checked_layout(file, shape) : H5P_DEFAULT;
   const hid_t transfer = given->is_variable ? trx_transfer_for_strings() : H5P_DEFAULT;
   const hid_t space = H5Screate_simple(shape->rank, extents, NULL);
-  bool is_written = space >= 0 && transfer >= 0 && creation >= 0 &&
-                    (!is_checked || set_checked_layout(creation, shape));
+  bool is_written = space >= 0 && transfer >= 0 && creation >= 0;
   if (is_written && shape->rank == 0) {
     is_written = write_attribute(group, given, space);
   } else if (is_written) {
