@@ -235,3 +235,15 @@ def test_a_download_that_was_cut_is_refused_and_salvaged(path, checksums, monkey
     assert kept > 500_000
     assert_same(found, small | {"csf.coefficient": coefficients[:kept]})
     assert f"lost records {kept}-999999 of csf.coefficient" in notes[0]
+
+
+def test_a_hole_of_many_chunks_is_not_salvaged_as_zeros(path):
+    records = (RNG.integers(1, 9, size=(400_000, 4)), 1 + RNG.random(400_000))
+    size = written(path, {"mo.num": 9, ERI: records}).stat().st_size
+    with open(path, "r+b") as file:
+        file.seek(size // 2)
+        file.write(bytes(size // 4))
+    assert "lost records" in convert(path, path.with_name("rest.h5"), salvage=True)[0]
+    values = contents(path.with_name("rest.h5"))[ERI][1]
+    assert 100_000 < len(values) < 400_000
+    assert np.isin(values, records[1]).all()

@@ -124,6 +124,14 @@ static trx_rc encode_chunk(const batch* work, slot* chunk, workplace* own) {
   return TREXIO_SUCCESS;
 }
 
+/* Zeros have the checksum zero, so a hole in the file fails only at its edges. A salvage must not
+ * take the middle of one for records. */
+static bool may_be_a_hole(const batch* work, const slot* chunk) {
+  return work->file->place->overlooked && work->file->has_seen_damage &&
+         work->pipeline->is_column && chunk->plain.sum.size > TRX_PACKED_CHUNK / 2 &&
+         chunk->plain.sum.of_words == 0;
+}
+
 static trx_rc unpack(const batch* work, slot* chunk, workplace* own, void* bytes, size_t size) {
   const trx_recipe* recipe = &work->pipeline->recipe;
   if (!trx_is_plain(work->pipeline))
@@ -133,8 +141,10 @@ static trx_rc unpack(const batch* work, slot* chunk, workplace* own, void* bytes
   /* The memory that is filled next is fetched meanwhile. */
   char* next = work->target + place_in_memory(work, chunk) + (work->run.are_widened ? 0 : size);
   chunk->plain.sum.ahead = (size_t)((uintptr_t)next - (uintptr_t)bytes);
-  return trx_read_plain_chunk(&work->file->device.journal, &chunk->plain, bytes, size,
-                              keeps_rest ? work->run.last_chunk + size : own->rest.data);
+  TRY(trx_read_plain_chunk(&work->file->device.journal, &chunk->plain, bytes, size,
+                           keeps_rest ? work->run.last_chunk + size : own->rest.data));
+  if (!may_be_a_hole(work, chunk)) return TREXIO_SUCCESS;
+  return trx_fail(TREXIO_FILE_ERROR, "damaged: a chunk holds nothing but zeros");
 }
 
 static trx_rc decode_chunk(const batch* work, slot* chunk, workplace* own) {

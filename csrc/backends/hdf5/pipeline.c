@@ -87,7 +87,8 @@ static bool filters_every_chunk(hid_t creation) {
 }
 
 bool trx_find_pipeline(const trx_h5_object* object, const char* name, trx_pipeline* pipeline) {
-  *pipeline = (trx_pipeline){.dataset = object->id, .name = name, .shape = object->shape};
+  *pipeline = (trx_pipeline){
+      .dataset = object->id, .name = name, .shape = object->shape, .is_column = object->can_grow};
   /* Earlier releases give no access to the stored chunks. */
   if (!H5_VERSION_GE(1, 10, 3) || !object->is_filtered) return false;
   const size_t element_size = H5Tget_size(object->type);

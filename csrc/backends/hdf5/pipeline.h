@@ -22,6 +22,7 @@ typedef struct {
   trx_recipe recipe;
   trx_shape shape;
   int element_size;
+  bool is_column;
   int64_t chunk, row; /* in elements; the row of a column has no end */
 } trx_pipeline;
 
