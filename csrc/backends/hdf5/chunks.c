@@ -15,7 +15,9 @@
 #define PLAIN_BATCH 256
 #define LEAST_PLAIN_BYTES_PER_THREAD TRX_MIB
 #define MOST_PLAIN_THREADS 4
-#define STRETCHES_PER_THREAD 4 /* so that one that is held up does less */
+#define LONGEST_SPAN (4 * TRX_MIB)
+#define WIDEST_GAP (64 * TRX_KIB) /* HDF5 puts its index between chunks */
+#define STRETCHES_PER_THREAD 4    /* so that one that is held up does less */
 
 typedef struct {
   int64_t start, count;
@@ -28,6 +30,7 @@ typedef struct {
   trx_buffer narrow;
   trx_buffer rest; /* of a plain chunk, past what is wanted */
   trx_gathered gathered;
+  trx_span span;
 } workplace;
 
 typedef struct {
@@ -84,6 +87,7 @@ static void close_batch(batch* work) {
     trx_release_codec(&work->workplaces[i].codec);
     trx_release(&work->workplaces[i].narrow);
     trx_release(&work->workplaces[i].rest);
+    trx_release(&work->workplaces[i].span.bytes);
   }
   free(work->slots);
   free(work->workplaces);
@@ -132,16 +136,30 @@ static bool may_be_a_hole(const batch* work, const slot* chunk) {
          chunk->plain.sum.of_words == 0;
 }
 
+/* Each read from a caller's source may be a request to a server, so neighbours come in one. */
+static trx_rc read_with_neighbours(const batch* work, const slot* chunk, trx_span* span) {
+  const size_t size = chunk->plain.sum.size + TRX_CHECKSUM_BYTES;
+  const int64_t start = chunk->plain.address;
+  int64_t end = start + (int64_t)size;
+  if (trx_span_has(span, start, size)) return TREXIO_SUCCESS;
+  for (chunk++; chunk < work->slots + work->filled && end - start < LONGEST_SPAN; chunk++) {
+    if (chunk->plain.address < end || chunk->plain.address > end + WIDEST_GAP) break;
+    end = chunk->plain.address + (int64_t)size;
+  }
+  return trx_read_span(&work->file->device.journal, span, start, end);
+}
+
 static trx_rc unpack(const batch* work, slot* chunk, workplace* own, void* bytes, size_t size) {
   const trx_recipe* recipe = &work->pipeline->recipe;
   if (!trx_is_plain(work->pipeline))
     return trx_decode(&own->codec, recipe, &chunk->packed, bytes, size);
+  if (work->file->place->source.read_at) TRY(read_with_neighbours(work, chunk, &own->span));
   const bool keeps_rest = work->run.last_chunk && size < recipe->size;
   if (!keeps_rest) TRY(trx_reserve(&own->rest, recipe->size - size + TRX_CHECKSUM_BYTES));
   /* The memory that is filled next is fetched meanwhile. */
   char* next = work->target + place_in_memory(work, chunk) + (work->run.are_widened ? 0 : size);
   chunk->plain.sum.ahead = (size_t)((uintptr_t)next - (uintptr_t)bytes);
-  TRY(trx_read_plain_chunk(&work->file->device.journal, &chunk->plain, bytes, size,
+  TRY(trx_read_plain_chunk(&work->file->device.journal, &own->span, &chunk->plain, bytes, size,
                            keeps_rest ? work->run.last_chunk + size : own->rest.data));
   if (!may_be_a_hole(work, chunk)) return TREXIO_SUCCESS;
   return trx_fail(TREXIO_FILE_ERROR, "damaged: a chunk holds nothing but zeros");

@@ -96,10 +96,10 @@ void trx_journal_write_pieces(trx_journal* journal, int64_t offset, const trx_pi
 
 /* Past all that has been written, a file has zeros by itself. */
 void trx_journal_clear(trx_journal* journal, int64_t start, int64_t end) {
-  static const char zeros[TRX_PAGE];
+  static char zeros[BLOCK_BYTES]; /* were it const, it would take room in the library's file */
   end = TRX_MIN(end, journal->length);
-  for (int64_t at = start; at < end; at += TRX_PAGE)
-    trx_journal_write(journal, at, (size_t)TRX_MIN(end - at, TRX_PAGE), zeros, true);
+  for (int64_t at = start; at < end; at += BLOCK_BYTES)
+    trx_journal_write(journal, at, (size_t)TRX_MIN(end - at, BLOCK_BYTES), zeros, true);
 }
 
 /* What was written before is on the device before anything that is written after. */
@@ -236,14 +236,24 @@ static trx_rc take_up_log(trx_journal* journal) {
   return TREXIO_SUCCESS;
 }
 
+/* Then no log follows, and a remote reader is spared a request. Only the usual superblocks are
+ * looked at, of version 2 and of version 0. */
+static bool states_its_length(const trx_journal* journal) {
+  char start[48] = {0};
+  trx_read_place(journal->place, start, sizeof start, journal->signature);
+  return trx_load_word(start + (start[8] == 2 ? 28 : 40)) == (uint64_t)journal->length;
+}
+
 trx_rc trx_journal_open(trx_journal* journal, trx_place* place) {
   *journal =
       (trx_journal){.place = place, .owner = trx_this_process(), .held = trx_overlay_on(place)};
   journal->length = trx_place_size(place);
   const trx_signature found = trx_find_signature(place, journal->length, &journal->signature);
   const bool is_marked = found == TRX_SIGNATURE_APPLYING;
+  const bool may_have_log = is_marked || (journal->length > 0 && !states_its_length(journal));
   if (journal->length < 0 || found == TRX_SIGNATURE_UNREADABLE ||
-      !trx_log_load(&journal->held, is_marked, &journal->length, &journal->has_log))
+      (may_have_log &&
+       !trx_log_load(&journal->held, is_marked, &journal->length, &journal->has_log)))
     return trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot read");
   journal->committed = journal->length;
   if (journal->has_log) TRY(take_up_log(journal));

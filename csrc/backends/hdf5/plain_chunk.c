@@ -39,13 +39,29 @@ void trx_fill_plain_chunk(trx_journal* journal, trx_gathered* gathered, trx_plai
   gather(journal, gathered, end, (trx_piece){chunk->checksum, sizeof chunk->checksum});
 }
 
-trx_rc trx_read_plain_chunk(const trx_journal* journal, trx_plain_chunk* chunk, void* bytes,
-                            size_t size, char* rest) {
-  const size_t rest_size = chunk->sum.size - size;
-  if (!trx_overlay_read(&journal->held, chunk->address, size, bytes) ||
-      !trx_overlay_read(&journal->held, chunk->address + (int64_t)size,
-                        rest_size + TRX_CHECKSUM_BYTES, rest))
+static trx_rc fetch(const trx_journal* journal, const trx_span* span, int64_t address, size_t size,
+                    void* bytes) {
+  if (trx_span_has(span, address, size))
+    memcpy(bytes, span->bytes.data + (address - span->start), size);
+  else if (!trx_overlay_read(&journal->held, address, size, bytes))
     return trx_fail_errno(TREXIO_FILE_ERROR, errno, "cannot read");
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_read_span(const trx_journal* journal, trx_span* span, int64_t start, int64_t end) {
+  span->bytes.size = 0;
+  TRY(trx_reserve(&span->bytes, (size_t)(end - start)));
+  TRY(fetch(journal, span, start, (size_t)(end - start), span->bytes.data));
+  span->start = start;
+  span->bytes.size = (size_t)(end - start);
+  return TREXIO_SUCCESS;
+}
+
+trx_rc trx_read_plain_chunk(const trx_journal* journal, const trx_span* span,
+                            trx_plain_chunk* chunk, void* bytes, size_t size, char* rest) {
+  const size_t rest_size = chunk->sum.size - size;
+  TRY(fetch(journal, span, chunk->address, size, bytes));
+  TRY(fetch(journal, span, chunk->address + (int64_t)size, rest_size + TRX_CHECKSUM_BYTES, rest));
   trx_fletcher_add(&chunk->sum, 0, bytes, size);
   chunk->sum.ahead = 0;
   trx_fletcher_add(&chunk->sum, size, rest, rest_size);

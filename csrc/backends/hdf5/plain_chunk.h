@@ -26,9 +26,22 @@ void trx_fill_plain_chunk(trx_journal* journal, trx_gathered* gathered, trx_plai
                           size_t offset, const void* bytes, size_t size);
 void trx_write_gathered(trx_journal* journal, trx_gathered* gathered);
 
+/* Bytes of the file that have been read in one go, for the chunks in them. */
+typedef struct {
+  int64_t start;
+  trx_buffer bytes;
+} trx_span;
+
+static inline bool trx_span_has(const trx_span* span, int64_t address, size_t size) {
+  return span->bytes.size > 0 && address >= span->start &&
+         address + (int64_t)size <= span->start + (int64_t)span->bytes.size;
+}
+
+trx_rc trx_read_span(const trx_journal* journal, trx_span* span, int64_t start, int64_t end);
+
 /* Gives the first `size` bytes, and in `rest` the others with the checksum, which it verifies. Any
  * thread may do this. */
-trx_rc trx_read_plain_chunk(const trx_journal* journal, trx_plain_chunk* chunk, void* bytes,
-                            size_t size, char* rest);
+trx_rc trx_read_plain_chunk(const trx_journal* journal, const trx_span* span,
+                            trx_plain_chunk* chunk, void* bytes, size_t size, char* rest);
 
 #endif

@@ -102,7 +102,7 @@ class RangeCache:
 
     def _from_blocks(self, offset: int, target: memoryview) -> int:
         number, inside = divmod(offset, BLOCK)
-        if number not in self._blocks and len(target) <= 4 * BLOCK:
+        if number not in self._blocks and len(target) <= 3 * BLOCK:
             start = number * BLOCK
             stop = min(-(-(offset + len(target)) // BLOCK) * BLOCK, self.size)
             data = bytearray(stop - start)
