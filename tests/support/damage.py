@@ -5,14 +5,15 @@
 
 import contextlib
 import io
+import json
 import os
 import pickle
 import random
-import shutil
 import signal
 import sys
 import tempfile
 import warnings
+from collections import defaultdict
 from pathlib import Path
 from unittest import mock
 
@@ -26,6 +27,7 @@ from .molecules import exported, water
 KINDS = ("protected", "compressed", "unprotected", "text")
 PROTECTED = KINDS[:2]
 SECONDS_FOR_A_HANG = 60
+BATCH = 100
 FORESEEN_STATUSES = (0, 1, 2)
 
 # BAD is the damaged file, GOOD the sound one, and OUT a free name.
@@ -175,17 +177,33 @@ def campaign(folder, kind, seeds, cuts=False, commands_for_each=1):
     expected = read_each(good, [])
     for command in COMMANDS:  # loads their modules once for all children
         run_command(command, BAD=good, GOOD=good, OUT=tempfile.mkdtemp(dir=folder) + "/out")
-    places = {}
-    for seed in seeds:
-        workshop = Path(tempfile.mkdtemp(dir=folder))
-        trexio._cp(good, workshop / "bad")
-        place = damage(workshop / "bad", seed, cuts)
-        turns = range(seed * commands_for_each, (seed + 1) * commands_for_each)
-        commands = [COMMANDS[turn % len(COMMANDS)] for turn in turns]
-        outcome = in_a_child(judge, good, workshop / "bad", expected, commands, kind in PROTECTED)
-        places.setdefault(outcome, []).append(place)
-        shutil.rmtree(workshop)
-    return places
+
+    def trial(seed):
+        signal.alarm(SECONDS_FOR_A_HANG)
+        with tempfile.TemporaryDirectory(dir=folder) as workshop:
+            bad = Path(workshop) / "bad"
+            trexio._cp(good, bad)
+            place = damage(bad, seed, cuts)
+            turns = range(seed * commands_for_each, (seed + 1) * commands_for_each)
+            commands = [COMMANDS[turn % len(COMMANDS)] for turn in turns]
+            return judge(good, bad, expected, commands, kind in PROTECTED), place
+
+    def outcomes(batch):
+        """A batch shares a process. If that dies, its halves are tried."""
+        answer = in_a_child(lambda: json.dumps([trial(seed) for seed in batch]))
+        if answer.startswith("["):
+            return json.loads(answer)
+        if len(batch) == 1:
+            return [(answer, f"seed {batch[0]}")]
+        halves = outcomes(batch[: len(batch) // 2]) + outcomes(batch[len(batch) // 2 :])
+        is_explained = any(place.startswith("seed") for _, place in halves)
+        return halves if is_explained else [*halves, (answer, f"seeds {batch}")]
+
+    places = defaultdict(list)
+    for start in range(0, len(seeds), BATCH):
+        for outcome, place in outcomes(seeds[start : start + BATCH]):
+            places[outcome].append(place)
+    return dict(places)
 
 
 if __name__ == "__main__":
