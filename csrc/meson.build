@@ -123,6 +123,7 @@ if hdf5.found()
     'backends/hdf5/plain_chunk.c',
     'backends/hdf5/private_objects.c',
     'backends/hdf5/sharing.c',
+    'backends/hdf5/stored_chunks.c',
     'backends/hdf5/streams.c',
     'backends/hdf5/superblock.c',
     'backends/hdf5/tail.c',

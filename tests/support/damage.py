@@ -108,7 +108,7 @@ def read_each(path, names):
             names = {*names, *f}
         for name in names:
             try:
-                found[name] = pickle.dumps(f[name] if name in f else None)
+                found[name] = pickle.dumps(f.get(name))
             except trexio.Error as error:
                 found[name] = error
     return found

@@ -195,97 +195,25 @@ static trx_rc run_batch(batch* work) {
   return trx_fail(TREXIO_FILE_ERROR, "HDF5 was shut down in the middle of a call");
 }
 
-#if H5_VERSION_GE(1, 10, 3)
-static void find_corner(const trx_shape* shape, int64_t element, hsize_t corner[TREXIO_MAX_RANK]) {
-  for (int axis = shape->rank - 1; axis > 0; axis--) {
-    corner[axis] = (hsize_t)(element % shape->extents[axis]);
-    element /= shape->extents[axis];
-  }
-  corner[0] = (hsize_t)element;
-}
-
-static trx_rc store_bytes(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
-                          const void* bytes, size_t size) {
-  hsize_t corner[TREXIO_MAX_RANK];
-  find_corner(&pipeline->shape, first, corner);
-  if (H5Dwrite_chunk(pipeline->dataset, H5P_DEFAULT, 0, corner, size, bytes) < 0)
-    return trx_h5_cannot_write(file, pipeline->name);
-  return trx_h5_check_health(file);
-}
-
-/* For an absent chunk, some releases fail and others give 0. */
-static size_t stored_size(const trx_pipeline* pipeline, int64_t first) {
-  hsize_t corner[TREXIO_MAX_RANK], size = 0;
-  find_corner(&pipeline->shape, first, corner);
-  return H5Dget_chunk_storage_size(pipeline->dataset, corner, &size) < 0 ? 0 : (size_t)size;
-}
-
-static trx_rc fetch_bytes(const trx_pipeline* pipeline, int64_t first, void* bytes, size_t size) {
-  hsize_t corner[TREXIO_MAX_RANK];
-  uint32_t skipped_filters = 0;
-  size_t found = size;
-  find_corner(&pipeline->shape, first, corner);
-#if H5_VERSION_GE(2, 0, 0)
-  const herr_t status =
-      H5Dread_chunk2(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters, bytes, &found);
-#else
-  const herr_t status =
-      H5Dread_chunk(pipeline->dataset, H5P_DEFAULT, corner, &skipped_filters, bytes);
-#endif
-  if (status < 0) return trx_h5_cannot_read(pipeline->name);
-  return skipped_filters == 0 && found == size ? TREXIO_SUCCESS : TREXIO_HAS_NOT;
-}
-#else
-/* These releases have no such calls, and trx_find_pipeline leaves every dataset to them. */
-#define store_bytes(file, pipeline, first, bytes, size) TREXIO_FAILURE
-#define stored_size(pipeline, first) 0
-#define fetch_bytes(pipeline, first, bytes, size) TREXIO_HAS_NOT
-#endif
-
-/* HDF5 goes through the motions of moving the chunk, and so shows the driver its address. */
-static trx_rc survey_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
-                           bool allocates, trx_plain_chunk* chunk) {
-  static char stand_in[TRX_PACKED_CHUNK + TRX_CHECKSUM_BYTES]; /* nothing touches it */
-  const size_t size = pipeline->recipe.size + TRX_CHECKSUM_BYTES;
-  trx_survey survey = {.array = stand_in, .size = (int64_t)size};
-  trx_rc rc;
-  TRY_OR_CLEAN(trx_reserve(&survey.extents, sizeof(trx_extent)));
-  file->device.survey = &survey;
-  TRY_OR_CLEAN(allocates ? store_bytes(file, pipeline, first, stand_in, size)
-                         : fetch_bytes(pipeline, first, stand_in, size));
-  TRY_OR_CLEAN(survey.noted == survey.size ? TREXIO_SUCCESS : TREXIO_HAS_NOT);
-  const trx_extent* extent = (const trx_extent*)(const void*)survey.extents.data;
-  *chunk = (trx_plain_chunk){.address = extent->address, .sum = {.size = pipeline->recipe.size}};
-cleanup:
-  file->device.survey = NULL;
-  trx_release(&survey.extents);
-  return rc;
-}
-
-trx_rc trx_allocate_plain_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
-                                trx_plain_chunk* chunk) {
-  return survey_chunk(file, pipeline, first, true, chunk);
-}
-
 static trx_rc fetch_chunk(const batch* work, slot* chunk) {
   const trx_pipeline* pipeline = work->pipeline;
-  const size_t size = stored_size(pipeline, chunk->start);
+  const size_t size = trx_stored_chunk_size(pipeline, chunk->start);
   if (trx_is_plain(pipeline)) {
     if (size != pipeline->recipe.size + TRX_CHECKSUM_BYTES) return TREXIO_HAS_NOT;
-    return survey_chunk(work->file, pipeline, chunk->start, false, &chunk->plain);
+    return trx_locate_plain_chunk(work->file, pipeline, chunk->start, &chunk->plain);
   }
   if (size == 0 || size > 2 * pipeline->recipe.size) return TREXIO_HAS_NOT;
   chunk->packed.size = 0;
   TRY(trx_reserve(&chunk->packed, size));
   chunk->packed.size = size;
-  return fetch_bytes(pipeline, chunk->start, chunk->packed.data, size);
+  return trx_fetch_chunk(pipeline, chunk->start, chunk->packed.data, size);
 }
 
 static trx_rc write_packed_batch(batch* work) {
   TRY(run_batch(work));
   for (const slot* chunk = work->slots; chunk < work->slots + work->filled; chunk++)
-    TRY(store_bytes(work->file, work->pipeline, chunk->start, chunk->packed.data,
-                    chunk->packed.size));
+    TRY(trx_store_chunk(work->file, work->pipeline, chunk->start, chunk->packed.data,
+                        chunk->packed.size));
   return TREXIO_SUCCESS;
 }
 

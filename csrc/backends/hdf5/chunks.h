@@ -2,8 +2,7 @@
 #ifndef TRX_CHUNKS_H
 #define TRX_CHUNKS_H
 
-#include "pipeline.h"
-#include "plain_chunk.h"
+#include "stored_chunks.h"
 
 /* Elements in row-major order, from the start of a chunk. In memory they are as they are stored,
  * or `are_widened` from one or two bytes to int32_t. */
@@ -19,9 +18,5 @@ trx_rc trx_write_chunks(trx_h5_file* file, const trx_pipeline* pipeline, trx_run
 
 /* TREXIO_HAS_NOT if a chunk is absent or has skipped a filter: HDF5 knows what that means. */
 trx_rc trx_read_chunks(trx_h5_file* file, const trx_pipeline* pipeline, trx_run run, void* data);
-
-/* Gives its place to the chunk that starts at an element. The caller fills it from its start. */
-trx_rc trx_allocate_plain_chunk(trx_h5_file* file, const trx_pipeline* pipeline, int64_t first,
-                                trx_plain_chunk* chunk);
 
 #endif
