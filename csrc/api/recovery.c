@@ -1,4 +1,5 @@
 /* Puts a file in order after its writer was killed. */
+#include <errno.h>
 #include <stdlib.h>
 
 #include "call.h"
@@ -40,7 +41,10 @@ static trx_rc read_everything(trx_store* store) {
     if (!entry->stored || entry->is_implied) continue;
     const trx_rc rc =
         trx_is_stream(entry->field) ? read_stream(store, entry) : read_value(store, entry);
-    if (rc != TREXIO_ATTR_MISSING) TRY(trx_locate(rc, entry->field->name));
+    const bool lacks_filter = rc == TREXIO_FILE_ERROR && trexio_last_errno() == ENOSYS;
+    if (rc == TREXIO_SUCCESS || rc == TREXIO_ATTR_MISSING || lacks_filter) continue;
+    return strstr(trexio_last_error(), entry->field->name) ? rc
+                                                           : trx_locate(rc, entry->field->name);
   }
   return TREXIO_SUCCESS;
 }

@@ -247,3 +247,21 @@ def test_a_hole_of_many_chunks_is_not_salvaged_as_zeros(path):
     values = contents(path.with_name("rest.h5"))[ERI][1]
     assert 100_000 < len(values) < 400_000
     assert np.isin(values, records[1]).all()
+
+
+def test_true_zeros_outlive_damage_to_another_field(path):
+    zeros = {"csf.coefficient": np.zeros(100_000)}
+    data = written(path, zeros | {"mo.energy": VALUES["mo.energy"]}).read_bytes()
+    flip(path, 8 * data.index(VALUES["mo.energy"].tobytes()))
+    (note,) = convert(path, path.with_name("rest.h5"), salvage=True)
+    assert note.startswith("lost mo.energy")
+    assert_same(contents(path.with_name("rest.h5")), zeros)
+
+
+def test_zeros_over_the_end_of_a_string_and_its_seal(path):
+    end = written(path, {"metadata.code": ["x" * 1000]}).read_bytes().index(b"x\0\xffTX")
+    with open(path, "r+b") as file:
+        file.seek(end - 100)
+        file.write(bytes(512))
+    with refused("FILE_ERROR", "metadata.code", "damaged"):
+        contents(path)

@@ -298,3 +298,19 @@ def test_a_salvage_is_a_plain_copy_under_another_name(folder):
     for options in ({"to": "molden"}, {"cartesian": True}, {"precision": 0.1}):
         with pytest.raises(DataError, match="convert that copy afterwards"):
             convert(folder, folder.with_name("copy"), salvage=True, **options)
+
+
+@pytest.mark.parametrize("edit", [["set", "nucleus.repulsion", "2"], ["delete", "mo.energy"]])
+def test_an_edit_that_meets_damage_changes_nothing(folder, edit):
+    file_of(folder, COEFFICIENT, ".size").write_text("10\n")
+    before = fingerprint(folder)
+    assert main([edit[0], str(folder), *edit[1:]]) == 2
+    assert fingerprint(folder) == before
+
+
+@pytest.mark.parametrize("name", [LIST, COEFFICIENT])
+def test_a_salvage_says_when_determinants_may_be_out_of_step(folder, name):
+    lines = file_of(folder, name).read_bytes().splitlines(keepends=True)
+    file_of(folder, name).write_bytes(b"".join(lines[:500] + lines[501:]))
+    notes = convert(folder, folder.with_name("rest.text"), salvage=True)
+    assert any("each other's coefficients" in note for note in notes)

@@ -200,5 +200,7 @@ def test_a_missing_filter_is_named(path, name):
     with h5py.File(path, "r+") as f:
         group = f[name.split(".")[0]]
         group.create_dataset(name.replace(".", "_"), data=np.zeros(1000), compression="lzf")
-    with trexio.File(path) as f, refused("FILE_ERROR", "filter 32000 (lzf)"):
+    with trexio.File(path) as f, refused("FILE_ERROR", "filter 32000 (lzf)") as caught:
         f[name]
+    assert "salvage" not in str(caught.value)
+    assert not trexio.recover(path)

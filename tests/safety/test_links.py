@@ -62,6 +62,15 @@ def test_files_that_link_to_each_other_may_be_anywhere(link, tmp_path):
     assert load_state(state)["nucleus.label"] == ["Secret"]
 
 
+def test_states_that_are_links_into_a_store(tmp_path):
+    names = {"state.file_name": ["main", "state"]}
+    (tmp_path / "work").mkdir()
+    (tmp_path / "work" / "main").symlink_to(make(tmp_path / "a" / "key", SECRET | names))
+    state = tmp_path / "work" / "state"
+    state.symlink_to(make(tmp_path / "b" / "key", names | {"state.id": 1}))
+    assert load_state(state)["nucleus.label"] == ["Secret"]
+
+
 @pytest.mark.parametrize(
     "member", ["metadata.txt", "nucleus.txt", "csf_coefficient.txt", "csf_coefficient.txt.size"]
 )

@@ -1,6 +1,7 @@
 #include "chunks.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "loan.h"
 #include "support/loops.h"
@@ -131,9 +132,9 @@ static trx_rc encode_chunk(const batch* work, slot* chunk, workplace* own) {
 /* Zeros have the checksum zero, so a hole in the file fails only at its edges. A salvage must not
  * take the middle of one for records. */
 static bool may_be_a_hole(const batch* work, const slot* chunk) {
-  return work->file->place->overlooked && work->file->has_seen_damage &&
-         work->pipeline->is_column && chunk->plain.sum.size > TRX_PACKED_CHUNK / 2 &&
-         chunk->plain.sum.of_words == 0;
+  const trx_field* damaged = work->file->place->overlooked ? work->file->last_damaged : NULL;
+  return damaged && work->pipeline->is_column && chunk->plain.sum.of_words == 0 &&
+         strncmp(work->pipeline->name, damaged->key, strlen(damaged->key)) == 0;
 }
 
 /* Each read from a caller's source may be a request to a server, so neighbours come in one. */

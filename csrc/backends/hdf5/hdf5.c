@@ -71,7 +71,7 @@ static trx_rc after_failed_read(trx_h5_file* file, trx_rc code, trx_rc rc) {
  */
 static trx_rc after_damage(const operation* op, trx_rc rc) {
   if (rc != TREXIO_FILE_ERROR || op->file->device.journal.failure || trexio_last_errno()) return rc;
-  op->file->has_seen_damage = true;
+  op->file->last_damaged = op->field;
   trx_h5_end_quietly();
   TRY(trx_h5_detach(op->file));
   if (op->field && !strstr(trexio_last_error(), op->field->name)) trx_locate(rc, op->field->name);

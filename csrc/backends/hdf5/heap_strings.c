@@ -175,12 +175,19 @@ static trx_rc check_seal(const char* text, size_t size, int64_t* unsealed) {
   return TREXIO_SUCCESS;
 }
 
+static bool may_have_seals(const heap_reader* reader) {
+  const trx_superblock* superblock = &reader->device->superblock;
+  return trx_has_checksums(superblock) || superblock->stand_in_root;
+}
+
 static trx_rc pack_string(heap_reader* reader, const char* reference, trx_buffer* packed,
                           int64_t* unsealed) {
   const char* text;
   size_t size;
   TRY(find_string(reader, reference, &text, &size));
   TRY(check_seal(text, size, unsealed));
+  if (may_have_seals(reader) && size >= SEAL_BYTES && trx_load_word(text + size - SEAL_BYTES) == 0)
+    return damaged("zeros have taken the place of the end of a string");
   return trx_pack(packed, text, strnlen(text, size));
 }
 

@@ -1,6 +1,7 @@
 /* Opens groups, attributes and datasets, and refuses those that cannot be what they claim. */
 #include "object.h"
 
+#include <errno.h>
 #include <string.h>
 
 /* The most that deflate can shrink data. */
@@ -188,7 +189,7 @@ trx_rc trx_h5_blame_filter(const trx_h5_object* object, const char* name, trx_rc
     const H5Z_filter_t filter = H5Pget_filter2(creation, (unsigned)i, NULL, &parameters, NULL,
                                                sizeof title - 1, title, NULL);
     if (filter < 0 || H5Zfilter_avail(filter) > 0) continue;
-    trx_set_error(0,
+    trx_set_error(ENOSYS, /* so that it is not taken for damage */
                   "%s needs the HDF5 filter %d (%s), which this HDF5 lacks; install its plugin, "
                   "and name the folder in HDF5_PLUGIN_PATH",
                   name, (int)filter, *title ? title : "unnamed");

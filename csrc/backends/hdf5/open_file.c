@@ -22,6 +22,8 @@ trx_rc trx_h5_fail(trx_rc code, const char* action, const char* name) {
   if (strstr(told, "filter returned")) told = "the data or their checksum are damaged";
   else if (strstr(told, "truncated file"))
     told = "it is truncated: it ends before its superblock says";
+  else if (strstr(told, "exceeds EOA") || strstr(told, "addr overflow"))
+    told = "it is damaged: a part of it lies past the end of the file";
   else if (strstr(told, "checksum")) told = "it is damaged: a checksum is wrong";
   trx_set_error(0, "cannot %s %s: %s", action, name, told);
   free(cause);

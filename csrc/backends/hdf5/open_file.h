@@ -36,8 +36,8 @@ typedef struct {
   bool needs_closing; /* HDF5 leaves this kind of file unfit for writers until it closes it */
   bool is_broken;     /* HDF5 failed in the middle of a change */
   bool has_unflushed_strings;
-  bool has_seen_damage;
-  int64_t least_end; /* HDF5 is to allocate nothing before this */
+  const trx_field* last_damaged; /* or NULL; only a salvage, which never reopens, may use it */
+  int64_t least_end;             /* HDF5 is to allocate nothing before this */
   int compression;
   struct trx_h5_stream* streams;
   trx_buffer scratch;

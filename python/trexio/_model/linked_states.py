@@ -86,9 +86,12 @@ def _real(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _links_back(other: Path, path: Path) -> bool:
-    with suppress(Error), File(other) as f:
-        return any(_real(other.parent / name) == path for name in f.get("state.file_name", []))
+def _links_back(linked: Path, own: Path) -> bool:
+    """A store such as git-annex makes both a symbolic link. Their names then count from the links."""
+    folders = [_real(linked).parent, *([linked.parent] if own.is_symlink() else [])]
+    with suppress(Error), File(linked) as f:
+        names = f.get("state.file_name", [])
+        return any(_real(folder / name) == _real(own) for folder in folders for name in names)
     return False
 
 
@@ -104,7 +107,7 @@ def linked_file(path: PathLike, name: str) -> Location:
         return linked  # a URL has refused such a name
     target = _real(linked)
     is_inside = _real(own.parent) in target.parents or _real(own).parent in target.parents
-    if is_inside or _links_back(target, _real(own)):
+    if is_inside or _links_back(linked, own):
         return linked
     raise DataError(
         f"{path} links to {name}, which is outside its folder and does not link back, so it is not "

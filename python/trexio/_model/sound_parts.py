@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from bisect import bisect_left
 from collections import defaultdict
@@ -23,6 +22,7 @@ from .._binding import (
     overlooked_damage,
 )
 from .._file import File
+from .._support import DataError
 from .contents import Stream, Wavefunction
 from .storage import contents_of, is_damage, new_file, write_whole_fields
 
@@ -31,6 +31,7 @@ OVER_DETERMINANTS = "csf.det_coefficient"
 SPINS = ("electron.up_num", "electron.dn_num")
 DESCRIPTION = "metadata.description"
 MARK = "Salvaged from a damaged file, and not whole"
+ADVICE = "; `trexio convert --salvage"
 LONGEST_MARK = 700  # characters; the reference cuts a string at 1,023 bytes
 # In a damaged stretch, records are tried at most so far apart.
 LONGEST_STRIDE = 1024
@@ -59,7 +60,7 @@ class _Salvage:
         """Without the name of the file, and the advice to do what is being done."""
         text = str(message).removeprefix(f"{self.source.filename}: ")
         text = text.removeprefix(f"{self.copy.filename}: ")
-        return re.sub(r"; `trexio convert --salvage.*", "", text)
+        return text.partition(ADVICE)[0]
 
     def run(self) -> list[str]:
         data = contents_of(self.source, self.source.filename, self.lost)
@@ -112,6 +113,12 @@ class _Salvage:
     def copy_determinants(self, names: list[str]) -> None:
         """The list comes first, and is the only one whose records the copy may refuse."""
         self.copy_streams([name for name in names if self.source.shape(name)[0] > 0])
+        doubts = overlooked_damage(self.source._handle)
+        if len(names) > 1 and any(name in doubt for name in names for doubt in doubts):
+            self.gaps.append(
+                "the determinants may have each other's coefficients: they are paired by their "
+                "place, which is right only if no line was lost or added before the end"
+            )
         if LIST not in self.copy:
             for name in names[1:]:
                 self.copy_streams([name])
@@ -193,7 +200,7 @@ class _Salvage:
             notes.append(f"lost {', '.join(foreign)}: these HDF5 objects are no TREXIO fields")
         for cause in dict.fromkeys(map(self.cause, overlooked_damage(self.source._handle))):
             if not any(cause in note for note in notes):
-                notes.append(f"damage: {cause}")
+                notes.append(f"damage: {cause.removeprefix('damaged: ')}")
         return notes
 
 
@@ -208,7 +215,14 @@ def _next_where(holds: Callable[[int], bool], start: int, end: int) -> int:
 
 def copy_sound_parts(source: Path, draft: Path, back_end: int, compression: int) -> list[str]:
     """Returns a note for each loss. If there is one, metadata.description tells of it too."""
-    with _DamagedFile(source) as damaged, new_file(draft, back_end, compression) as copy:
+    try:
+        opened = _DamagedFile(source)
+    except Error as error:
+        if ADVICE not in str(error):
+            raise
+        cause = str(error).partition(ADVICE)[0]
+        raise DataError(f"{cause}; nothing can be salvaged without the start of the file") from None
+    with opened as damaged, new_file(draft, back_end, compression) as copy:
         notes = _Salvage(damaged, copy).run()
         if notes:
             mark = textwrap.shorten(f"{MARK}: {'; '.join(notes)}", LONGEST_MARK, placeholder=" ...")

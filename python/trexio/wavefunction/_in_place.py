@@ -5,7 +5,7 @@ Mode "u" marks a file as it is opened. So whatever can be refused is refused whi
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -37,6 +37,16 @@ def _editing(path: PathLike, mode: str) -> Iterator[File]:
                 raise
     finally:
         f._discard()
+
+
+def _require_closable(f: File, going: Container[str]) -> None:
+    """Closing reads these, and would tell of damage in them only after it has saved the edit."""
+    staying = [name for name in f if name not in going]
+    for name in (*ELECTRON_COUNTS, COUNTER):
+        if name in staying:
+            f[name]
+    if "determinant.coefficient" in staying:
+        f.shape("determinant.coefficient")
 
 
 def _lacks_spin(f: File) -> bool:
@@ -97,6 +107,7 @@ def set_field(path: PathLike, name: str, value: Any) -> list[str]:
     path = remote_or_none(path) or path
     with File(path) as f:
         values = _planned_values(f, name, value)
+        _require_closable(f, values)
         replaces = any(each in f for each in values)
     if values:
         with _editing(path, "u" if replaces else "w") as f:
@@ -179,6 +190,7 @@ def delete_fields(path: PathLike, names: str | Iterable[str]) -> list[str]:
         if "determinant.list" in gone:
             gone.add(COUNTER)
         _require_deletable(f, gone)
+        _require_closable(f, gone)
         _require_unneeded(path, f, gone)
         _require_unneeded_by_states(path, f, gone)
         ordered = [name for name in f if name in gone]

@@ -102,6 +102,13 @@ def test_a_checkpoint_whose_free_blocks_are_a_circle(source):
         read(source)
 
 
+def test_a_checkpoint_whose_string_is_of_no_known_kind(source):
+    string_type = b"\x19\x01\x01\x00"
+    source.write_bytes(checkpoint_bytes(water()).replace(string_type, b"\x19\x03\x01\x00", 1))
+    with pytest.raises(DataError, match="not readable as a checkpoint"):
+        read(source)
+
+
 def test_a_cube_of_too_many_points(source, tmp_path):
     source.write_text(sample("molden"))
     with pytest.raises(DataError) as caught:

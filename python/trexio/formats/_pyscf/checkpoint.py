@@ -136,6 +136,12 @@ def _set_spin(result: Wavefunction, multiplicity: int | None) -> None:
     result.fields["electron.up_num"], result.fields["electron.dn_num"] = counts
 
 
+def _require_known_type(encoded: bytes) -> None:
+    """HDF5 crashes on a type of variable length (class 9) that is no sequence (0) or string (1)."""
+    if encoded[2] % 16 == 9 and encoded[3] % 16 > 1:
+        raise DataError(UNREADABLE)
+
+
 def _require_self_contained(path: Path) -> None:
     """HDF5 has three ways to take data from other files, and PySCF writes none of them."""
     h5py = extra("h5py")
@@ -146,6 +152,7 @@ def _require_self_contained(path: Path) -> None:
             is_elsewhere = kind not in (h5py.h5l.TYPE_HARD, h5py.h5l.TYPE_SOFT)
             found = h5py.h5o.open(file.id, name) if kind == h5py.h5l.TYPE_HARD else None
             if isinstance(found, h5py.h5d.DatasetID):
+                _require_known_type(found.get_type().encode())
                 storage = found.get_create_plist()
                 is_virtual = storage.get_layout() == h5py.h5d.VIRTUAL
                 is_elsewhere = is_virtual or storage.get_external_count() > 0
