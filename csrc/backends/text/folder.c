@@ -124,7 +124,7 @@ static trx_rc claim(trx_folder* folder) {
 static trx_rc lock(trx_folder* folder) {
   const bool writable = folder->place->is_writable;
   folder->lock = trx_open_at(folder->place->fd, LOCK_NAME,
-                             (writable ? O_RDWR | O_CREAT : O_RDONLY) | O_NOFOLLOW);
+                             writable ? O_RDWR | O_CREAT | O_NOFOLLOW : O_RDONLY);
   if (folder->lock < 0)
     return writable ? trx_fail_errno(TREXIO_OPEN_ERROR, errno, "cannot open %s", LOCK_NAME)
                     : TREXIO_SUCCESS;
